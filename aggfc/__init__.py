@@ -1,0 +1,1 @@
+"""Prediction intervals for the average price of the coming weeks."""

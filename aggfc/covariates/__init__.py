@@ -1,0 +1,1 @@
+"""What a regression sees: calendar terms and weather, past and future."""

@@ -1,0 +1,1 @@
+"""Forecasts set against what happened: backtests, scores and significance tests."""

@@ -1,0 +1,60 @@
+"""Notes and warnings, sent to whoever listens: the terminal, a report or a worker's result."""
+
+import logging
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Literal, NamedTuple
+
+
+class AggfcWarning(UserWarning):
+    """The run goes on, but its result may not be what the user expects."""
+
+
+class Message(NamedTuple):
+    kind: Literal["note", "warning"]
+    text: str
+
+
+def _tell_python_caller(message: Message) -> None:
+    if message.kind == "warning":
+        warnings.warn(message.text, AggfcWarning, stacklevel=4)
+    else:
+        logging.getLogger("aggfc").info(message.text)
+
+
+# A context variable, because a Dask worker runs several tasks in threads of one process.
+_listener: ContextVar[Callable[[Message], None]] = ContextVar(
+    "listener", default=_tell_python_caller
+)
+
+
+def send(message: Message) -> None:
+    _listener.get()(message)
+
+
+def note(text: str) -> None:
+    send(Message("note", text))
+
+
+def warn(text: str) -> None:
+    send(Message("warning", text))
+
+
+@contextmanager
+def listen(listener: Callable[[Message], None]) -> Iterator[None]:
+    """Give the messages sent inside the block to `listener`, and to nobody else."""
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
+
+
+@contextmanager
+def collect() -> Iterator[list[Message]]:
+    """Gather the messages sent inside the block in a list."""
+    gathered: list[Message] = []
+    with listen(gathered.append):
+        yield gathered

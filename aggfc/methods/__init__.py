@@ -1,0 +1,1 @@
+"""The interval methods. `registry` lists them and `base` says what each must offer."""

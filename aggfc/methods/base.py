@@ -1,0 +1,74 @@
+"""What a method is given, and what it answers.
+
+A method is a module with `fit(history, settings, rng) -> Fit`. The fit is a frozen dataclass of
+numbers, strings, arrays, tuples and other such dataclasses, so that a model file can hold it.
+"""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from aggfc.arrays import FloatArray
+from aggfc.dataset import Dataset, Timeline
+
+
+@dataclass(frozen=True)
+class History:
+    """All that is known at an origin, and nothing else."""
+
+    timeline: Timeline
+    values: FloatArray
+    """From step 0 up to the origin. The first is a number; gaps, also at the end, are NaN."""
+    weather: Dataset | None = None
+    """Up to the origin, at the prices' step or a longer one. It may start long before them."""
+    unit: str = ""
+
+    @property
+    def origin(self) -> int:
+        return self.timeline.instant(len(self.values))
+
+
+@dataclass(frozen=True)
+class Future:
+    """The question put to a fit."""
+
+    timeline: Timeline
+    """Step 0 begins at the origin."""
+    weights: FloatArray
+    """A row per window and a column per step. Each row sums to 1."""
+    probabilities: FloatArray
+    """Ascending and symmetric about 0.5, which is among them."""
+    draws: int
+    weather: Dataset | None = None
+    """Values known in advance, for any of the history's weather series."""
+
+    @property
+    def steps(self) -> int:
+        return self.weights.shape[1]
+
+
+@dataclass(frozen=True)
+class Prediction:
+    """The distribution of each window's weighted mean."""
+
+    quantiles: FloatArray
+    """A row per probability and a column per window."""
+    draws: FloatArray | None = None
+    """Joint draws, a row each, from the methods that have them."""
+    parts: dict[str, FloatArray] = field(default_factory=dict)
+    """Named shares of the median other than the level, which is what remains."""
+
+    @classmethod
+    def from_draws(
+        cls, draws: FloatArray, future: Future, parts: dict[str, FloatArray] | None = None
+    ) -> "Prediction":
+        return cls(np.quantile(draws, future.probabilities, axis=0), draws, parts or {})
+
+
+class Fit(Protocol):
+    def predict(self, future: Future, rng: np.random.Generator) -> Prediction: ...
+
+    def describe(self) -> dict[str, str]:
+        """What was learnt, in plain words, by topic."""
+        ...

@@ -1,0 +1,1 @@
+"""Everything that leaves the program: tables, the terminal, pictures and model files."""

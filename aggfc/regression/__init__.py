@@ -1,0 +1,1 @@
+"""Linear estimators: arrays in, coefficients out."""

@@ -1,0 +1,1 @@
+"""The Monte Carlo experiment of Karmakar, Chudý and Wu."""
