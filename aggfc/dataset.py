@@ -60,6 +60,8 @@ class Source:
     """What was found or guessed, by topic: encoding, time column, date order and so on."""
     left_out: dict[str, str] = field(default_factory=dict)
     """Columns that were not used, each with the reason."""
+    failed: dict[str, str] = field(default_factory=dict)
+    """Series that were asked for but could not be read, each with the cause."""
 
 
 @dataclass(frozen=True)
