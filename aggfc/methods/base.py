@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from aggfc.arrays import FloatArray
+from aggfc.covariates.past import PastWeather
 from aggfc.dataset import Dataset, Timeline
 
 
@@ -20,8 +21,8 @@ class History:
     timeline: Timeline
     values: FloatArray
     """From step 0 up to the origin. The first is a number; gaps, also at the end, are NaN."""
-    weather: Dataset | None = None
-    """Up to the origin, at the prices' step or a longer one. It may start long before them."""
+    weather: PastWeather | None = None
+    """At the prices' step or a longer one. It may start long before them."""
     unit: str = ""
 
     @property

@@ -1,0 +1,66 @@
+"""Terms that depend on the local clock alone."""
+
+from functools import cache
+
+import numpy as np
+
+from aggfc import clock
+from aggfc.arrays import BoolArray, FloatArray, IntArray
+from aggfc.errors import UsageError
+from aggfc.spans import DAY, HOUR, WEEK
+
+WEEKEND_NAMES = ("Saturday", "Sunday")
+
+
+def harmonics(step: int) -> int:
+    """The paper's 84 cycles a week, or as many as a longer step can show."""
+    return WEEK // max(step, HOUR) // 2
+
+
+def fourier_terms(phase: FloatArray, count: int) -> FloatArray:
+    """Sines, then cosines, of 1 to `count` cycles per unit of phase."""
+    angles = 2 * np.pi * np.outer(phase, np.arange(1, count + 1))
+    terms = np.hstack([np.sin(angles), np.cos(angles)])
+    # Standardising would blow the rounding error of a vanishing term up into a covariate.
+    terms[np.abs(terms) < 1e-9] = 0
+    return terms
+
+
+def weekly_terms(wall: IntArray, count: int) -> FloatArray:
+    seconds, repeats = np.unique(clock.second_of_week(wall), return_inverse=True)
+    return fourier_terms(seconds / WEEK, count)[repeats]
+
+
+def weekly_names(count: int) -> list[str]:
+    cycles = [f"{WEEK / HOUR / k:.4g} h cycle" for k in range(1, count + 1)]
+    return [f"{cycle} ({wave})" for wave in ("sine", "cosine") for cycle in cycles]
+
+
+def weekday(wall: IntArray) -> IntArray:
+    """Monday is 0."""
+    return clock.second_of_week(wall) // DAY
+
+
+def weekend_terms(wall: IntArray) -> FloatArray:
+    return (weekday(wall)[:, None] == np.array([5, 6])).astype(float)
+
+
+def is_holiday(wall: IntArray, country: str) -> BoolArray:
+    years = np.unique(wall.astype("datetime64[s]").astype("datetime64[Y]").astype(np.int64)) + 1970
+    return np.isin(wall // DAY, [day for year in years for day in holiday_days(country, int(year))])
+
+
+@cache
+def holiday_days(country: str, year: int) -> list[int]:
+    """A year's public holidays in `DE`, or in a region such as `DE-BY`, as days since 1970."""
+    import holidays
+
+    code, _, region = country.upper().partition("-")
+    try:
+        dates = holidays.country_holidays(code, subdiv=region or None, years=year)
+    except (NotImplementedError, TypeError, AttributeError):
+        raise UsageError(
+            f'no public holidays are known for "{country}". Give --holidays an ISO 3166 code '
+            "such as DE, or one with a region such as DE-BY."
+        ) from None
+    return np.array(list(dates), "datetime64[D]").astype(np.int64).tolist()

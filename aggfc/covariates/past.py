@@ -1,0 +1,24 @@
+"""The weather known at an origin. What is derived from it is worked out once for all series."""
+
+from functools import cached_property
+
+import numpy as np
+
+from aggfc.arrays import FloatArray
+from aggfc.covariates.weather import plausible_range, yearly_means
+from aggfc.dataset import Dataset
+
+
+class PastWeather:
+    def __init__(self, weather: Dataset, origin: int) -> None:
+        """Keeps the steps that have ended by the origin."""
+        self.origin = origin
+        self.data = weather.rows(0, int(weather.timeline.containing(np.array([origin]))[0]))
+
+    @cached_property
+    def plausible(self) -> tuple[FloatArray, FloatArray]:
+        return plausible_range(self.data.values)
+
+    @cached_property
+    def normals(self) -> FloatArray:
+        return yearly_means(self.data, *self.plausible)

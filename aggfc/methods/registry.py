@@ -1,0 +1,57 @@
+"""The list of methods, with what each needs and can do. A method is imported only when used."""
+
+from enum import IntEnum
+from importlib import import_module
+from types import ModuleType
+from typing import NamedTuple
+
+from aggfc.errors import UsageError
+from aggfc.spans import DAY, WEEK, YEAR
+
+
+class Serves(IntEnum):
+    """What a method can answer. Each includes those before it."""
+
+    FROM_ORIGIN = 1
+    UNBROKEN = 2
+    ANY_WEIGHTS = 3
+    JOINT_DRAWS = 4
+
+
+class Method(NamedTuple):
+    name: str
+    serves: Serves
+    default_history: int = YEAR
+    least_history: int = 2 * WEEK
+    history_per_horizon: float = 1.0
+    """The history must be at least this many times as long as the horizon."""
+    uses_weather: bool = True
+    extra: str | None = None
+    undercovers_from: int | None = None
+    """The horizon from which backtests on real prices show it to cover too little."""
+
+    @property
+    def module(self) -> ModuleType:
+        return import_module(f"aggfc.methods.{self.name}")
+
+
+METHODS = {
+    method.name: method
+    for method in (
+        Method("adaptive", Serves.JOINT_DRAWS, 6 * YEAR, history_per_horizon=0),
+        Method("adj", Serves.JOINT_DRAWS, least_history=2 * DAY, undercovers_from=WEEK),
+        Method("qtl", Serves.ANY_WEIGHTS, YEAR, 2 * DAY, 2, undercovers_from=WEEK),
+        Method("clt", Serves.UNBROKEN, least_history=2 * DAY, undercovers_from=WEEK),
+        Method("rbs", Serves.FROM_ORIGIN, uses_weather=False),
+        Method("ets", Serves.JOINT_DRAWS, uses_weather=False, extra="rivals"),
+        Method("nar", Serves.JOINT_DRAWS, extra="rivals", undercovers_from=WEEK),
+        Method("arx", Serves.JOINT_DRAWS, extra="rivals", undercovers_from=WEEK),
+        Method("naive", Serves.UNBROKEN, 3 * YEAR, 8 * WEEK, 2, uses_weather=False),
+    )
+}
+
+
+def get_method(name: str) -> Method:
+    if name not in METHODS:
+        raise UsageError(f'--method cannot be "{name}". Choose from: {", ".join(METHODS)}.')
+    return METHODS[name]

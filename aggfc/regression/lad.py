@@ -1,0 +1,75 @@
+"""Least absolute deviations by the Frisch-Newton interior point (Portnoy and Koenker 1997)."""
+
+import numpy as np
+
+from aggfc.arrays import FloatArray
+from aggfc.regression.design import Design, LinearFit
+
+_RELATIVE_GAP = 1e-8
+_MOST_ITERATIONS = 200
+
+
+def fit_lad(design: Design, response: FloatArray) -> LinearFit:
+    """Minimise Σ wᵢ |yᵢ - a - xᵢ'b|."""
+    weights = design.weights / design.weights.max()
+    first = int(np.argmax(weights > 1e-12))
+    weights, response = weights[first:], response[first:]
+    level = float(np.median(response))
+    spread = float(np.abs(response - level).mean())
+    if spread == 0:
+        return design.in_own_units(level, np.zeros(design.width))
+    # Uncorrelated columns have full rank, and keep the Newton systems well conditioned.
+    matrix = np.ones((len(response), design.whitener.shape[1] + 1))
+    centred = design.rows[first:] - design.centre
+    np.matmul(centred, design.per_scale[:, None] * design.whitener, out=matrix[:, 1:])
+    solution = spread * _interior_point(matrix, (response - level) / spread, weights)
+    return design.in_own_units(level + solution[0], design.whitener @ solution[1:])
+
+
+def _interior_point(matrix: FloatArray, response: FloatArray, weights: FloatArray) -> FloatArray:
+    """Mehrotra's predictor-corrector on the dual: maximise y'd with X'd = 0 and |d| ≤ w.
+
+    The residual is `over - under`; `room_up` and `room_down` are w - d and w + d.
+    """
+    from scipy.linalg import cho_factor, cho_solve
+
+    solution = (weights * response) @ matrix / weights.sum()
+    residual = response - matrix @ solution
+    cushion = 0.5 * np.abs(residual) @ weights / weights.sum() + 1e-9
+    over, under = np.maximum(residual, 0) + cushion, np.maximum(-residual, 0) + cushion
+    room_up, room_down = weights.copy(), weights.copy()
+    scaled = np.empty_like(matrix)
+    for _ in range(_MOST_ITERATIONS):
+        gap = over @ room_up + under @ room_down
+        if gap < _RELATIVE_GAP * (weights @ (over + under) + 1e-4 * weights.sum()):
+            return solution
+        ease = 1 / (over / room_up + under / room_down)
+        np.multiply(matrix, np.sqrt(ease)[:, None], out=scaled)
+        normal = scaled.T @ scaled
+        normal[np.diag_indices_from(normal)] += 1e-13 * normal.diagonal().max()
+        factor = cho_factor(normal, overwrite_a=True, check_finite=False)
+        aim_over = aim_under = np.zeros_like(over)
+        for corrected in (False, True):
+            pull = over - under - aim_over / room_up + aim_under / room_down
+            drift = (room_down - room_up) / 2
+            move = cho_solve(factor, (ease * pull + drift) @ matrix, check_finite=False)
+            dual = ease * (pull - matrix @ move)
+            move_over = (aim_over + over * dual) / room_up - over
+            move_under = (aim_under - under * dual) / room_down - under
+            dual_step = _longest_step((room_up, -dual), (room_down, dual))
+            step = _longest_step((over, move_over), (under, move_under))
+            if not corrected:
+                reached = (over + step * move_over) @ (room_up - dual_step * dual)
+                reached += (under + step * move_under) @ (room_down + dual_step * dual)
+                centring = (reached / gap) ** 3 * gap / (2 * len(over))
+                aim_over, aim_under = centring + move_over * dual, centring - move_under * dual
+        solution = solution + step * move
+        over, under = over + step * move_over, under + step * move_under
+        room_up, room_down = room_up - dual_step * dual, room_down + dual_step * dual
+    raise ArithmeticError("least absolute deviations did not converge")
+
+
+def _longest_step(*pairs: tuple[FloatArray, FloatArray]) -> float:
+    """The longest step, up to 1, that keeps each (value, move) positive."""
+    fastest = max(float((-move / value).max()) for value, move in pairs)
+    return 0.99995 / max(fastest, 0.99995)
