@@ -1,1 +1,54 @@
-"""Prediction intervals for the average price of the coming weeks."""
+"""Prediction intervals for the average price of the coming weeks.
+
+>>> import aggfc
+>>> aggfc.interval("prices.csv", weather="weather.csv", period="M+1")  # doctest: +SKIP
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from aggfc.errors import AggfcError, DataError, StaleDataError, UsageError
+from aggfc.messages import AggfcWarning
+from aggfc.version import VERSION as __version__
+
+if TYPE_CHECKING:
+    from aggfc.api import backtest, fit, inspect, interval, simulate
+    from aggfc.evaluation.summary import summarise
+    from aggfc.model import Model
+    from aggfc.output.model_file import load_model, save_model
+
+__all__ = [
+    "AggfcError",
+    "AggfcWarning",
+    "DataError",
+    "Model",
+    "StaleDataError",
+    "UsageError",
+    "__version__",
+    "backtest",
+    "fit",
+    "inspect",
+    "interval",
+    "load_model",
+    "save_model",
+    "simulate",
+    "summarise",
+]
+
+_HOMES = {
+    "Model": "model",
+    "load_model": "output.model_file",
+    "save_model": "output.model_file",
+    "summarise": "evaluation.summary",
+}
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that `aggfc --help` does not wait for pandas.
+    if name not in __all__:
+        raise AttributeError(f"module 'aggfc' has no attribute {name!r}")
+    return getattr(import_module(f"aggfc.{_HOMES.get(name, 'api')}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

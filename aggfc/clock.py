@@ -13,7 +13,7 @@ import pandas as pd
 
 from aggfc.arrays import IntArray
 from aggfc.errors import UsageError
-from aggfc.spans import DAY, WEEK
+from aggfc.spans import DAY, WEEK, Span
 
 _EPOCH = datetime(1970, 1, 1)
 _FIRST_MONDAY = 4 * DAY
@@ -66,6 +66,26 @@ def instant_of(time: datetime, zone: str) -> int:
     if time.tzinfo is not None:
         return int(time.timestamp())
     return int(from_wall(np.array([int((time - _EPOCH).total_seconds())]), zone)[0])
+
+
+def parse_time(text: str, option: str) -> datetime:
+    """An ISO 8601 time given in an option."""
+    try:
+        time = datetime.fromisoformat(text.strip())
+    except ValueError:
+        time = datetime.min
+    if not 1700 <= time.year <= 2200:
+        raise UsageError(
+            f'{option} "{text}" is not a time from 1700 to 2200. Write 2027-01-04, '
+            '"2027-01-04 06:00" or 2027-01-04T06:00+01:00.'
+        )
+    return time
+
+
+def shift(instant: int, span: Span, zone: str, times: int = 1) -> int:
+    """The instant a span later, or with `times=-1` earlier."""
+    steady = zone if span.on_wall_clock else "UTC"
+    return int(from_wall(to_wall(np.array([instant]), steady) + times * span.seconds, steady)[0])
 
 
 def show(instant: int, zone: str) -> str:

@@ -89,6 +89,11 @@ class Dataset:
         values = self.values[first : max(stop, first)]
         return replace(self, timeline=self.timeline.starting_at(first), values=values)
 
+    def padded_to(self, length: int) -> "Dataset":
+        """With gaps added at the end."""
+        gaps = np.full((length - len(self), len(self.names)), np.nan)
+        return replace(self, values=np.concatenate([self.values, gaps]))
+
     def column(self, index: int) -> "Dataset":
         pick = slice(index, index + 1)
         return replace(

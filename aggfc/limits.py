@@ -16,5 +16,5 @@ HORIZON = 5 * YEAR
 WINDOWS = 2_000
 WINDOW_CELLS = 100_000_000
 """Windows times the steps up to the end of the last."""
-DRAWS = 100_000
 MODEL_BYTES = 2 * 2**30
+ORIGINS = 100_000

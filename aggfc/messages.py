@@ -58,3 +58,17 @@ def collect() -> Iterator[list[Message]]:
     gathered: list[Message] = []
     with listen(gathered.append):
         yield gathered
+
+
+@contextmanager
+def overhear() -> Iterator[list[Message]]:
+    """Gather the messages sent inside the block, and still pass them on."""
+    gathered: list[Message] = []
+    outer = _listener.get()
+
+    def both(message: Message) -> None:
+        gathered.append(message)
+        outer(message)
+
+    with listen(both):
+        yield gathered

@@ -104,8 +104,8 @@ class Settings:
     explain: bool = _window(False, "interval", "",
         "Show what the point forecast is made of: level, season and weather.")
 
-    method: tuple[str, ...] = _model(("adaptive",), _MODELLERS, "LIST",
-        "adaptive, adj, qtl, clt, rbs, ets, nar, arx or naive.")
+    method: tuple[str, ...] = _model((), _MODELLERS, "LIST",
+        "adaptive (the default), adj, qtl, clt, rbs, ets, nar, arx or naive.")
     history: str | None = _model(None, _FITTERS, "SPAN",
         "How much of the past to fit on, such as 365d. Default: chosen by the method.")
     holidays: str | None = _model(None, _FITTERS, "COUNTRY",
@@ -129,7 +129,7 @@ class Settings:
     seed: int = _model(1, _MODELLERS, "N", "Fixes all random draws.", between=(0, 2**32 - 1))
 
     start: str | None = _backtest(None, "TIME",
-        "The first origin. Default: the first Monday with a year of history, if there is one.")
+        "The first origin. Default: the first Monday with enough history.")
     end: str | None = _backtest(None, "TIME",
         "The latest origin. Default: the last with a window to score.")
     every: str = _backtest("1w", "SPAN", "The spacing of origins.")
@@ -208,6 +208,10 @@ class Settings:
     quiet: bool = _output(False, " ".join(COMMANDS), "",
         "No summary, notes or progress. Warnings and errors remain.")
     debug: bool = _output(False, " ".join(COMMANDS), "", "Show the traceback of an error.")
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return self.method or ("adaptive",)
 # fmt: on
 
 
@@ -215,7 +219,7 @@ OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fie
 
 COMMAND_DEFAULTS: dict[str, dict[str, Any]] = {
     "simulate": {
-        "method": ("qtl", "clt", "adj"),
+        "method": ("qtl", "clt", "adj", "adaptive"),
         "estimator": ("lasso", "ols", "lad"),
         "level": (60.0, 80.0, 90.0, 95.0),
         "penalty_rule": "1se",

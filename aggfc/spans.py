@@ -1,6 +1,7 @@
 """Lengths of time such as `36h` or `4w`: read from options and written in messages."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from aggfc.errors import UsageError
@@ -43,6 +44,13 @@ def parse_span(text: str) -> Span:
 def counted(number: float, noun: str) -> str:
     """`1 day`, `3 days`, `1,200 rows`."""
     return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Iterable[str], most: int = 6) -> str:
+    """The first few of the distinct items, and how many more there are."""
+    distinct = list(dict.fromkeys(items))
+    more = f" and {len(distinct) - most} more" if len(distinct) > most else ""
+    return ", ".join(distinct[:most]) + more
 
 
 def in_words(seconds: float) -> str:

@@ -1,6 +1,6 @@
 """The paper's covariates: a recipe that makes design rows for any steps, past or future."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from aggfc.covariates.past import PastWeather
 from aggfc.covariates.weather import slot_of_year, values_at, variable_of
 from aggfc.dataset import Dataset
 from aggfc.messages import note, warn
-from aggfc.spans import DAY, YEAR, in_words
+from aggfc.spans import DAY, YEAR, in_words, listed
 
 _LARGEST_WHOLE_MATRIX = 30_000_000
 
@@ -31,7 +31,12 @@ class WeatherTerms:
         """Known and plausible values, and the year-over-year mean for all others."""
         values = values_at(known, self.names, instants)
         normal = self.normals[slot_of_year(instants, self.step, self.step_zone)]
-        values = np.where((values >= self.low) & (values <= self.high), values, normal)
+        return self._summed(np.where((values >= self.low) & (values <= self.high), values, normal))
+
+    def yearly_mean(self) -> FloatArray:
+        return self._summed(self.normals.mean(axis=0))
+
+    def _summed(self, values: FloatArray) -> FloatArray:
         if self.terms == self.names:
             return values
         return values @ (np.array(self.terms)[:, None] == np.array(list(dict.fromkeys(self.terms))))
@@ -55,7 +60,7 @@ class Terms:
     harmonics: int = 0
     weekend: bool = False
     holidays: str | None = None
-    weather: WeatherTerms | None = field(default=None)
+    weather: WeatherTerms | None = None
 
     @property
     def weather_names(self) -> list[str]:
@@ -126,8 +131,7 @@ def weather_terms(
         return None
     if not usable.all():
         names = [name for name, kept in zip(data.names, usable, strict=True) if not kept]
-        listed = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if len(names) > 3 else "")
-        note(f"Weather left out as constant or mostly missing: {listed}.")
+        note(f"Weather left out as constant or mostly missing: {listed(names, 3)}.")
     if data.end - data.timeline.start < YEAR - DAY:
         warn(
             f"there are only {in_words(data.end - data.timeline.start)} of weather. Times of year "

@@ -31,8 +31,6 @@ def _interior_point(matrix: FloatArray, response: FloatArray, weights: FloatArra
 
     The residual is `over - under`; `room_up` and `room_down` are w - d and w + d.
     """
-    from scipy.linalg import cho_factor, cho_solve
-
     solution = (weights * response) @ matrix / weights.sum()
     residual = response - matrix @ solution
     cushion = 0.5 * np.abs(residual) @ weights / weights.sum() + 1e-9
@@ -47,12 +45,11 @@ def _interior_point(matrix: FloatArray, response: FloatArray, weights: FloatArra
         np.multiply(matrix, np.sqrt(ease)[:, None], out=scaled)
         normal = scaled.T @ scaled
         normal[np.diag_indices_from(normal)] += 1e-13 * normal.diagonal().max()
-        factor = cho_factor(normal, overwrite_a=True, check_finite=False)
         aim_over = aim_under = np.zeros_like(over)
         for corrected in (False, True):
             pull = over - under - aim_over / room_up + aim_under / room_down
             drift = (room_down - room_up) / 2
-            move = cho_solve(factor, (ease * pull + drift) @ matrix, check_finite=False)
+            move = np.linalg.solve(normal, (ease * pull + drift) @ matrix)
             dual = ease * (pull - matrix @ move)
             move_over = (aim_over + over * dual) / room_up - over
             move_under = (aim_under - under * dual) / room_down - under

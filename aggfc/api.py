@@ -1,0 +1,81 @@
+"""The verbs for Python. The commands are thin callers of `run`.
+
+Keyword arguments are the command-line options with underscores: `as_of="2027-01-04"`,
+`level=[80, 90]`, `config="weekly.toml"`. Data are paths, or pandas objects indexed by time.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from aggfc import messages, verbs
+from aggfc.checks import check_settings
+from aggfc.config import make_settings
+from aggfc.errors import UsageError
+from aggfc.model import Model
+from aggfc.output import deliver
+from aggfc.output.model_file import load_model
+from aggfc.result import Result
+
+_DATA_OPTIONS = ("prices", "weather", "future_weather", "profile", "model")
+_IN_MEMORY = "(in memory)"
+
+
+def run(command: str, options: Mapping[str, Any], *, needs_output: bool = False) -> Result:
+    """Check the options, do the work, and write the files that they name."""
+    frames = {
+        name: options[name]
+        for name in _DATA_OPTIONS
+        if isinstance(options.get(name), pd.Series | pd.DataFrame | Model)
+    }
+    settings = make_settings(command, {**options, **dict.fromkeys(frames, _IN_MEMORY)})
+    if needs_output and not settings.output:
+        raise UsageError(f"{command} needs --output, as in: --output prices.model")
+    check_settings(settings, command)
+    deliver.check_outputs(settings, command)
+    if settings.model and "model" not in frames:
+        frames["model"] = load_model(settings.model)
+    with messages.overhear() as said:
+        result: Result = getattr(verbs, command)(settings, frames)
+    deliver.write_outputs(result, [message.text for message in said if message.kind == "warning"])
+    return result
+
+
+def _finished(command: str, **options: Any) -> Result:
+    result = run(command, options)
+    if result.error:
+        messages.warn(str(result.error))
+        result.table.attrs["error"] = str(result.error)
+    return result
+
+
+def inspect(prices: Any = None, **options: Any) -> pd.DataFrame:
+    """The clean series: `timestamp` in UTC, then the values. `.attrs["found"]` says how."""
+    result = _finished("inspect", prices=prices, **options)
+    result.table.attrs["found"] = result.inputs["Data"]
+    return result.table
+
+
+def fit(prices: Any = None, weather: Any = None, **options: Any) -> Model:
+    """Fit once, for `interval(model=...)`. `output=` also saves the model."""
+    model = _finished("fit", prices=prices, weather=weather, **options).model
+    assert model is not None
+    return model
+
+
+def interval(prices: Any = None, weather: Any = None, **options: Any) -> pd.DataFrame:
+    """The interval table: a row per series, method, window and level."""
+    return _finished("interval", prices=prices, weather=weather, **options).table
+
+
+def backtest(prices: Any = None, weather: Any = None, **options: Any) -> pd.DataFrame:
+    """The interval table from past origins, with outcomes. `summarise` turns it into scores."""
+    result = _finished("backtest", prices=prices, weather=weather, **options)
+    result.table.attrs["verdict"] = result.verdict
+    return result.table
+
+
+def simulate(weather: Any = None, **options: Any) -> pd.DataFrame:
+    """Coverage, width and loss in the paper's Monte Carlo experiment."""
+    return _finished("simulate", weather=weather, **options).table

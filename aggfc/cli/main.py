@@ -1,0 +1,91 @@
+"""The `aggfc` program: its commands, their help, and how a run ends."""
+
+import os
+import signal
+import sys
+from types import FrameType
+from typing import Any
+
+import typer
+
+from aggfc.cli.options import given_options, signature, spread_forecasts
+from aggfc.version import VERSION
+
+_HELP = {
+    "inspect": (
+        "Show what a file holds and how it is read; --output saves the clean series.",
+        "aggfc inspect download.csv --output clean.csv",
+    ),
+    "fit": (
+        "Fit once, say what was learnt, and save the model.",
+        "aggfc fit prices.csv --weather weather.csv --output prices.model",
+    ),
+    "interval": (
+        "Intervals for the average price of coming weeks or delivery periods.",
+        "aggfc interval prices.csv --weather weather.csv --period M+1 --hours peak",
+    ),
+    "backtest": (
+        "Repeat the forecast from past origins, and score it.",
+        "aggfc backtest prices.csv --method adaptive,adj --horizon 1w,4w,13w",
+    ),
+    "simulate": (
+        "Run the Monte Carlo experiment of Karmakar, Chudý and Wu.",
+        "aggfc simulate --scenario high --errors short --trials 100",
+    ),
+}
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"aggfc {VERSION}")
+        raise typer.Exit
+
+
+def _root(
+    version: bool = typer.Option(
+        False, "--version", callback=_print_version, is_eager=True, help="Show the version."
+    ),
+) -> None:
+    """Within what range will the average price of the next weeks lie?"""
+
+
+def _command(name: str) -> Any:
+    def run(**parsed: Any) -> None:
+        from aggfc.cli.running import execute
+
+        raise typer.Exit(execute(name, given_options(parsed)))
+
+    parameters = signature(name)
+    run.__signature__ = parameters  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in parameters.parameters.values()}
+    return run
+
+
+def make_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        epilog="Example: aggfc interval prices.csv",
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    for name, (purpose, example) in _HELP.items():
+        app.command(name, help=f"{purpose}\n\nExample: {example}")(_command(name))
+    return app
+
+
+def _stop(number: int, frame: FrameType | None) -> None:
+    # Unwinding, unlike the default action, removes temporary files and ends the workers.
+    raise SystemExit(128 + number)
+
+
+def main() -> None:
+    # Set before numpy loads. The cores go to processes, and results stay the same everywhere.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = "1"
+    signal.signal(signal.SIGTERM, _stop)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    make_app()(spread_forecasts(sys.argv[1:]), prog_name="aggfc")

@@ -1,0 +1,80 @@
+"""Typer parameters made from the fields of `Settings`, so that each option is written once."""
+
+from inspect import Parameter, Signature
+from typing import Any, get_origin
+
+import typer
+
+from aggfc.config import TYPES
+from aggfc.settings import COMMAND_DEFAULTS, OPTIONS, Settings, flag
+
+_NEGATED = "no_"
+_SHORT = {"output": ["-o"], "quiet": ["-q"]}
+
+
+def signature(command: str) -> Signature:
+    """Every value arrives as text or None; `make_settings` converts and checks it."""
+    config = typer.Option(
+        None,
+        metavar="FILE",
+        help="TOML with the options' own names. Flags win.",
+        rich_help_panel="Data",
+    )
+    parameters = [_parameter("config", str | None, config)]
+    for name, option in OPTIONS.items():
+        if command not in option.commands:
+            continue
+        if name == "prices":
+            argument = typer.Argument(None, metavar="PRICES...", help=option.help)
+            parameters.append(_parameter(name, list[str] | None, argument))
+            continue
+        kind: Any = list[str] if get_origin(TYPES[name]) is tuple else str
+        declared = typer.Option(
+            None,
+            flag(name),
+            *_SHORT.get(name, []),
+            metavar=option.metavar or None,
+            help=option.help + _default_in_words(name, command),
+            show_default=False,
+            rich_help_panel=option.group,
+        )
+        parameters.append(
+            _parameter(name, (bool if TYPES[name] is bool else kind) | None, declared)
+        )
+        if TYPES[name] is bool:
+            negated = typer.Option(None, flag(_NEGATED + name), hidden=True)
+            parameters.append(_parameter(_NEGATED + name, bool | None, negated))
+    return Signature(parameters)
+
+
+def given_options(parsed: dict[str, Any]) -> dict[str, Any]:
+    """What the user typed. `--no-quiet` and the like turn off what a config file turns on."""
+    return {
+        name.removeprefix(_NEGATED): False if name.startswith(_NEGATED) else value
+        for name, value in parsed.items()
+        if value not in (None, False, [], ())
+    }
+
+
+def spread_forecasts(arguments: list[str]) -> list[str]:
+    """`--forecasts a b` becomes `--forecasts a --forecasts b`, so that a shell's glob works."""
+    spread: list[str] = []
+    for argument in arguments:
+        if spread[-2:-1] == ["--forecasts"] and not argument.startswith("-"):
+            spread.append("--forecasts")
+        spread.append(argument)
+    return spread
+
+
+def _parameter(name: str, annotation: Any, declared: Any) -> Parameter:
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=declared, annotation=annotation)
+
+
+def _default_in_words(name: str, command: str) -> str:
+    default = COMMAND_DEFAULTS.get(command, {}).get(name, getattr(Settings, name))
+    if not default:
+        return ""
+    items = default if isinstance(default, tuple) else (default,)
+    return (
+        " Default: " + ",".join(f"{v:g}" if isinstance(v, float) else str(v) for v in items) + "."
+    )

@@ -1,0 +1,100 @@
+"""The forecast of `interval`, repeated from past origins and set against what followed."""
+
+import numpy as np
+import pandas as pd
+
+from aggfc import clock, limits
+from aggfc.batch import Failure, Job, Task, interval_task, run_batch
+from aggfc.errors import DataError, UsageError
+from aggfc.evaluation.scores import outcomes, scored
+from aggfc.forecast import Columns, needed_history
+from aggfc.inputs import Inputs
+from aggfc.messages import note, warn
+from aggfc.settings import Settings, flag
+from aggfc.spans import DAY, WEEK, counted, in_words, parse_span
+from aggfc.tables import to_table
+from aggfc.windows.build import stretches
+
+
+def backtest_task(job: Job, task: Task) -> tuple[Columns | None, int]:
+    """The scored rows, and how many windows could not be scored."""
+    windows = job.windows(task.origin)
+    sums = outcomes(job.inputs.prices.column(task.column), windows)
+    unscored = int(np.isnan(sums).sum())
+    if unscored == len(sums):
+        return None, unscored
+    actual = sums / windows.totals if job.settings.statistic == "mean" else sums
+    rows = interval_task(job, task).rows
+    return scored(rows, np.repeat(actual, len(job.settings.level))), unscored
+
+
+def run_backtest(inputs: Inputs, settings: Settings) -> tuple[pd.DataFrame, list[Failure]]:
+    tasks = [
+        Task(origin, column, method)
+        for origin in origins(inputs, settings)
+        for column in range(len(inputs.prices.names))
+        for method in settings.methods
+    ]
+    job = Job(inputs, settings, skip_unfit_windows=True)
+    results, failures = run_batch(backtest_task, job, tasks)
+    parts = [rows for rows, _ in results if rows]
+    if not parts:
+        if failures:
+            raise failures[-1].error
+        raise DataError(
+            "no window can be scored: each runs past the prices or the profile, or is mostly "
+            "gaps. Shorten --horizon, or choose an earlier --start."
+        )
+    if unscored := sum(count for _, count in results) // len(settings.methods):
+        note(
+            f"Not scored, being past the last price or mostly gaps: {counted(unscored, 'window')}."
+        )
+    table = to_table(parts, inputs.prices.timeline.zone)
+    if settings.realised_weather:
+        table["future_weather"] = "realised"
+        warn("these forecasts saw the weather that followed, so they flatter a live run.")
+    return table, failures
+
+
+def origins(inputs: Inputs, settings: Settings) -> list[int]:
+    prices, every = inputs.prices, parse_span(settings.every)
+    timeline, zone = prices.timeline, prices.timeline.zone
+    if every.seconds < timeline.step:
+        raise UsageError(f"--every {every} is less than a step of {in_words(timeline.step)}.")
+    given = {
+        name: clock.instant_of(clock.parse_time(text, flag(name)), zone)
+        for name in ("start", "end")
+        if (text := getattr(settings, name)) is not None
+    }
+    first = given["start"] if "start" in given else _first_origin(inputs, settings)
+    last = min(given.get("end", prices.end), prices.end - 1)
+    if last < first:
+        raise DataError(
+            f"there is no origin from {clock.show(first, zone)} to {clock.show(last, zone)}; the "
+            f"prices end at {clock.show(prices.end, zone)}. Check --start and --end."
+        )
+    count = (last - first + DAY) // every.seconds + 1
+    if count > limits.ORIGINS:
+        raise UsageError(f"that is over the limit of {limits.ORIGINS:,} origins. Widen --every.")
+    times = (clock.shift(first, every, zone, times) for times in range(count))
+    return sorted({timeline.instant(timeline.position(time)) for time in times if time <= last})
+
+
+def _first_origin(inputs: Inputs, settings: Settings) -> int:
+    """The first Monday with the history that the methods need, and if possible that they want."""
+    prices, zone = inputs.prices, inputs.prices.timeline.zone
+    start = prices.timeline.start
+    asked = stretches(settings, prices.timeline, inputs.profile)
+    # A relative period may end up to its own length later, depending on the origin.
+    reach = max(s.end - start + (s.end - s.start if "+" in s.label else 0) for s in asked)
+    needed = max(needed_history(method, reach) for method in settings.methods)
+    wanted = max(needed, parse_span(settings.history).seconds if settings.history else reach)
+    for history in (wanted, needed):
+        wall = clock.to_wall(np.array([start + int(history)]), zone)
+        monday = int(clock.from_wall(wall + -clock.second_of_week(wall) % WEEK, zone)[0])
+        if monday + (reach if history > needed else 0) < prices.end:
+            return monday
+    raise DataError(
+        f"this backtest needs {in_words(needed)} of prices before its first origin, and some to "
+        f"score; there are {in_words(prices.end - start)}. Supply more, or shorten --horizon."
+    )

@@ -1,0 +1,134 @@
+"""Score the tables of earlier `interval` runs against the prices that have arrived since."""
+
+import glob
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from aggfc.errors import DataError
+from aggfc.evaluation.scores import outcomes, scored
+from aggfc.forecast import Columns
+from aggfc.inputs import Inputs
+from aggfc.messages import note, warn
+from aggfc.spans import counted
+from aggfc.tables import (
+    INTERVAL_COLUMNS,
+    SCORE_COLUMNS,
+    TIME_COLUMNS,
+    instants,
+    to_table,
+    window_keys,
+)
+from aggfc.windows.build import Window, weigh
+from aggfc.windows.periods import Stretch
+
+_TEXT = ("series", "method", "horizon", "statistic", "period", "hours", "zone")
+_NUMBERS = ["steps", "level", "point", "lower", "upper"]
+
+
+def score_earlier(patterns: tuple[str, ...], inputs: Inputs) -> pd.DataFrame:
+    table = _join([_read(path) for pattern in patterns for path in _files(pattern)])
+    if ("volume" in table) != (inputs.profile is not None) or table.get(
+        "volume", table.level
+    ).hasnans:
+        raise DataError(
+            "forecasts made with a --profile must be scored with it, and apart from the others."
+        )
+    groups = table.groupby(["origin", "series", *(["zone"] if "zone" in table else [])])
+    names = _match_series(list(table.series.unique()), inputs.prices.names)
+    parts = [_score(rows, inputs, names[key[1]]) for key, rows in groups]
+    result = to_table(parts, inputs.prices.timeline.zone)
+    if result.empty:
+        raise DataError("none of these forecasts can be scored yet. Wait for later prices.")
+    if waiting := len(table) - len(result):
+        note(f"Not scored, being past the last price or mostly gaps: {counted(waiting, 'row')}.")
+    return result
+
+
+def _files(pattern: str) -> list[Path]:
+    if Path(pattern).is_dir():
+        found = [p for p in Path(pattern).iterdir() if p.suffix in (".csv", ".parquet", ".json")]
+    else:
+        found = [Path(pattern)] if Path(pattern).exists() else list(map(Path, glob.glob(pattern)))
+    if not found:
+        raise DataError(f"--forecasts {pattern} matches no table. Check the name.")
+    return sorted(found)
+
+
+def _read(path: Path) -> pd.DataFrame:
+    text = dict.fromkeys(_TEXT, str)
+    try:
+        if path.suffix == ".parquet":
+            table = pd.read_parquet(path)
+        elif path.suffix == ".json":
+            table = pd.read_json(path, dtype=text, convert_dates=False, precise_float=True)
+        else:
+            table = pd.read_csv(path, dtype=text, na_filter=False, float_precision="round_trip")
+            table["series"] = table["series"].str.replace(r"^'(?=[=+\-@\s])", "", regex=True)
+        table = table[INTERVAL_COLUMNS].join(table.drop(columns=INTERVAL_COLUMNS))
+        for name in TIME_COLUMNS:
+            table[name] = instants(pd.to_datetime(table[name], utc=True, format="ISO8601"))
+        table[_NUMBERS] = table[_NUMBERS].apply(pd.to_numeric)
+        if table[_NUMBERS].isna().any(axis=None) or not table.level.between(1, 99.9).all():
+            raise ValueError("a bound or level is missing")
+    except (OSError, ValueError, KeyError, TypeError) as error:
+        raise DataError(
+            f"{path} is not a table written by aggfc interval ({error}). "
+            "Leave it out of --forecasts."
+        ) from None
+    return table.drop(columns=SCORE_COLUMNS, errors="ignore")
+
+
+def _join(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    table = pd.concat(tables, ignore_index=True)
+    table = table.fillna({"hours": "base", "zone": "UTC", "period": "", "simultaneous": False})
+    if table.statistic.nunique() > 1 or table.get("simultaneous", table.statistic).nunique() > 1:
+        raise DataError(
+            "the forecasts differ in --statistic or --simultaneous. Score each kind on its own."
+        )
+    keys = ["series", "method", "origin", *window_keys(table), "level"]
+    table = table.drop_duplicates([*keys, "lower", "upper"])
+    if (twice := table.duplicated(keys)).any():
+        row = table[twice].iloc[0]
+        raise DataError(
+            f"two of the forecasts give different {row.horizon} intervals from "
+            f"{pd.Timestamp(row.origin, unit='s'):%Y-%m-%d %H:%M} UTC. Leave one file out."
+        )
+    return table
+
+
+def _match_series(forecast: list[str], available: tuple[str, ...]) -> dict[str, int]:
+    if len(forecast) == len(available) == 1 and forecast[0] != available[0]:
+        warn(f'the forecasts are for "{forecast[0]}", and are scored against "{available[0]}".')
+        return {forecast[0]: 0}
+    for name in forecast:
+        if name not in available:
+            raise DataError(f'the prices lack the series "{name}". Add it with --column.')
+    return {name: available.index(name) for name in forecast}
+
+
+def _score(rows: pd.DataFrame, inputs: Inputs, column: int) -> Columns:
+    series, first = inputs.prices.column(column), rows.iloc[0]
+    timeline = series.timeline.starting_at(series.timeline.position(int(first.origin)))
+    timeline = replace(timeline, zone=first.get("zone", timeline.zone))
+    hours = rows.get("hours", ["base"] * len(rows))
+    asked = [
+        Window(Stretch(f"{start}/{end}", "", start, end), label)
+        for start, end, label in zip(rows.start, rows.end, hours, strict=True)
+    ]
+    windows = weigh(list(dict.fromkeys(asked)), timeline, inputs.profile, skip_unfit=True)
+    values = outcomes(series, windows)
+    if first.statistic == "mean":
+        values = values / windows.totals
+    found = {
+        (window.stretch.label, window.hours): (value, steps)
+        for window, value, steps in zip(windows.members, values, windows.steps, strict=True)
+    }
+    actual, steps = np.array([found.get((w.stretch.label, w.hours), (np.nan, 0)) for w in asked]).T
+    if first.statistic == "sum" and inputs.profile is None and (steps != rows.steps).any():
+        raise DataError(
+            "these sums were forecast on another step than the prices have. Give the same --step."
+        )
+    return scored({name: rows[name].to_numpy() for name in rows}, actual)

@@ -1,0 +1,41 @@
+"""What happened in each window, and how the intervals fared."""
+
+import numpy as np
+
+from aggfc.arrays import FloatArray
+from aggfc.dataset import Dataset
+from aggfc.forecast import Columns, weighted_sums
+from aggfc.windows.build import Windows
+
+
+def winkler(
+    lower: FloatArray, upper: FloatArray, actual: FloatArray, level: FloatArray
+) -> FloatArray:
+    """The width, plus 2/α times the distance by which the outcome was missed (Winkler 1972)."""
+    miss = np.maximum(lower - actual, 0) + np.maximum(actual - upper, 0)
+    return upper - lower + 200 / (100 - level) * miss
+
+
+def outcomes(series: Dataset, windows: Windows) -> FloatArray:
+    """Each window's weighted sum; NaN if it runs past the last price or is mostly gaps."""
+    weights = np.hstack([windows.past, windows.future])
+    first = series.timeline.position(windows.timeline.start) - windows.past.shape[1]
+    positions = first + np.arange(weights.shape[1])
+    inside = (positions >= 0) & (positions < len(series))
+    values = np.full(len(positions), np.nan)
+    values[inside] = series.values[positions[inside], 0]
+    sums, present = weighted_sums(values, weights)
+    last = len(series) - 1 - np.isnan(series.values[::-1, 0]).argmin()
+    return np.where((present >= 0.5) & ~weights[:, positions > last].any(axis=1), sums, np.nan)
+
+
+def scored(rows: Columns, actual: FloatArray) -> Columns:
+    """The rows whose outcome is known, with their scores."""
+    lower, upper = rows["lower"], rows["upper"]
+    slack = 1e-12 * np.abs(actual)
+    rows = rows | {
+        "actual": actual,
+        "covered": (lower - slack <= actual) & (actual <= upper + slack),
+        "winkler": winkler(lower, upper, actual, rows["level"]),
+    }
+    return {name: column[~np.isnan(actual)] for name, column in rows.items()}

@@ -1,0 +1,111 @@
+"""What a backtest shows, in plain words, and whether it passes the user's thresholds."""
+
+import math
+
+import numpy as np
+import pandas as pd
+
+from aggfc.evaluation.significance import FEWEST_INDEPENDENT, Timing, diebold_mariano
+from aggfc.evaluation.summary import ALL_AT_ONCE
+from aggfc.settings import Settings
+from aggfc.spans import counted, listed
+from aggfc.tables import instants, window_keys
+
+_SIGNIFICANT = 0.05
+
+
+def verdict(table: pd.DataFrame, summary: pd.DataFrame) -> list[str]:
+    lines = _ranking(table) if table.method.nunique() > 1 else []
+    for method, cells in summary.groupby("method", sort=False):
+        lines += _coverage(str(method), cells)
+    untested = summary[summary.coverage_p.isna()]
+    if len(untested):
+        lines.append(
+            f"Too few independent windows to tell (under {FEWEST_INDEPENDENT}) at "
+            f"{listed(_labels(untested))}. A longer backtest would help."
+        )
+    if "future_weather" in table:
+        lines.append("These forecasts saw the realised weather, which no live run can.")
+    return lines
+
+
+def _labels(cells: pd.DataFrame) -> list[str]:
+    return [" ".join(key).strip() for key in cells[window_keys(cells)].to_numpy()]
+
+
+def _coverage(method: str, cells: pd.DataFrame) -> list[str]:
+    lines, several = [], cells.series.nunique() > 1
+    for level, rows in cells.groupby("level"):
+        short = rows[rows.coverage_p < _SIGNIFICANT]
+        if len(short):
+            places = [
+                f"{series + ' ' if several else ''}{label} ({coverage:.0f}%)"
+                for series, label, coverage in zip(
+                    short.series, _labels(short), short.coverage, strict=True
+                )
+            ]
+            lines.append(f"{method} covered less than its {level:g}% at {listed(places)}.")
+    if not lines and cells.coverage_p.notna().any():
+        overall = ", ".join(
+            f"{_pooled(rows):.0f}% at {level:g}" for level, rows in cells.groupby("level")
+        )
+        lines.append(f"{method} showed no clear shortfall in coverage (overall {overall}).")
+    if failed := cells.drop_duplicates("series").failed.sum():
+        lines.append(f"{method} failed at {counted(failed, 'origin')}, which its scores leave out.")
+    return lines
+
+
+def _pooled(cells: pd.DataFrame, measure: str = "coverage") -> float:
+    """Of whole bands, if that is what was asked for."""
+    bands = cells[cells.horizon == ALL_AT_ONCE]
+    cells = bands if len(bands) else cells
+    return float(np.average(cells[measure], weights=cells.windows))
+
+
+def _ranking(table: pd.DataFrame) -> list[str]:
+    """Losses are taken on common windows, relative to the mean of their series, window and level."""
+    cell = ["series", *window_keys(table), "level"]
+    losses = table.pivot(index=["origin", *cell], columns="method", values="winkler").dropna()
+    if losses.empty:
+        return ["The methods have no window in common, so they cannot be ranked."]
+    typical = losses.mean(axis=1).groupby(cell).transform("mean")
+    by_origin = losses.div(typical.where(typical > 0, 1), axis=0).groupby("origin").mean()
+    if not by_origin.to_numpy().any():
+        return ["No method had any loss."]
+    best, second = by_origin.mean().sort_values(kind="stable").index[:2]
+    ends = table.groupby("origin").end.max()[by_origin.index]
+    origins = instants(by_origin.index.to_series())
+    difference = (by_origin[second] - by_origin[best]).to_numpy()
+    p_value = diebold_mariano(difference, Timing(origins, origins, instants(ends)))
+    if math.isnan(p_value):
+        sure = "there are too few independent windows to rule out chance"
+    elif p_value < _SIGNIFICANT:
+        sure = f"that is unlikely to be chance (p = {p_value:.2g})"
+    else:
+        sure = f"that could be chance (p = {p_value:.2g})"
+    gain = 1 - by_origin[best].mean() / by_origin[second].mean()
+    return [f"{best} was best, with {gain:.0%} less Winkler loss than {second}; {sure}."]
+
+
+def broken_thresholds(summary: pd.DataFrame, settings: Settings) -> list[str]:
+    broken = []
+    for (series, method), cells in summary.groupby(["series", "method"], sort=False):
+        who, top = f'{method} on "{series}"', cells.level.max()
+        coverage, loss = _pooled(cells[cells.level == top]), _pooled(cells, "winkler")
+        worst = cells.loc[[(cells.level - cells.coverage).idxmax()]]
+        level, covered = worst.level.item(), worst.coverage.item()
+        if settings.min_coverage is not None and coverage < settings.min_coverage:
+            broken.append(
+                f"{who} covered {coverage:.1f}% at level {top:g}, "
+                f"under --min-coverage {settings.min_coverage:g}."
+            )
+        if settings.max_shortfall is not None and level - covered > settings.max_shortfall:
+            broken.append(
+                f"{who} covered {covered:.1f}% at level {level:g} for {_labels(worst)[0]}, "
+                f"beyond --max-shortfall {settings.max_shortfall:g}."
+            )
+        if settings.max_winkler is not None and loss > settings.max_winkler:
+            broken.append(
+                f"{who} has a Winkler loss of {loss:.4g}, over --max-winkler {settings.max_winkler:g}."
+            )
+    return broken

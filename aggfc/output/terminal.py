@@ -1,0 +1,72 @@
+"""Results on the terminal. All text goes through `Text`, so none of it is taken for markup."""
+
+import numpy as np
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from aggfc.output.views import View, printable, views
+from aggfc.result import Result
+
+_NARROWEST_BAR, _WIDEST_BAR = 8, 40
+
+
+def show(result: Result, console: Console) -> None:
+    if result.command in ("inspect", "fit"):
+        sections = result.inputs | (result.model.describe() if result.model else {})
+        blocks = [_facts(title, facts) for title, facts in sections.items()]
+    else:
+        blocks = [_table(view, console) for view in views(result)]
+    if result.verdict:
+        lines = [Text(printable(line)) for line in result.verdict]
+        blocks.append([Text("Verdict", "bold"), *lines])
+    for number, block in enumerate(blocks):
+        if number:
+            console.print()
+        for part in block:
+            console.print(part, crop=False)
+
+
+def _facts(title: str, facts: dict[str, str]) -> list[Text | Table]:
+    table = Table.grid(padding=(0, 2))
+    table.add_column(style="cyan", no_wrap=True, min_width=12)
+    table.add_column(overflow="fold")
+    for topic, text in facts.items():
+        table.add_row(Text(printable(topic[:1].upper() + topic[1:])), Text(printable(text)))
+    return [Text(printable(title), "bold"), table]
+
+
+def _table(view: View, console: Console) -> list[Text | Table]:
+    widths = [max(map(len, column)) for column in zip(view.header, *view.rows, strict=True)]
+    gap = 2 if sum(widths) + 2 * len(widths) <= console.width else 1
+    needed = sum(widths) + gap * (len(widths) - 1)
+    room = min(console.width - needed - gap, _WIDEST_BAR)
+    bars = view.bars if room >= _NARROWEST_BAR else None
+    # A table wider than the terminal runs over its edge: a figure is never cut short.
+    table = Table(
+        box=box.SIMPLE_HEAD,
+        show_edge=False,
+        pad_edge=False,
+        padding=(0, gap - 1, 0, 0),
+        width=needed + (gap + room if bars else 0),
+    )
+    for index, name in enumerate(view.header):
+        side = "left" if index < view.labels else "right"
+        table.add_column(Text(name), justify=side, no_wrap=True)  # type: ignore[arg-type]
+    if bars:
+        table.add_column(no_wrap=True)
+    for index, row in enumerate(view.rows):
+        bar = [_bar(bars[index], room, console.options.ascii_only)] if bars else []
+        table.add_row(*(Text(printable(cell)) for cell in row), *bar)
+    headings = ((view.title, "bold"), (view.subtitle, "dim"))
+    return [*(Text(printable(text), style) for text, style in headings if text), table]
+
+
+def _bar(marks: np.ndarray, width: int, ascii_only: bool) -> Text:
+    outer, inner, point = "-=o" if ascii_only else "─━●"
+    low, inner_low, middle, inner_high, high = np.rint(marks * (width - 1)).astype(int)
+    cells = [" "] * low + [outer] * (high - low + 1)
+    cells[inner_low : inner_high + 1] = inner * (inner_high - inner_low + 1)
+    cells[middle] = point
+    return Text("".join(cells), "cyan")

@@ -1,0 +1,159 @@
+"""The five verbs: settings and data in, a `Result` out. Nothing here prints or writes."""
+
+from dataclasses import replace
+
+from aggfc import batch, clock, inputs
+from aggfc.batch import Failure, Job
+from aggfc.checks import check_methods
+from aggfc.dataset import Dataset
+from aggfc.errors import AggfcError, DataError, StaleDataError
+from aggfc.forecast import Forecast
+from aggfc.inputs import Frames, Inputs
+from aggfc.messages import note, warn
+from aggfc.methods.registry import METHODS
+from aggfc.model import Model, fit_options, joined_prices
+from aggfc.result import Result, describe_dataset
+from aggfc.settings import Settings
+from aggfc.spans import DAY, listed
+from aggfc.tables import draws_table, instants, to_table
+
+
+def inspect(settings: Settings, frames: Frames) -> Result:
+    data = inputs.load_prices(settings, frames, or_weather=True)
+    inputs.check_age(data, settings)
+    facts = {"Data": describe_dataset(data) | data.source.details}
+    error = _lost(batch.unreadable(data), data)
+    table = data.to_frame().reset_index(allow_duplicates=True)
+    return Result("inspect", settings, table, data, facts, data.end, error=error)
+
+
+def fit(settings: Settings, frames: Frames) -> Result:
+    job = _job(settings, frames)
+    fits, failures = batch.run_batch(batch.fit_task, job, batch.tasks_at_origin(job))
+    prices, weather, facts = job.inputs.prices, job.inputs.weather, _describe(job.inputs)
+    model = Model(tuple(fits), fit_options(settings), weather.names if weather else (), facts)
+    origin, error = max(each.origin for each in fits), _lost(failures, prices)
+    return Result(
+        "fit", settings, prices=prices, inputs=facts, origin=origin, model=model, error=error
+    )
+
+
+def interval(settings: Settings, frames: Frames) -> Result:
+    model: Model | None = frames.get("model")
+    if model is None:
+        job = _job(settings, frames)
+        facts, tasks = _describe(job.inputs), batch.tasks_at_origin(job)
+        weather_names = job.inputs.weather.names if job.inputs.weather else ()
+        _check_future_weather(job.inputs.future_weather, weather_names, tasks[0].origin)
+        forecasts, failures = batch.run_batch(batch.interval_task, job, tasks)
+    else:
+        fits = model.selected(settings)
+        check_methods(settings, {each.method for each in fits})
+        prices = joined_prices(fits)
+        inputs.check_age(prices, settings)
+        reading = replace(settings, weather=(), tz=model.options.get("tz"))
+        job = Job(inputs.load_inputs(reading, frames, prices), settings)
+        facts = _describe(job.inputs) | model.inputs
+        _check_future_weather(job.inputs.future_weather, model.weather_names, fits[0].origin)
+        forecasts, failures = batch.run_batch(batch.predict_task, job, fits)
+    return _interval_result(job, forecasts, failures, facts)
+
+
+def backtest(settings: Settings, frames: Frames) -> Result:
+    from aggfc.evaluation.backtest import run_backtest
+    from aggfc.evaluation.earlier import score_earlier
+    from aggfc.evaluation.summary import summarise
+    from aggfc.evaluation.verdict import broken_thresholds, verdict
+
+    data = _job(replace(settings, weather=()) if settings.forecasts else settings, frames).inputs
+    if settings.forecasts:
+        table, failures = score_earlier(settings.forecasts, data), batch.unreadable(data.prices)
+    else:
+        table, failures = run_backtest(data, settings)
+    summary = summarise(table, failures)
+    scored = set(zip(summary.series, summary.method, strict=True))
+    partial = [failure for failure in failures if failure[:2] in scored]
+    for line in batch.describe_failures(partial, data.prices.timeline.zone):
+        warn(line)
+    problems = broken_thresholds(summary, settings)
+    if lost := _lost([failure for failure in failures if failure[:2] not in scored], data.prices):
+        problems.append(str(lost))
+    result = Result("backtest", settings, table, data.prices, _describe(data))
+    return replace(
+        result,
+        origin=int(instants(table.origin).max()),
+        summary=summary,
+        verdict=verdict(table, summary),
+        error=DataError("\n".join(problems)) if problems else None,
+    )
+
+
+def simulate(settings: Settings, frames: Frames) -> Result:
+    from aggfc.simulation.experiment import first_draw, run_experiment
+
+    weather = inputs.load_weather("weather", settings, frames, None)
+    facts = {"Weather": describe_dataset(weather)} if weather else {}
+    files = first_draw(settings, weather) if settings.save_data else {}
+    table = run_experiment(settings, weather)
+    return Result("simulate", settings, table, inputs=facts, data_files=files)
+
+
+def _job(settings: Settings, frames: Frames) -> Job:
+    prices = inputs.load_prices(settings, frames)
+    inputs.check_age(prices, settings)
+    data = inputs.load_inputs(settings, frames, prices)
+    if data.weather and not any(METHODS[method].uses_weather for method in settings.methods):
+        note(f"Weather plays no part in {listed(settings.methods)}.")
+    return Job(data, settings)
+
+
+def _describe(data: Inputs) -> dict[str, dict[str, str]]:
+    kinds = {"Prices": data.prices, "Weather": data.weather, "Profile": data.profile}
+    if data.future_weather is not data.weather:
+        kinds["Future weather"] = data.future_weather
+    return {kind: describe_dataset(dataset) for kind, dataset in kinds.items() if dataset}
+
+
+def _check_future_weather(future: Dataset | None, names: tuple[str, ...], origin: int) -> None:
+    if future is None:
+        return
+    unknown = [name for name in future.names if name not in names]
+    if len(unknown) == len(future.names):
+        raise DataError(
+            f"--future-weather has {listed(unknown)}, but the past weather has "
+            f"{listed(names) or 'no columns'}. Give --weather with the same column names."
+        )
+    if future.end <= origin:
+        raise DataError(
+            f"--future-weather ends at {clock.show(future.end, future.timeline.zone)}, before the "
+            "forecast starts. Fetch a newer one, or leave it out."
+        )
+    if unknown:
+        warn(f"future weather that the past weather lacks is ignored: {listed(unknown)}.")
+
+
+def _interval_result(
+    job: Job, forecasts: list[Forecast], failures: list[Failure], facts: dict[str, dict[str, str]]
+) -> Result:
+    settings, prices, weather = job.settings, job.inputs.prices, job.inputs.weather
+    table = to_table([each.rows for each in forecasts], prices.timeline.zone)
+    origin = int(instants(table.origin).max())
+    reach = (instants(table.end) - instants(table.origin)).max() + DAY // 2
+    doubtful = [m for m in table.method.unique() if reach >= (METHODS[m].undercovers_from or 1e18)]
+    if doubtful:
+        note(
+            f"Known to cover too little this far ahead: {listed(doubtful)}. Try --method adaptive."
+        )
+    if weather and weather.end > origin + DAY and not (settings.as_of or job.inputs.future_weather):
+        note("Weather after the origin is not used. If it is a forecast, add --future-weather.")
+    draws = draws_table(forecasts, len(settings.level)) if settings.save_draws else None
+    error = _lost(failures, prices)
+    return Result("interval", settings, table, prices, facts, origin, draws=draws, error=error)
+
+
+def _lost(failures: list[Failure], prices: Dataset) -> AggfcError | None:
+    if not failures:
+        return None
+    stale = all(isinstance(failure.error, StaleDataError) for failure in failures)
+    lines = batch.describe_failures(failures, prices.timeline.zone)
+    return (StaleDataError if stale else DataError)("\n".join(lines))

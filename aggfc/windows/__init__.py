@@ -1,0 +1,1 @@
+"""A window is a vector of weights over steps: horizons, periods, hours and load profiles."""

@@ -1,0 +1,43 @@
+"""A load or generation curve as energy per step of the prices."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from aggfc.arrays import FloatArray
+from aggfc.covariates.weather import group_means, values_at
+from aggfc.dataset import Dataset, Timeline
+from aggfc.messages import note
+from aggfc.spans import HOUR
+
+_MEGAWATTS = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
+
+
+def as_power(curve: Dataset, unit: str | None, price_unit: str) -> Dataset:
+    """The curve as power, in the unit whose hour the price is quoted for (MW unless per kWh)."""
+    unit = unit or curve.units[0]
+    if unit.lower().removesuffix("h") not in _MEGAWATTS:
+        unit = "MW"
+        note("The profile is taken to be in MW; --profile-unit says otherwise.")
+    power = curve.values * _MEGAWATTS[unit.lower().removesuffix("h")]
+    if unit.lower().endswith("h"):
+        power = power / _step_hours(curve.timeline, 0, len(curve))[:, None]
+    return replace(curve, values=power * (1e3 if "kwh" in price_unit.lower() else 1))
+
+
+def energy(power: Dataset, timeline: Timeline, first: int, stop: int) -> FloatArray:
+    """The energy in each step; NaN unless the curve covers all of the step."""
+    edges = timeline.instants(first, stop + 1)
+    offset = power.timeline.start - timeline.start
+    # The longest slice of time that lies within one step of both the curve and the prices.
+    grain = int(np.gcd.reduce([power.timeline.step, timeline.step, offset, HOUR]))
+    slices = np.arange(edges[0], edges[-1], grain)
+    values = values_at(power, power.names, slices)
+    steps = np.searchsorted(edges, slices, side="right") - 1
+    mean = group_means(values, steps, stop - first)[:, 0]
+    mean[steps[np.isnan(values[:, 0])]] = np.nan
+    return mean * _step_hours(timeline, first, stop)
+
+
+def _step_hours(timeline: Timeline, first: int, stop: int) -> FloatArray:
+    return np.diff(timeline.instants(first, stop + 1)) / HOUR
