@@ -1,12 +1,15 @@
 """The LASSO, with its penalty chosen by cross-validation over contiguous blocks of time."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from aggfc.arrays import FloatArray
-from aggfc.regression.design import Design, LinearFit
+from aggfc.regression.design import Design, LinearFit, ResponseMoments
 from aggfc.regression.path import lasso_paths
+
+_PATIENCE = 10
 
 
 class CrossValidation(NamedTuple):
@@ -19,25 +22,51 @@ class CrossValidation(NamedTuple):
 
 
 def cross_validate(
-    design: Design, response: FloatArray, count: int = 100, depth: float | None = None
+    design: Design, response: FloatArray, count: int = 100, *, stop_early: bool = True
 ) -> CrossValidation:
-    """Fit `count` penalties, from the least that keeps nothing down to `depth` times that."""
+    """Fit `count` penalties, from the least that keeps nothing down to a thousandth of it.
+
+    With no more rows than columns they end at a hundredth. `stop_early` ends the path once the
+    held-out loss has clearly turned upward, as its dense end is by far the dearest part.
+    """
     by_fold, by_pool = design.moments(response)
-    largest = np.abs(by_pool.covariance[-1]).max(initial=0)
-    if largest <= 1e-12 * np.abs(response).max():
-        penalties, paths = np.zeros(1), np.zeros((len(design.folds) + 1, 1, design.width))
-    else:
-        depth = depth or (1e-3 if len(response) > design.width else 1e-2)
-        shares = np.geomspace(1, depth, count)
-        paths = largest * lasso_paths(design.pool_gram, by_pool.covariance / largest, shares)
-        penalties = largest * shares
-    trained = paths[:-1]
+    level, largest = float(by_pool.mean[-1]), np.abs(by_pool.covariance[-1]).max(initial=0)
+    shares = np.geomspace(1, 1e-3 if len(response) > design.width else 1e-2, count)
+    parts: Iterable[FloatArray] = [np.zeros((len(design.folds) + 1, 1, design.width))]
+    if largest > 1e-12 * np.abs(response).max():
+        parts = lasso_paths(design.pool_gram, by_pool.covariance / largest, shares)
+    path, losses = np.empty((0, design.width)), np.empty((len(design.folds), 0))
+    for part in parts:
+        path = np.vstack([path, largest * part[-1]])
+        losses = np.hstack([losses, _held_out(design, largest * part[:-1], by_fold, by_pool)])
+        if stop_early and _has_turned(losses, design.fold_weight):
+            break
+    return CrossValidation(largest * shares[: len(path)], path, losses, level)
+
+
+def _held_out(
+    design: Design, trained: FloatArray, by_fold: ResponseMoments, by_pool: ResponseMoments
+) -> FloatArray:
+    """Each fold's mean squared error, from its moments alone."""
     bias = (by_fold.mean - by_pool.mean[:-1])[:, None] - np.einsum(
         "flp,fp->fl", trained, design.fold_mean - design.pool_mean[:-1]
     )
     explained = 2 * by_fold.covariance[:, None] - trained @ design.fold_gram
-    losses = by_fold.variance[:, None] - np.einsum("flp,flp->fl", explained, trained) + bias**2
-    return CrossValidation(penalties, paths[-1], losses, float(by_pool.mean[-1]))
+    return by_fold.variance[:, None] - np.einsum("flp,flp->fl", explained, trained) + bias**2
+
+
+def _has_turned(losses: FloatArray, fold_weight: FloatArray) -> bool:
+    """The loss has risen at each of the last penalties, to three standard errors above its least."""
+    loss = fold_weight @ losses
+    if len(loss) <= _PATIENCE or (np.diff(loss[-_PATIENCE - 1 :]) <= 0).any():
+        return False
+    rise = losses[:, -1] - losses[:, loss.argmin()]
+    return bool(fold_weight @ rise > 3 * _standard_error(rise, fold_weight))
+
+
+def _standard_error(by_fold: FloatArray, fold_weight: FloatArray) -> float:
+    variance = fold_weight @ (by_fold - fold_weight @ by_fold) ** 2
+    return float(np.sqrt(variance / (len(by_fold) - 1)))
 
 
 def choose_penalty(losses: FloatArray, fold_weight: FloatArray, rule: str) -> int:
@@ -46,8 +75,7 @@ def choose_penalty(losses: FloatArray, fold_weight: FloatArray, rule: str) -> in
     best = int(loss.argmin())
     if rule == "min":
         return best
-    error = np.sqrt(fold_weight @ (losses[:, best] - loss[best]) ** 2 / (len(losses) - 1))
-    return int(np.argmax(loss <= loss[best] + error))
+    return int(np.argmax(loss <= loss[best] + _standard_error(losses[:, best], fold_weight)))
 
 
 def fit_lasso(design: Design, response: FloatArray, rule: str = "min") -> LinearFit:

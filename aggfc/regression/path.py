@@ -5,6 +5,8 @@ one column enters or leaves, which is one sweep of the Gram matrix. All problems
 knot together, so that a cross-validation costs the interpreter no more than a single fit.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from aggfc.arrays import FloatArray, IntArray
@@ -12,6 +14,7 @@ from aggfc.arrays import FloatArray, IntArray
 # A column whose variance the active ones explain up to this share adds nothing, and stays out.
 _COLLINEAR = 1e-9
 _SWEEPS_PER_UPDATE = 48
+_PENALTIES_PER_YIELD = 5
 
 
 class _SweptGrams:
@@ -50,10 +53,13 @@ class _SweptGrams:
         self.settled, self.borrowed, self.waiting = target, False, 0
 
 
-def lasso_paths(grams: FloatArray, covariances: FloatArray, penalties: FloatArray) -> FloatArray:
+def lasso_paths(
+    grams: FloatArray, covariances: FloatArray, penalties: FloatArray
+) -> Iterator[FloatArray]:
     """Minimise b'Gb/2 - c'b + penalty |b|₁ for each (G, c) and each of the descending penalties.
 
-    Returns an array of problems by penalties by columns.
+    Yields arrays of problems by penalties by columns, a few penalties at a time, so that the
+    caller can stop when it has seen enough.
     """
     count, width = covariances.shape
     swept, problems = _SweptGrams(grams), np.arange(count)
@@ -64,7 +70,7 @@ def lasso_paths(grams: FloatArray, covariances: FloatArray, penalties: FloatArra
     active = np.zeros((count, width), bool)
     penalty = np.maximum(np.abs(value).max(axis=1), penalties[0])
     paths = np.zeros((count, len(penalties), width))
-    passed = np.zeros(count, np.int64)
+    passed, yielded = np.zeros(count, np.int64), 0
     for _ in range(50 * width + 100):
         speed = _approach_speeds(value, slope, sign, penalty)
         speed *= active | (swept.diagonal > least_pivot)
@@ -78,8 +84,11 @@ def lasso_paths(grams: FloatArray, covariances: FloatArray, penalties: FloatArra
             span = slice(passed[index], reached[index])
             falls = penalty[index] - penalties[span, None]
             paths[index, span] = (value[index] + falls * slope[index]) * active[index]
+        if (done := reached.min()) >= min(yielded + _PENALTIES_PER_YIELD, len(penalties)):
+            yield paths[:, yielded:done]
+            yielded = done
         if not going.any():
-            return paths
+            return
         value += np.where(going, fall, 0)[:, None] * slope
         penalty, passed = after, reached
 

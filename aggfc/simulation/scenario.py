@@ -1,6 +1,6 @@
 """The fixed part of an experiment: the design, its factorisation and the true coefficients."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -80,6 +80,11 @@ def make_scenario(name: str, settings: Settings, weather: Dataset | None) -> Sce
         weather = Dataset(timeline, values, names, ("",) * count)
     else:
         weather = _given_weather(weather, hours, count, exactly=settings.p is not None)
+    # Standardised, so that the strength of the signal does not hang on the weather's units.
+    centred = weather.values - weather.values.mean(axis=0)
+    weather = replace(
+        weather, values=centred / np.where(centred.any(axis=0), centred.std(axis=0), 1)
+    )
     periodic = fourier_terms(np.arange(hours) % size.period / size.period, harmonics)
     weights = (np.arange(steps[-1]) < steps[:, None]) / steps[:, None]
     probabilities = level_probabilities(settings.level)
