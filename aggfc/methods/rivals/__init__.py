@@ -1,0 +1,1 @@
+"""What the paper's four rivals share: gap filling, the weekly pattern, covariates and shocks."""
