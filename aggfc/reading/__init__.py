@@ -1,44 +1,54 @@
-"""Files and pandas objects in, regular series out."""
+"""Files and pandas objects in, regular series out.
+
+    containers -> text, workbook, frames -> Table -> times, numbers -> pieces -> prices, weather
+
+What a file cannot say about itself comes from `portals`, and `ReadOptions` overrides both.
+"""
 
 from collections.abc import Sequence
 
-import numpy as np
 import pandas as pd
 
-from aggfc.arrays import FloatArray
-from aggfc.dataset import Dataset, Source, Timeline
-from aggfc.errors import DataError
-from aggfc.reading.options import ReadOptions
+from aggfc.dataset import Dataset
+from aggfc.reading import columns, frames, portals, sources
+from aggfc.reading import prices as _prices
+from aggfc.reading import weather as _weather
+from aggfc.reading.options import ReadOptions, checked
+from aggfc.reading.suspect import gaps
 
 __all__ = ["ReadOptions", "from_pandas", "gaps", "read_any", "read_prices", "read_weather"]
 
 
-def gaps(values: FloatArray) -> list[tuple[int, int]]:
-    edges = np.flatnonzero(np.diff(np.isnan(values), prepend=False, append=False)).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
-def _load(paths: Sequence[str]) -> pd.DataFrame:
-    try:
-        return pd.concat(
-            pd.read_parquet(p) if p.endswith(".parquet") else pd.read_csv(p) for p in paths
-        )
-    except (OSError, ValueError) as error:
-        raise DataError(f"{paths[0]} cannot be read: {error}") from None
-
-
 def read_prices(paths: Sequence[str], options: ReadOptions) -> Dataset:
-    return from_pandas(_load(paths), options)
+    """One series from files, folders, globs or `-`; several if the options ask for them.
 
-
-def read_any(paths: Sequence[str], options: ReadOptions) -> Dataset:
-    return read_prices(paths, options)
+    Of several series, one that cannot be read is named in `source.failed`.
+    """
+    options = checked(options)
+    return _prices.from_tables(sources.load(paths, options), options)
 
 
 def read_weather(
-    paths: Sequence[str], options: ReadOptions, prices: Dataset | None = None
+    paths: Sequence[str],
+    options: ReadOptions,
+    prices: Dataset | None = None,
+    history: Dataset | None = None,
 ) -> Dataset:
-    return from_pandas(_load(paths), options, weather=True, prices=prices)
+    """Every usable column, at the finest step among the files.
+
+    For future weather, pass the past weather as `history`: columns then take its names.
+    """
+    options = checked(options)
+    return _weather.from_tables(sources.load(paths, options), options, prices, history)
+
+
+def read_any(paths: Sequence[str], options: ReadOptions) -> Dataset:
+    """As weather if the files look like weather, and else as prices."""
+    options = checked(options)
+    tables = sources.load(paths, options)
+    if all(columns.looks_like_weather(t, portals.identify(t, options.portal)) for t in tables):
+        return _weather.from_tables(tables, options, label_sole=False)
+    return _prices.from_tables(tables, options)
 
 
 def from_pandas(
@@ -47,20 +57,11 @@ def from_pandas(
     *,
     weather: bool = False,
     prices: Dataset | None = None,
+    history: Dataset | None = None,
 ) -> Dataset:
-    frame = pd.DataFrame(data)
-    if not isinstance(frame.index, pd.DatetimeIndex):
-        frame = frame.set_index(frame.columns[0])
-    times = pd.DatetimeIndex(pd.to_datetime(frame.index)).as_unit("s")
-    frame = frame[list(options.column)] if options.column else frame
-    if frame.shape[1] > 1 and not (weather or options.all_columns or options.column):
-        raise DataError("There are several value columns. Choose one with --column.")
-    kept = frame.notna().any(axis=1).to_numpy()
-    instants = times.to_numpy("datetime64[s]").astype(np.int64)[kept]
-    start, step = int(instants.min()), int(np.diff(np.unique(instants)).min())
-    values = np.full(((instants.max() - start) // step + 1, frame.shape[1]), np.nan)
-    values[(instants - start) // step] = frame.to_numpy(float)[kept]
-    timeline = Timeline(start, step, options.tz or str(times.tz or "UTC"))
-    names = tuple(map(str, frame.columns))
-    source = Source(has_zone=bool(times.tz or options.tz))
-    return Dataset(timeline, values, names, ("",) * len(names), source)
+    """The same for a pandas object, whose times are its index or a column."""
+    options = checked(options)
+    if weather:
+        table = frames.read_frame("the weather data", data)
+        return _weather.from_tables([table], options, prices, history)
+    return _prices.from_tables([frames.read_frame("the price data", data)], options)

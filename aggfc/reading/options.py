@@ -1,6 +1,13 @@
 """What the user can say about a file. Each field overrides one of the reader's guesses."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
+
+from aggfc import limits
+from aggfc.clock import get_zone
+from aggfc.errors import UsageError
+from aggfc.reading.portals import PORTALS
+from aggfc.spans import DAY, parse_span
 
 
 @dataclass(frozen=True)
@@ -32,3 +39,63 @@ class ReadOptions:
         option, argument = (self.via, f"{name}={value}") if self.via else (f"--{name}", value)
         plain = all(c.isalnum() or c in "_-+=/.,:" for c in argument)
         return f"{option} {argument}" if plain else f'{option} "{argument}"'
+
+    @property
+    def several(self) -> bool:
+        """Whether more than one series is asked for."""
+        return len(self.column) > 1 or self.all_columns or self.series_by is not None
+
+    @property
+    def clock_flag(self) -> str:
+        """The option that places times without a zone; `--tz` alone does so for prices."""
+        return "file_tz" if self.via else "tz"
+
+    @property
+    def step_seconds(self) -> int | None:
+        return parse_span(self.step).seconds if self.step else None
+
+
+_MARKS = {"comma": ",", "point": ".", "dot": ".", "semicolon": ";", "space": " "}
+_MARKS |= {"tab": "\t", "\\t": "\t"}
+_ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
+
+
+def checked(options: ReadOptions) -> ReadOptions:
+    """The options in their standard spelling; a malformed one is refused."""
+
+    def refuse(name: str, value: object, wanted: str) -> UsageError:
+        return UsageError(f"{options.flag(name, str(value))} is not understood. Give {wanted}.")
+
+    def choice(name: str, allowed: tuple[str, ...], spellings: dict[str, str]) -> str | None:
+        if (given := getattr(options, name)) is None:
+            return None
+        if (value := spellings.get(given.lower(), given.lower())) not in allowed:
+            raise refuse(name, given, "one of " + ", ".join(f'"{a}"' for a in allowed))
+        return value
+
+    for zone in (options.tz, options.file_tz):
+        if zone is not None:
+            get_zone(zone)
+    for condition in options.where:
+        if "=" not in condition:
+            raise refuse("where", condition, "COLUMN=VALUE")
+    if (step := options.step_seconds) and (step < limits.SHORTEST_STEP or DAY % step):
+        raise refuse("step", options.step, "a step from 5min to 1d that divides a day")
+    if options.header_line is not None and options.header_line < 0:
+        raise refuse("header_line", options.header_line, "a line number, or 0 for no header")
+    if options.encoding is not None:
+        try:
+            "".encode(options.encoding)
+        except (LookupError, ValueError):
+            raise refuse("encoding", options.encoding, "a name such as utf-8 or cp1250") from None
+    delimiter = options.delimiter and _MARKS.get(options.delimiter.lower(), options.delimiter)
+    if delimiter is not None and not re.fullmatch(r"[\t !#-/:-@\[-`{-~]", delimiter):
+        raise refuse("delimiter", delimiter, 'one punctuation mark, "tab" or "space"')
+    return replace(
+        options,
+        delimiter=delimiter,
+        date_order=choice("date_order", ("dmy", "mdy", "ymd"), _ORDERS),
+        stamps=choice("stamps", ("start", "end"), {}),
+        decimal=choice("decimal", (".", ","), _MARKS),
+        portal=choice("portal", (*(portal.key for portal in PORTALS), "none"), {}),
+    )

@@ -1,0 +1,164 @@
+"""Which columns hold values, which tell series apart, and which rows are wanted."""
+
+import re
+
+import numpy as np
+import pyarrow as pa
+
+from aggfc.errors import DataError
+from aggfc.reading import numbers, units
+from aggfc.reading.numbers import Numbers
+from aggfc.reading.options import ReadOptions
+from aggfc.reading.portals import Portal
+from aggfc.reading.table import Table, distinct, folded, listed, quoted, some
+from aggfc.reading.times import Times
+
+STATION = (
+    r"(weather.?)?(stations?|stn|site|location|city|place|ort|stadt)([ _]?(id|name|code|n[or]))?"
+)
+SERIES_KEY = (
+    r"(price|bidding|market|load)?.?(area|zone|region|country)(.?(id|code|name))?|sequence|name"
+    r"|currency|p?node(.?name)?|settlement.?point(.?name)?|hub|market|location|series|meter"
+)
+"""Columns whose values must not be mixed in one series."""
+
+_NOT_VALUES = {
+    "an id": rf"{STATION}|(.*[ _])?(id|nbr)|ptid|index|unnamed: \d+|__index_level_\d+__|#|n[or]\.?"
+    r"|row|sequence|version|eor|wmo|usaf|wban|zip|plz|zone|node|area|region|meter",
+    "a quality flag": r"(qn|qc|qf)([ _].*|\d*)|(.*[ _])?(quality|qualitaet|qualität|status)([ _].*)?"
+    r"|.*flags?|flag[ _].*|.*[ _](qc|qf|qn)",
+    "a code": r"(.*[ _])?(code|coco)( \(.*)?|weather.?code.*",
+    "a coordinate": r"(station.)?(lat|lon|lng|long|latitude|longitude|elev|elevation|altitude)"
+    r"(_m| \(.*)?|geo(breite|laenge)|stationshoehe",
+    "part of the time": r"year|month|day|hour|minute|week|weekday|day.?of.?(week|year)|dow|doy"
+    r"|(utc.?)?offset(.seconds)?|time.?zone|timestamp|epoch|unix.?time",
+}
+_PRICE = re.compile(r"price|preis|prix|pre[cz]|pri[sj]|lb?mp|rrp|spot")
+_QUANTITY = re.compile(r"volum|load|demand|quantity|menge|consum|generat|(?<![a-z/])[mg]wh?\b")
+_WEATHER = re.compile(
+    r"temp|wind|humid|cloud|precip|rain|snow|radia|irradi|sunshine|pressure|dew|°"
+)
+
+
+def filtered(table: Table, options: ReadOptions) -> tuple[Table, DataError | None]:
+    """The rows that `--where` picks, and the error to raise if no other piece has any either."""
+    wanted: dict[str, list[str]] = {}
+    for condition in options.where:
+        name, _, value = condition.partition("=")
+        wanted.setdefault(folded(name), []).append(value.strip())
+    for name, values in wanted.items():
+        name, texts, codes = key_column(table, name, options.flag("where", "COLUMN=VALUE"))
+        spell = next((s for s in (str, folded) if set(map(s, values)) & set(map(s, texts))), _id)
+        keep = np.array([spell(text) in set(map(spell, values)) for text in texts])
+        if not keep.any():
+            return table, DataError(
+                f"{table.title} has no row with {quoted(values[0])} in column {quoted(name)}. "
+                f"Choose one: {choices(options, name, texts)}"
+            )
+        table = table.take(np.flatnonzero(keep[codes]))
+    return table, None
+
+
+def _id(text: str) -> str:
+    return text.lstrip("0")
+
+
+def key_column(table: Table, name: str, flag: str) -> tuple[str, list[str], np.ndarray]:
+    """A column's name, its distinct texts and each row's. `sheet` and `file` work as columns."""
+    whole = {"sheet": table.sheet, "file": re.split(r"[/\\]", table.file)[-1]}.get(folded(name))
+    if whole and not table.find(name):
+        return folded(name), [whole], np.zeros(len(table), np.int64)
+    index = table.index(name, flag)
+    return table.names[index], *distinct(table.column(index))
+
+
+def choices(options: ReadOptions, column: str, values: list[str]) -> str:
+    return some([options.flag("where", f"{column}={value}") for value in values], 20, " or ")
+
+
+def named(table: Table, name: str, portal: Portal, options: ReadOptions) -> int:
+    """The column that `--column` names. Portals rename their usual one from time to time."""
+    if not table.find(name) and portal.value and re.fullmatch(portal.value, folded(name)):
+        renamed = table.matching(portal.value)
+        if len(renamed) == 1 and "(" not in name and "[" not in name:
+            return renamed[0]
+    return table.index(name, options.flag("column", "NAME"))
+
+
+def by_name(table: Table, times: Times, portal: Portal, keys: list[int]) -> dict[int, str]:
+    """The columns that are not values, whatever they hold, each with the reason."""
+    reasons = dict.fromkeys(table.matching(portal.skip), "a code") if portal.skip else {}
+    for reason, pattern in _NOT_VALUES.items():
+        reasons = dict.fromkeys(table.matching(pattern), reason) | reasons
+    reasons |= dict.fromkeys(keys, "tells the series apart")
+    return reasons | dict.fromkeys((*times.others, *times.columns), "a time")
+
+
+def by_content(table: Table, index: int, read: Numbers) -> str | None:
+    """Why a column is no value column, if it is none."""
+    count = read.count
+    if count == 0 or 4 * count < len(read.faults):
+        return "text" if len(read.faults) else "empty"
+    unnamed = table.names[index] == "column 1" and not pa.types.is_floating(table.types[index])
+    if unnamed and count > 2 and (np.diff(read.values) == 1).all():
+        return "row numbers"
+    return None
+
+
+def usable(
+    table: Table, reasons: dict[int, str], options: ReadOptions
+) -> tuple[dict[int, Numbers], dict[int, str]]:
+    """The numbers of every value column, and why each other column is none."""
+    values, reasons = {}, dict(reasons)
+    for index in range(len(table.names)):
+        if index not in reasons:
+            read = numbers.read_numbers(table, index, options)
+            if reason := by_content(table, index, read):
+                reasons[index] = reason
+            else:
+                values[index] = read
+    return values, reasons
+
+
+def the_price(
+    table: Table, reasons: dict[int, str], portal: Portal, options: ReadOptions
+) -> tuple[dict[int, Numbers], dict[int, str]]:
+    """The one value column, if the file leaves no doubt about it."""
+    if len(usual := table.matching(portal.value) if portal.value else []) == 1:
+        return {usual[0]: numbers.read_numbers(table, usual[0], options)}, reasons
+    values, reasons = usable(table, reasons, options)
+    prices = [i for i in values if is_price(table, i) or not _is_other_quantity(table, i)]
+    if not prices:
+        # Unpublished prices must not be replaced by the volumes beside them.
+        blank = [i for i, why in reasons.items() if why in ("empty", "text") and is_price(table, i)]
+        blank = blank or ([] if values else [i for i in reasons if reasons[i] == "text"][-1:])
+        if blank:
+            return {blank[0]: numbers.read_numbers(table, blank[0], options)}, reasons
+    if len(prices) == 1 and is_price(table, prices[0]):
+        values = {prices[0]: values[prices[0]]}
+    if len(values) > 1:
+        flags = some([options.flag("column", table.names[index]) for index in values], 30, " or ")
+        raise DataError(f"{table.title} has {len(values)} columns of values. Choose one: {flags}")
+    return values, reasons
+
+
+def is_price(table: Table, index: int) -> bool:
+    text = " ".join((table.names[index], *table.units[index : index + 1]))
+    return bool(_PRICE.search(text.lower()) or units.is_price(text))
+
+
+def _is_other_quantity(table: Table, index: int) -> bool:
+    name = " ".join((table.names[index], *table.units[index : index + 1])).lower()
+    return bool(_QUANTITY.search(name) or _WEATHER.search(name))
+
+
+def looks_like_weather(table: Table, portal: Portal) -> bool:
+    if portal.name:
+        return portal.weather
+    weather = any(_WEATHER.search(name.lower()) for name in table.names)
+    return weather and not any(is_price(table, index) for index in range(len(table.names)))
+
+
+def no_numbers(table: Table, indices: list[int]) -> DataError:
+    where = f" in {listed((table.names[i] for i in indices), 5)}" if indices else ""
+    return DataError(f"{table.title} has no numbers{where}. Check that the download holds data.")

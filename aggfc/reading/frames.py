@@ -1,0 +1,107 @@
+"""From Parquet files and pandas objects, whose columns have types, to tables."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from aggfc.errors import DataError, UsageError
+from aggfc.reading.containers import Allowance
+from aggfc.reading.table import NoTableError, Table, check_size, column_names, is_text
+
+
+def read_parquet(file: str, content: bytes | Path, allowance: Allowance) -> Table:
+    import pyarrow.parquet as pq
+
+    with _damage_refused(file):
+        source = content if isinstance(content, Path) else pa.py_buffer(content)
+        with pq.ParquetFile(source) as parquet:
+            meta, schema = parquet.metadata, parquet.schema_arrow
+        check_size(file, meta.num_rows, meta.num_columns)
+        groups = [meta.row_group(group) for group in range(meta.num_row_groups)]
+        allowance.spend(file, sum(max(group.total_byte_size, 0) for group in groups))
+        names, types = schema.names, schema.types
+    # Held open only while wide: a folder can have more files than a process may keep open.
+    opened: list[pq.ParquetFile] = []
+
+    def column(index: int) -> pa.Array:
+        with _damage_refused(file):
+            reader = opened[0] if opened else pq.ParquetFile(source, metadata=meta)
+            if len(names) > 50 and not opened:
+                opened.append(reader)
+            cells = reader.read([names[index]], use_threads=False)
+            cells.validate(full=True)
+            if cells.num_rows != meta.num_rows:
+                raise ValueError("rows are missing")
+            return cells.column(names[:index].count(names[index])).combine_chunks()
+
+    return _typed_table(file, names, types, column, meta.num_rows)
+
+
+@contextmanager
+def _damage_refused(file: str) -> Iterator[None]:
+    try:
+        yield
+    except (pa.ArrowException, OSError, ValueError, IndexError) as error:
+        cause = str(error).strip().partition("\n")[0][:150]
+        raise DataError(f"{file} is a damaged Parquet file ({cause}). Save it again.") from None
+
+
+def read_frame(title: str, data: pd.Series | pd.DataFrame) -> Table:
+    if isinstance(data, pd.Series):
+        data = data.to_frame("value" if data.name is None else data.name)
+    if not isinstance(data, pd.DataFrame):
+        raise UsageError(f"Expected a pandas Series or DataFrame, not {type(data).__name__}.")
+    levels = [data.index.get_level_values(level) for level in range(data.index.nlevels)]
+    levels = [x for x in levels if x.name is not None or not pd.api.types.is_integer_dtype(x)]
+    names = ["index" if level.name is None else str(level.name) for level in levels]
+    names += ["_".join(map(str, c)) if isinstance(c, tuple) else str(c) for c in data.columns]
+    check_size(title, len(data), len(names))
+    columns = [_to_arrow(pd.Series(level)) for level in levels]
+    columns += [_to_arrow(column) for _, column in data.items()]
+    return _typed_table(title, names, [c.type for c in columns], columns.__getitem__, len(data))
+
+
+def _to_arrow(column: pd.Series) -> pa.Array:
+    if isinstance(column.dtype, pd.PeriodDtype):
+        column = column.dt.to_timestamp()
+    if column.dtype == object:
+        # Arrow would give mixed zones, and mixed numbers and text, the type of the first cell.
+        column = column.map(str, na_action="ignore").astype("str")
+    try:
+        cells = pa.array(column, from_pandas=True)
+    except (pa.ArrowException, TypeError, ValueError):
+        cells = pa.array(column.astype("str"), from_pandas=True)
+    return cells.combine_chunks() if isinstance(cells, pa.ChunkedArray) else cells
+
+
+def _typed_table(
+    file: str, names: list[str], types: list[pa.DataType], load: Callable, rows: int
+) -> Table:
+    if rows <= 0:
+        raise NoTableError(f"{file} has no rows.")
+    plain = tuple(map(_plain_type, types))
+
+    def column(index: int) -> pa.Array:
+        cells = load(index)
+        try:
+            return cells if cells.type == plain[index] else cells.cast(plain[index])
+        except pa.ArrowException:  # Lists, records and raw bytes are of no use.
+            return pa.nulls(rows, plain[index])
+
+    return Table(file, column_names(names), plain, column, np.arange(1, rows + 1), "row")
+
+
+def _plain_type(kind: pa.DataType) -> pa.DataType:
+    """One of the few types that the rest of the reader knows: time, number or text."""
+    if pa.types.is_dictionary(kind):
+        return _plain_type(kind.value_type)
+    if pa.types.is_date(kind):
+        return pa.timestamp("ms")
+    if pa.types.is_boolean(kind) or pa.types.is_float16(kind):
+        return pa.float64()
+    known = (pa.types.is_timestamp, pa.types.is_integer, pa.types.is_floating, is_text)
+    return kind if any(test(kind) for test in known) else pa.large_string()

@@ -1,0 +1,133 @@
+"""The time of day from columns beside a date: clock times, or numbered hours and periods."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from aggfc.arrays import IntArray
+from aggfc.errors import DataError
+from aggfc.reading.dates import BadCellError
+from aggfc.reading.options import ReadOptions
+from aggfc.reading.portals import Portal
+from aggfc.reading.stamps import Stamps, is_time_of_day, located, read_times_of_day, with_clock
+from aggfc.reading.table import Table, distinct, folded, is_text, quoted
+from aggfc.spans import DAY, HOUR, MINUTE
+
+_SUFFIX = r"([ _]?(end(ing)?|begin(ning)?|start(ing)?|of.day|n[or]\.?|number|id))?( ?[\[(].*)?"
+_HOUR = (
+    r"((delivery|opr|trading|local|utc)[ _]?)?"
+    rf"(hours?|hr|hh?|he|hb|hhmm|ora|hora|heure|stunde|uur|time|zeit|uhrzeit|tid){_SUFFIX}"
+)
+_PERIOD = (
+    r"((delivery|settlement|trading)[ _]?)?"
+    rf"(period[oe]?|interval|sp|slot|quarter([ _]?hour)?|qh|ptu|isp|mtu|viertelstunde){_SUFFIX}"
+)
+_MINUTE = r"minutes?|minuto|mi|min"
+_NUMBERED = re.compile(r"(?:he|h|hour|q|p)? ?(\d{1,4})(?:[.,]0+)?h?", re.IGNORECASE)
+_MOST_PERIODS = {HOUR: 25, 30 * MINUTE: 50, 15 * MINUTE: 100, 5 * MINUTE: 300}
+
+
+def find(table: Table, dates: Stamps, taken: list[int]) -> list[int]:
+    """The columns that give the time within a day, if rows are not whole days."""
+    if 1 < len(table) == len(np.unique(dates.days)):
+        return []
+    hour, period, minute = (
+        [index for index in table.matching(pattern) if index not in taken][:1]
+        for pattern in (_HOUR, _PERIOD, _MINUTE)
+    )
+    for index in range(min(len(table.names), 30)):
+        if is_text(table.types[index]) and index not in taken:
+            name = folded(table.names[index])
+            aside = re.search(r"sun(rise|set)|max|min", name) or (hour and index != hour[0])
+            if not aside and _on_clock(table, index):
+                return [index]
+    period = [i for i in period if all(map(_NUMBERED.fullmatch, table.sample(i)))]
+    return hour + (minute or period) if hour else period
+
+
+def _on_clock(table: Table, index: int) -> bool:
+    cells = table.sample(index)
+    return 2 * sum(map(is_time_of_day, cells)) > len(cells)
+
+
+def add(
+    table: Table, columns: list[int], dates: Stamps, portal: Portal, options: ReadOptions
+) -> tuple[Stamps, bool]:
+    """The dates with their times of day, and whether those were counted in periods from 1."""
+    if _on_clock(table, columns[0]):
+        texts, codes = distinct(table.column(columns[0]))
+        with located(table, columns[0], codes, options):
+            return with_clock(dates, read_times_of_day(texts, dated=False), codes), False
+    numbers, *finer = (_whole_numbers(table, index, options) for index in columns[:2])
+    name = folded(table.names[columns[0]])
+    if finer and re.fullmatch(_MINUTE, folded(table.names[columns[1]])):
+        return _checked(table, dates, numbers * HOUR + finer[0] * MINUTE, DAY, options), False
+    if finer and finer[0].max() > 12:  # Periods of the day, which make the hour redundant.
+        numbers, name, finer = finer[0], "period", []
+    if not finer and ("hhmm" in name or numbers.max() > 300) and (numbers % 100 < 60).all():
+        seconds = numbers // 100 * HOUR + numbers % 100 * MINUTE
+        return _checked(table, dates, seconds, DAY, options), False
+
+    from_one = _counts_from_one(table, numbers, name, portal, options)
+    if not from_one and options.stamps == "end":
+        return _checked(table, dates, numbers * HOUR, DAY, options), False
+    lengths = HOUR if re.fullmatch(_HOUR, name) and numbers.max() < 40 else None
+    seconds = (numbers - from_one) * (lengths or _period_lengths(numbers, dates.days, options))
+    if finer:
+        parts = finer[0] - finer[0].min().clip(max=1)
+        seconds += parts * (HOUR // (12 if parts.max() > 3 else 4 if parts.max() > 1 else 2))
+    return _checked(table, dates, seconds, DAY + HOUR - 1, options), True
+
+
+def _whole_numbers(table: Table, index: int, options: ReadOptions) -> IntArray:
+    texts, codes = distinct(table.column(index))
+    numbers = []
+    with located(table, index, codes, options):
+        for position, text in enumerate(texts):
+            if not (match := _NUMBERED.fullmatch(text)):
+                raise BadCellError(position, "is not the number of an hour or period")
+            numbers.append(int(match[1]))
+    return np.array(numbers, np.int64)[codes]
+
+
+def _counts_from_one(
+    table: Table, numbers: IntArray, name: str, portal: Portal, options: ReadOptions
+) -> bool:
+    if numbers.min() == 0:
+        return False
+    if stamps := options.stamps or portal.stamps:
+        return stamps == "end"
+    if numbers.max() >= 24 or re.search(r"end|^he\b", name) or re.fullmatch(_PERIOD, name):
+        return True
+    if re.search(r"begin|start|^hb\b", name):
+        return False
+    raise DataError(
+        f"{table.title}: column {quoted(name)} has neither an hour 0 nor an hour 24, so hour 1 "
+        f"could start or end at 01:00. Choose one: {options.flag('stamps', 'start')} or "
+        f"{options.flag('stamps', 'end')}"
+    )
+
+
+def _period_lengths(numbers: IntArray, days: IntArray, options: ReadOptions) -> IntArray:
+    """Each row's period in seconds, from how many its day has. Markets only get finer."""
+    _, day = np.unique(days, return_inverse=True)
+    most = np.zeros(day.max() + 1, np.int64)
+    np.maximum.at(most, day, numbers)
+    whole = np.isin(most, [n * k for n in (23, 24, 25) for k in (1, 2, 4, 12)])
+    if not whole.any() and options.step_seconds:
+        return np.full(len(numbers), options.step_seconds)
+    most[: whole.argmax()] = most[: whole.argmax() + 1].max()
+    size = np.searchsorted(list(_MOST_PERIODS.values())[:-1], np.maximum.accumulate(most))
+    return np.array(list(_MOST_PERIODS))[size][day]
+
+
+def _checked(
+    table: Table, dates: Stamps, seconds: IntArray, latest: int, options: ReadOptions
+) -> Stamps:
+    if seconds.max() > latest:
+        raise DataError(
+            f"{table.at(int(seconds.argmax()))}: the hour or period lies beyond the end of its "
+            f"day. Mend that row, or name the time with {options.flag('time_column', 'NAME')}."
+        )
+    return replace(dates, seconds=seconds)

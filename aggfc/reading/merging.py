@@ -1,0 +1,132 @@
+"""Joining the pieces of one series, which may overlap only where they agree."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aggfc import clock, limits
+from aggfc.arrays import BoolArray, FloatArray, IntArray
+from aggfc.errors import DataError
+from aggfc.reading import columns
+from aggfc.reading.options import ReadOptions
+from aggfc.reading.patterns import NUMBER
+from aggfc.reading.pieces import Piece
+from aggfc.reading.table import distinct, folded, quoted
+from aggfc.spans import YEAR, in_words
+
+
+class Merged(NamedTuple):
+    pieces: list[Piece]
+    instants: IntArray
+    """Distinct and in order; each has a number."""
+    values: FloatArray
+
+    def at(self, instant: int) -> str:
+        piece, position = _sources(self.pieces, instant)[0]
+        return piece.table.at(piece.rows[position])
+
+
+def agree(one: FloatArray, other: FloatArray) -> BoolArray:
+    """Equal, if one of the two was stored in single precision."""
+    return np.isclose(one, other, rtol=2e-7, atol=1e-9)
+
+
+def merge(pieces: list[Piece], zone: str, options: ReadOptions) -> Merged:
+    instants, values = pieces[0].instants, pieces[0].values
+    if len(pieces) > 1:
+        instants = np.concatenate([piece.instants for piece in pieces])
+        order = np.argsort(instants, kind="stable")
+        instants, values = instants[order], np.concatenate([p.values for p in pieces])[order]
+    if (missing := np.isnan(values)).any():
+        instants, values = instants[~missing], values[~missing]
+    if len(again := np.flatnonzero(instants[1:] == instants[:-1]) + 1):
+        if len(clashes := again[~agree(values[again], values[again - 1])]):
+            raise _conflict(pieces, int(instants[clashes[0]]), zone, options)
+        instants, values = np.delete(instants, again), np.delete(values, again)
+    merged = Merged(pieces, instants, values)
+    _refuse_stray_date(merged, zone)
+    return merged
+
+
+def _sources(pieces: list[Piece], instant: int) -> list[tuple[Piece, int]]:
+    return [
+        (piece, position)
+        for piece in pieces
+        for position in range(*np.searchsorted(piece.instants, [instant, instant + 1]))
+        if not np.isnan(piece.values[position])
+    ]
+
+
+def _conflict(pieces: list[Piece], instant: int, zone: str, options: ReadOptions) -> DataError:
+    (one, at), *rest = _sources(pieces, instant)
+    other, other_at = next(
+        ((p, k) for p, k in rest if not agree(p.values[k], one.values[at])), rest[-1]
+    )
+    row, other_row = one.rows[at], other.rows[other_at]
+    table = one.table
+    what = (
+        f"two values of {quoted(one.name)} for {clock.show(instant, zone)}, "
+        f"{one.values[at]:.10g} and {other.values[other_at]:.10g}"
+    )
+    if table is other.table:
+        lines = f"{table.line_word}s {table.lines[row]} and {table.lines[other_row]}"
+        problem = f"{table.title} has {what} ({lines})"
+    else:
+        problem = f"There are {what} ({table.at(row)}; {other.table.at(other_row)})"
+    if key := _separating_column(one, row, other, other_row):
+        texts = [t for piece in pieces for t in _texts(piece, key)]
+        offer = "" if options.via else f"; or read them all with {options.flag('series_by', key)}"
+        return DataError(
+            f"{problem}; they differ in column {quoted(key)}.\n"
+            f"Choose one: {columns.choices(options, key, list(dict.fromkeys(texts)))}{offer}"
+        )
+    if table.file == other.table.file and table.sheet != other.table.sheet:
+        sheets = list(dict.fromkeys(piece.table.sheet for piece in pieces))
+        return DataError(f"{problem}.\nChoose one: {columns.choices(options, 'sheet', sheets)}")
+    if table is not other.table:
+        return DataError(f"{problem}. Pieces of a series must agree where they overlap.")
+    return DataError(
+        f"{problem}. Remove one of them. If the clock is wrong, give "
+        f"{options.flag('file_tz', 'ZONE')}; if another column holds the hour, add it with "
+        f"{options.flag('time_column', 'NAME')}."
+    )
+
+
+def _texts(piece: Piece, name: str) -> list[str]:
+    table = piece.table
+    if name not in table.names:
+        return []
+    return distinct(table.column(table.names.index(name)).take(piece.rows))[0]
+
+
+def _separating_column(one: Piece, row: int, other: Piece, other_row: int) -> str | None:
+    """The column of labels in which two rows differ; names are better to type than numbers."""
+    times, found = one.origin.times, []
+    ids = one.table.matching(rf"{columns.SERIES_KEY}|{columns.STATION}|(.*[ _])?id|ptid|version.*")
+    for index, name in enumerate(one.table.names[:100]):
+        if index in (one.column, *times.columns) or name not in other.table.names:
+            continue
+        cells = (
+            one.table.cell(index, row),
+            other.table.cell(other.table.names.index(name), other_row),
+        )
+        numeric = all(NUMBER.fullmatch(cell) or cell in ("", "-") for cell in cells)
+        if folded(cells[0]) != folded(cells[1]) and (index in ids or not numeric):
+            found.append((numeric, index not in ids, index))
+    return one.table.names[min(found)[-1]] if found else None
+
+
+def _refuse_stray_date(merged: Merged, zone: str) -> None:
+    """A mistyped year would otherwise become the start or the end of the series."""
+    instants = merged.instants
+    if len(instants) < 6:
+        return
+    for stray, near, rest in (
+        (instants[0], instants[2], instants[-1] - instants[2]),
+        (instants[-1], instants[-3], instants[-3] - instants[0]),
+    ):
+        if abs(stray - near) > max(rest, limits.STRAY_DISTANCE) or abs(stray - near) > 5 * YEAR:
+            raise DataError(
+                f"{merged.at(stray)}: {clock.show(int(stray), zone)} lies "
+                f"{in_words(abs(stray - near))} from the other times. Mend or remove that row."
+            )

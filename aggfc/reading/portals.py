@@ -1,0 +1,148 @@
+"""What each portal's files cannot say themselves. Patterns match text in lower case."""
+
+import re
+from dataclasses import dataclass
+
+from aggfc.reading.table import Table, folded
+
+
+@dataclass(frozen=True)
+class Portal:
+    name: str = ""
+    header: str = ""
+    """Found in the column names, joined by `|`."""
+    title: str = ""
+    """Found in the lines above the header. Either this or `header` identifies the portal."""
+    zone: str | None = None
+    """The local clock, and that of the stamps unless they or their header name another."""
+    date_order: str | None = None
+    stamps: str | None = None
+    value: str = ""
+    """The usual value column."""
+    unit: str = ""
+    skip: str = ""
+    """Columns of codes and flags."""
+    names: tuple[str, ...] = ()
+    """Column names, for files that have none."""
+    weather: bool = False
+
+    @property
+    def key(self) -> str:
+        """Its name in `--portal`."""
+        return self.name.lower().replace(" ", "-")
+
+
+GENERIC = Portal()
+
+PORTALS = (
+    Portal("ENTSO-E", r"(^|\|)mtu ?\(", date_order="dmy", value=r"day-ahead (energy )?price.*"),
+    Portal(
+        "SMARD",
+        r"^(datum( von)?|date|start date)\|(datum bis|uhrzeit|anfang|time of day|start|end date)\|"
+        r".*(\[€/mwh\]|\[mwh?\] (original|berechnete|calculated))",
+        zone="Europe/Berlin",
+    ),
+    Portal(
+        "Energy-Charts",
+        r"^(date|datum) \((gmt[+-]\d+|mes?z)\)\|.*day.ahead.au[ck]tion",
+        zone="Europe/Berlin",
+        value=r"day.ahead.au[ck]tion.*",
+    ),
+    Portal(
+        "Nord Pool",
+        r"\|hours\|sys\||^delivery start \(cet\)\|delivery end",
+        title=r"^elspot prices",
+        zone="Europe/Oslo",
+        date_order="dmy",
+    ),
+    Portal(
+        "Energinet",
+        r"(hour|time)(utc|dk)\|.*pricearea",
+        zone="Europe/Copenhagen",
+        date_order="dmy",
+        value=r"(spot|dayahead)priceeur",
+        unit="/MWh",
+    ),
+    Portal(
+        "OMIE",
+        title=r"^marginalpdbc(pt)?\b",
+        zone="Europe/Madrid",
+        stamps="end",
+        value="spain",
+        unit="EUR/MWh",
+        names=("year", "month", "day", "period", "Portugal", "Spain"),
+    ),
+    Portal(
+        "GME",
+        r"^data\|ora\|(periodo\|)?(mercato\|)?(€/mwh|pun)|^date\|hour\|(period\|)?(€/mwh|pun)$",
+        zone="Europe/Rome",
+        date_order="dmy",
+        stamps="end",
+        unit="EUR/MWh",
+    ),
+    Portal(
+        "AEMO",
+        r"settlementdate\|(.*\|)?rrp(\||$)",
+        zone="UTC+10:00",
+        date_order="dmy",
+        stamps="end",
+        value="rrp",
+        unit="AUD/MWh",
+    ),
+    Portal(
+        "ERCOT",
+        r"delivery ?date\|.*settlement ?point ?price",
+        zone="America/Chicago",
+        date_order="mdy",
+        stamps="end",
+        value=r"settlement ?point ?price",
+        unit="USD/MWh",
+    ),
+    Portal(
+        "PJM",
+        r"datetime_beginning_(utc|ept)",
+        zone="America/New_York",
+        date_order="mdy",
+        value=r"total_lmp_(da|rt)",
+        unit="USD/MWh",
+        skip=r"voltage|equipment|row_is_current",
+    ),
+    Portal(
+        "NYISO",
+        r"time stamp\|.*ptid\|lbmp",
+        zone="America/New_York",
+        date_order="mdy",
+        value=r"lbmp.*",
+    ),
+    Portal("Ember", r"iso3 code\|date(time \(utc\))?\|", value=r"price.*"),
+    Portal(
+        "DWD",
+        r"stations_id\|mess_datum",
+        zone="UTC",
+        skip=r"mess_datum.*|wrtr|rskf|ww|.*_i|.*_ind(_10)?",
+        weather=True,
+    ),
+    Portal("Open-Meteo", title=r"latitude\|longitude\|.*utc_offset_seconds", weather=True),
+    Portal(
+        "KNMI",
+        r"^stn\|yyyymmdd",
+        zone="UTC",
+        stamps="end",
+        skip=r"ww|ix|(fhx|fhn|fx|tn|tx|t10n|rhx|px|pn|vvn|vvx|ux|un)h",
+        weather=True,
+    ),
+)
+
+
+def identify(table: Table, key: str | None) -> Portal:
+    """The portal that `key` names, or else the one that the table's content points to."""
+    if key is not None:
+        return next((portal for portal in PORTALS if portal.key == key), GENERIC)
+    header = "|".join(folded(name) for name in table.names[:50])
+    titles = [folded("|".join(row))[:500] for row in table.preamble[:50]]
+    for portal in PORTALS:
+        if portal.header and re.search(portal.header, header):
+            return portal
+        if portal.title and any(re.search(portal.title, title) for title in titles):
+            return portal
+    return GENERIC

@@ -1,0 +1,213 @@
+"""From tables to price series on one regular timeline."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from aggfc import clock, messages
+from aggfc.arrays import FloatArray, IntArray
+from aggfc.dataset import Dataset, Timeline
+from aggfc.errors import DataError
+from aggfc.reading import columns, grid, sources, steps, suspect
+from aggfc.reading.merging import Merged, merge
+from aggfc.reading.options import ReadOptions
+from aggfc.reading.pieces import Piece, price_pieces
+from aggfc.reading.table import Table, distinct, folded, listed, quoted, some
+from aggfc.spans import DAY, HOUR, counted, in_words
+
+
+def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
+    origins = sources.understand(tables, options)
+    pieces = [piece for origin in origins for piece in price_pieces(origin, options)]
+    if not any(piece.has_numbers or piece.error for piece in pieces):
+        raise sources.nothing_read(origins, pieces, options)
+    useful = {piece.table.title for piece in pieces if piece.has_numbers or piece.error}
+    if blank := [origin.table.title for origin in origins if origin.table.title not in useful]:
+        messages.warn(f"There are no numbers in {some(blank, 5)}.")
+    zone, _ = sources.local_zone(pieces, options)
+
+    series, lengths, failed = {}, {}, {}
+    for name, own in _by_series(pieces, options).items():
+        try:
+            merged = _one_series(own, zone, options)
+            lengths[name] = _durations(merged, zone, options)
+            series[name] = merged
+        except DataError as error:
+            if not options.several:
+                raise
+            failed[name] = str(error)
+    if not series:
+        raise DataError(next(iter(failed.values())))
+
+    source = replace(sources.describe(origins, pieces, options), failed=failed)
+    timeline, length = _timeline(series, lengths, zone, options)
+    values = grid.allocate(sources.title_of(source), timeline, length, len(series))
+    edges = timeline.instants(0, length + 1)
+    for column, (name, merged) in enumerate(series.items()):
+        values[:, column] = _on_steps(merged, lengths[name], timeline, edges)
+    kept = np.flatnonzero(~np.isnan(values).all(axis=1))
+    if not len(kept):
+        raise DataError(
+            f"{sources.title_of(source)} does not cover one whole step of "
+            f"{in_words(timeline.step)}. Give a shorter {options.flag('step', 'SPAN')}."
+        )
+    _note_averaging(series, lengths, timeline)
+    units = tuple(next((p.unit for p in s.pieces if p.unit), "") for s in series.values())
+    dataset = Dataset(timeline, values, tuple(series), units, source)
+    dataset = dataset.rows(int(kept[0]), int(kept[-1]) + 1)
+    suspect.review_prices(dataset, options)
+    return dataset
+
+
+def _by_series(pieces: list[Piece], options: ReadOptions) -> dict[str, list[Piece]]:
+    """Pieces under the name of their series, which the first of them spells."""
+    by_column = len(options.column) > 1 or options.all_columns
+    names: dict[tuple[str, str], str] = {}
+    series: dict[str, list[Piece]] = {}
+    for piece in sorted(
+        pieces, key=lambda piece: not (by_column or piece.key or piece.has_numbers)
+    ):
+        label = "_".join(filter(None, (piece.key, piece.name if by_column else ""))) or piece.name
+        name = names.setdefault((piece.key, folded(piece.name) if by_column else ""), label)
+        series.setdefault(name, []).append(piece)
+    return series
+
+
+def _one_series(pieces: list[Piece], zone: str, options: ReadOptions) -> Merged:
+    for piece in pieces:
+        if piece.error:
+            raise piece.error
+    first, *others = [piece for piece in pieces if piece.has_numbers] or pieces
+    if not first.has_numbers:
+        raise columns.no_numbers(first.table, [first.column])
+    with_unit = [piece for piece in (first, *others) if piece.unit]
+    for piece in with_unit:
+        if piece.unit.replace("$", "USD") != with_unit[0].unit.replace("$", "USD"):
+            raise DataError(
+                f"{with_unit[0].table.title} is in {with_unit[0].unit} and {piece.table.title} in "
+                f"{piece.unit}. Pieces of a series need one unit."
+            )
+    merged = merge([first, *others], zone, options)
+    for piece in others:
+        if piece.name != first.name and piece.table.find(first.name) not in ([], [piece.column]):
+            raise DataError(
+                f"{first.table.title} has its values in {quoted(first.name)} and "
+                f"{piece.table.title} in {quoted(piece.name)}. "
+                f"Choose one with {options.flag('column', 'NAME')}."
+            )
+    if not options.column and not all(piece.origin.portal.value for piece in merged.pieces):
+        names = {folded(piece.name): piece.name for piece in merged.pieces}
+        if len(names) > 1:
+            messages.warn(f"Columns with different names were joined: {listed(names.values(), 4)}.")
+    _warn_of_mixed_labels(merged.pieces, options)
+    return merged
+
+
+def _warn_of_mixed_labels(pieces: list[Piece], options: ReadOptions) -> None:
+    """Two areas that never share an hour cause no conflict, and still are not one series."""
+    labels: dict[str, dict[str, None]] = {}
+    for piece in pieces:
+        table = piece.table
+        for index in set(table.matching(columns.SERIES_KEY)) - {piece.column}:
+            cells = table.column(index).take(piece.rows[~np.isnan(piece.values)])
+            labels.setdefault(table.names[index], {}).update(dict.fromkeys(distinct(cells)[0]))
+        in_header = (table.names[index] for index in table.matching(r"bzn\|.*"))
+        labels.setdefault("", {}).update(dict.fromkeys(in_header))
+    for name, found in labels.items():
+        if len(values := [value for value in found if value]) > 1:
+            remedy = f" To keep one, give {options.flag('where', f'{name}={values[0]}')}."
+            messages.warn(f"One series was joined from {listed(values, 5)}.{remedy * bool(name)}")
+
+
+def _durations(merged: Merged, zone: str, options: ReadOptions) -> IntArray:
+    """How long each value holds. Rows that fit no regular step are refused."""
+    instants, title = merged.instants, merged.pieces[0].table.title
+    wanted = options.step_seconds
+    if len(instants) < steps.LONG_RUN:
+        # A few values say little about the step; the empty rows around them say more.
+        rows = np.unique(np.concatenate([piece.instants for piece in merged.pieces]))
+        if len(rows) < 2 and not wanted:
+            raise DataError(
+                f"{title} has only one value, so its step is unknown. "
+                f"Give {options.flag('step', '1h')} or the like."
+            )
+        if len(instants) < 2 or steps.usual(instants) > HOUR:
+            step = steps.usual(rows) if len(rows) > 1 else DAY
+            lengths = np.full(len(instants), step)
+        else:
+            lengths = steps.durations(instants)
+    else:
+        lengths = steps.durations(instants)
+    if wanted:
+        return np.minimum(lengths, np.append(np.diff(instants), DAY)).clip(max=wanted)
+    step = int(lengths.min())
+    grid.check_step(title, step, options)
+    even = clock.to_wall(instants, steps.even_zone(instants, step, _clocks(merged, zone)))
+    phases = even % step
+    if np.ptp(phases):
+        stray = instants[(phases != np.sort(phases)[len(phases) // 2]).argmax()]
+        raise DataError(
+            f"{merged.at(stray)}: {clock.show(int(stray), zone)} is off the step of "
+            f"{in_words(step)} that the other rows keep. Mend that row, or average them all with "
+            f"{options.flag('step', f'{step // 60}min')}."
+        )
+    return lengths
+
+
+def _clocks(merged: Merged, zone: str) -> list[str]:
+    return [merged.pieces[0].zone or zone, zone]
+
+
+def _timeline(
+    series: dict[str, Merged], lengths: dict[str, IntArray], zone: str, options: ReadOptions
+) -> tuple[Timeline, int]:
+    """At the coarsest step, since a coarse value cannot be split into finer ones."""
+    voters = [name for name in series if len(lengths[name]) >= steps.LONG_RUN] or list(series)
+    coarsest = max(voters, key=lambda name: lengths[name].max())
+    sizes = {int(size) for name in voters for size in (lengths[name].min(), lengths[name].max())}
+    step = options.step_seconds or math.lcm(*sizes)
+    whole = series[coarsest].instants[lengths[coarsest] == step]
+    step_zone = zone if step > HOUR else "UTC"
+    on_step = None
+    if len(whole):
+        step_zone = steps.even_zone(whole, step, _clocks(series[coarsest], zone))
+        on_step = int(whole[0])
+        if zone == "UTC" and not options.tz:
+            zone = step_zone
+    first = min(int(merged.instants[0]) for merged in series.values())
+    last = max(int(merged.instants[-1]) for merged in series.values())
+    return grid.span(first, last, on_step, step, zone, step_zone)
+
+
+def _on_steps(merged: Merged, lengths: IntArray, timeline: Timeline, edges: IntArray) -> FloatArray:
+    """The average over each step by duration; a step that is not wholly covered is a gap."""
+    count = len(edges) - 1
+    positions = timeline.containing(merged.instants)
+    values = np.full(count, np.nan)
+    if lengths.min() >= timeline.step:
+        values[positions] = merged.values
+        return values
+    whole = lengths >= timeline.step
+    covered = np.bincount(positions, lengths, count)
+    complete = covered >= np.diff(edges)
+    totals = np.bincount(positions, lengths * merged.values, count)
+    values[complete] = totals[complete] / covered[complete]
+    values[positions[whole]] = merged.values[whole]
+    return values
+
+
+def _note_averaging(
+    series: dict[str, Merged], lengths: dict[str, IntArray], timeline: Timeline
+) -> None:
+    finer = [name for name in series if lengths[name].min() < timeline.step]
+    if finer:
+        own = lengths[finer[0]]
+        instants = series[finer[0]].instants[own < timeline.step]
+        first, last = (clock.show(int(instants[k]), timeline.zone) for k in (0, -1))
+        which = f" of {listed(finer, 3)}" if len(series) > 1 else ""
+        messages.note(
+            f"{counted(len(instants), 'value')}{which} from {first} to {last} have a step of "
+            f"{in_words(int(own.min()))}, and were averaged by duration to "
+            f"{in_words(timeline.step)}. A step that they only partly cover is a gap."
+        )

@@ -1,0 +1,138 @@
+"""Named columns of cells, before anything is known about what they mean."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pyarrow as pa
+
+from aggfc import limits
+from aggfc.arrays import IntArray
+from aggfc.errors import DataError
+
+
+class NoTableError(DataError):
+    """The file or sheet holds nothing that looks like a time series."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    file: str
+    names: tuple[str, ...]
+    types: tuple[pa.DataType, ...]
+    column: Callable[[int], pa.Array]
+    """Loads one column, so that a wide Parquet file is never in memory twice."""
+    lines: IntArray
+    """Where each row is in the file, counted from 1."""
+    line_word: str = "line"
+    sheet: str = ""
+    units: tuple[str, ...] = ()
+    """The line of units below the header, if there is one."""
+    preamble: tuple[tuple[str, ...], ...] = ()
+    """The rows above the header."""
+    details: dict[str, str] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def title(self) -> str:
+        return f'{self.file} (sheet "{self.sheet}")' if self.sheet else self.file
+
+    def at(self, row: int) -> str:
+        return f"{self.title}, {self.line_word} {self.lines[row]}"
+
+    def take(self, rows: IntArray) -> "Table":
+        return replace(self, column=lambda i: self.column(i).take(rows), lines=self.lines[rows])
+
+    def cell(self, index: int, row: int) -> str:
+        return distinct(self.column(index).slice(row, 1))[0][0]
+
+    def sample(self, index: int, size: int = 12) -> list[str]:
+        """Some cells that are not empty, from all over a column."""
+        cells = self.column(index).drop_null()
+        spread = np.linspace(0, len(cells) - 1, min(size, len(cells))).astype(np.int64)
+        return [text for text in distinct(cells.take(spread))[0] if text]
+
+    def matching(self, pattern: str) -> list[int]:
+        """The columns whose whole name, in lower case, matches a pattern."""
+        compiled = re.compile(pattern)
+        return [i for i, name in enumerate(self.names) if compiled.fullmatch(folded(name))]
+
+    def find(self, name: str) -> list[int]:
+        """The columns that a user may mean: letter case, padding and the unit are optional."""
+        for spell in (str, folded, _squeezed, lambda text: _squeezed(re.split(r"[\[(]", text)[0])):
+            wanted = _squeezed(name) if spell not in (str, folded) else spell(name)
+            if found := [i for i, own in enumerate(self.names) if spell(own) == wanted]:
+                return found
+        return []
+
+    def index(self, name: str, flag: str) -> int:
+        """The one column of that name, which the user gave in the option `flag`."""
+        found = self.find(name)
+        if len(found) == 1:
+            return found[0]
+        problem = "several columns" if found else "no column"
+        names = listed(self.names[i] for i in found or range(len(self.names)))
+        raise DataError(f"{self.title} has {problem} {quoted(name)} for {flag}. It has {names}.")
+
+
+def distinct(cells: pa.Array) -> tuple[list[str], IntArray]:
+    """The different texts of a column, trimmed and in order of appearance, and each row's one."""
+    encoded = cells.dictionary_encode(null_encoding="encode")
+    numbers: dict[str, int] = {}
+    texts = encoded.dictionary.cast(pa.large_string()).to_pylist()
+    codes = [numbers.setdefault((text or "").strip(), len(numbers)) for text in texts]
+    return list(numbers), np.array(codes, np.int64)[encoded.indices.to_numpy()]
+
+
+def is_text(kind: pa.DataType) -> bool:
+    return bool(pa.types.is_string(kind) or pa.types.is_large_string(kind))
+
+
+def column_names(header: Iterable[str]) -> tuple[str, ...]:
+    """Trimmed names, none of them empty and no two alike."""
+    names: dict[str, None] = {}
+    for number, cell in enumerate(header, 1):
+        name = " ".join(unicodedata.normalize("NFC", cell).split()) or f"column {number}"
+        while name in names:
+            name += f" (column {number})"
+        names[name] = None
+    return tuple(names)
+
+
+def check_size(file: str, rows: int, columns: int) -> None:
+    for count, limit, noun in (
+        (rows, limits.ROWS, "rows"),
+        (columns, limits.COLUMNS, "columns"),
+        (rows * columns, limits.CELLS, "cells"),
+    ):
+        if count > limit:
+            raise DataError(
+                f"{file} has {count:,} {noun}, and the limit is {limit:,}. "
+                "Save only the part that you need."
+            )
+
+
+def folded(text: str) -> str:
+    return " ".join(unicodedata.normalize("NFC", text).lower().split())
+
+
+def _squeezed(text: str) -> str:
+    return re.sub(r"[\s_]", "", folded(text))
+
+
+def quoted(text: str) -> str:
+    return f'"{text}"' if len(text) <= 70 else f'"{text[:67]}..."'
+
+
+def listed(names: Iterable[str], most: int = 25) -> str:
+    return some([quoted(name) for name in names], most)
+
+
+def some(items: Sequence[str], most: int, joint: str = ", ") -> str:
+    """The first few items, and how many more there are."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return joint.join(items[:most]) + more

@@ -1,0 +1,149 @@
+"""From tables to weather columns on one regular timeline."""
+
+import numpy as np
+
+from aggfc import messages
+from aggfc.arrays import FloatArray, IntArray
+from aggfc.dataset import Dataset, Timeline
+from aggfc.reading import grid, sources, stations, steps, suspect
+from aggfc.reading.merging import Merged, merge
+from aggfc.reading.options import ReadOptions
+from aggfc.reading.pieces import Piece, weather_pieces
+from aggfc.reading.table import Table, listed
+from aggfc.spans import DAY, HOUR, MINUTE, in_words
+
+_STANDARD_STEPS = np.array([5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440]) * MINUTE
+
+
+def from_tables(
+    tables: list[Table],
+    options: ReadOptions,
+    prices: Dataset | None = None,
+    history: Dataset | None = None,
+    label_sole: bool = True,
+) -> Dataset:
+    origins = sources.understand(tables, options)
+    pieces = [piece for origin in origins for piece in weather_pieces(origin, options)]
+    if not any(piece.has_numbers for piece in pieces):
+        raise sources.nothing_read(origins, pieces, options)
+    for name in options.column:
+        if not any(table.find(name) for table in tables):
+            tables[0].index(name, options.flag("column", "NAME"))
+    pieces = [piece for piece in pieces if piece.has_numbers]
+    zone, _ = sources.local_zone(pieces, options)
+    source = sources.describe(origins, pieces, options)
+    columns = stations.name_columns(pieces, label_sole)
+    if history is not None:
+        columns = _renamed(columns, history)
+
+    like = history or prices
+    native = _native_steps(pieces, like.timeline.step if like else HOUR, options)
+    step = options.step_seconds or int(np.gcd.reduce(list(native.values())))
+    timeline, length = _timeline(pieces, native, step, zone)
+    # A coarse value spread over its own interval would tell an origin inside it of what follows.
+    safe = max(step, prices.timeline.step if prices else 0)
+    coarsest = max(native.values())
+    length += (2 * coarsest + HOUR) // step if coarsest > step else 0
+    values = grid.allocate(sources.title_of(source), timeline, length, len(columns))
+    names, units = tuple(columns), tuple(own[0].unit for own in columns.values())
+    delayed = [name for name, own in columns.items() if any(native[p] > safe for p in own)]
+    sizes = [[native[piece] for piece in own] for own in columns.values()]
+    # Letting go of each column once it is copied halves the memory of a wide file.
+    del pieces, native
+    filled = np.zeros(length, bool)
+    for number, name in enumerate(names):
+        own = list(zip(columns.pop(name), sizes[number], strict=True))
+        column = values[:, number]
+        column[:] = np.nan
+        for size in sorted(set(sizes[number]), reverse=True):
+            merged = merge([piece for piece, its in own if its == size], zone, options)
+            _fill(column, merged, size, timeline, delay=size > safe)
+        filled |= ~np.isnan(column)
+    if delayed:
+        messages.note(
+            f"Weather: {listed(delayed, 3)} came at a longer step than {in_words(step)}. Each such "
+            "value counts from the end of its own step, so that none is known too early."
+        )
+    kept = np.flatnonzero(filled)
+    weather = Dataset(timeline, values, names, units, source).rows(int(kept[0]), int(kept[-1]) + 1)
+    suspect.review_weather(weather, prices if history is None else None, options)
+    if history is not None and prices is not None:
+        suspect.compare_zones(weather, prices, options)
+    return weather
+
+
+def _renamed(columns: dict[str, list[Piece]], history: Dataset) -> dict[str, list[Piece]]:
+    renamed: dict[str, list[Piece]] = {}
+    for name, pieces in columns.items():
+        known = stations.as_in_history(name, pieces[0], history.names)
+        renamed[name if known in renamed or known in columns else known] = pieces
+    return renamed
+
+
+def _native_steps(pieces: list[Piece], fallback: int, options: ReadOptions) -> dict[Piece, int]:
+    """The step of each piece's rows, or 0 where there are too few to tell."""
+    by_rows: dict[int, int] = {}
+    for piece in pieces:
+        if id(piece.instants) not in by_rows:
+            by_rows[id(piece.instants)] = _native_step(piece, options)
+    known = min(filter(None, by_rows.values()), default=options.step_seconds or fallback)
+    return {piece: by_rows[id(piece.instants)] or known for piece in pieces}
+
+
+def _native_step(piece: Piece, options: ReadOptions) -> int:
+    times, stamps = np.unique(piece.instants), piece.origin.times.stamps
+    if len(times) <= 3 and stamps.offsets is None and not stamps.seconds.any():
+        return DAY
+    if len(times) < 2:
+        return 0
+    step = steps.usual(times)
+    if DAY % step or np.mean(np.diff(times) % step != 0) > 0.1:
+        # Stations report at odd minutes.
+        typical = float(np.median(np.diff(times)))
+        nearest = int(_STANDARD_STEPS[np.abs(np.log(_STANDARD_STEPS / typical)).argmin()])
+        step = nearest if abs(np.log(nearest / typical)) < 0.3 else step
+    if step > DAY and len(times) <= 3:
+        return 0
+    if step > DAY or not options.step:
+        grid.check_step(piece.table.title, step, options)
+    return step
+
+
+def _timeline(
+    pieces: list[Piece], native: dict[Piece, int], step: int, zone: str
+) -> tuple[Timeline, int]:
+    finest = min(pieces, key=lambda piece: (native[piece], -len(piece.instants)))
+    first = min(int(piece.instants[np.isnan(piece.values).argmin()]) for piece in pieces)
+    last = max(int(p.instants[-1 - np.isnan(p.values[::-1]).argmin()]) for p in pieces)
+    if native[finest] != step:
+        return grid.span(first, last, None, step, zone, zone if step > HOUR else "UTC")
+    step_zone = steps.even_zone(finest.instants, step, [finest.zone or zone, zone])
+    regular = step > HOUR or np.ptp(finest.instants % step) == 0
+    on_step = int(finest.instants[0]) if regular else None
+    return grid.span(first, last, on_step, step, zone, step_zone)
+
+
+def _fill(column: FloatArray, merged: Merged, size: int, timeline: Timeline, delay: bool) -> None:
+    """Put values that last `size` seconds on the timeline, over any coarser ones."""
+    if size <= timeline.step:
+        positions = timeline.containing(merged.instants)
+        if (positions[1:] > positions[:-1]).all():
+            column[positions] = merged.values
+        else:
+            places, which, counts = np.unique(positions, return_inverse=True, return_counts=True)
+            column[places] = np.bincount(which, merged.values) / counts
+        return
+    starts, ends = merged.instants, _ends(merged.instants, size)
+    if delay:
+        starts, ends = ends - timeline.step, _ends(ends, size) - timeline.step
+    instants = timeline.instants(0, len(column))
+    latest = np.searchsorted(starts, instants, side="right") - 1
+    holds = (latest >= 0) & (instants < ends[latest])
+    column[holds] = merged.values[latest[holds]]
+
+
+def _ends(starts: IntArray, size: int) -> IntArray:
+    """Where each step ends: at the next start, if that is a local day of 23 or 25 hours away."""
+    following = np.append(starts[1:], starts[-1] + size)
+    adjacent = (size > 2 * HOUR) & (np.abs(following - starts - size) <= HOUR)
+    return np.where(adjacent, following, starts + size)
