@@ -5,10 +5,10 @@ import argparse
 import numpy as np
 from scipy.linalg import cholesky, toeplitz
 
-from aggfc.arrays import FloatArray
-from aggfc.methods.rbs.multipliers import LEVELS
-from aggfc.methods.rbs.sets import Sets
-from aggfc.methods.rbs.spectra import cosine_transforms
+from aggfc.arrays import BoolArray, FloatArray
+from aggfc.methods.rbs.multipliers import LEVELS, multipliers_around
+from aggfc.methods.rbs.predictive import CANDIDATES, PRIOR, Predictive, t_length
+from aggfc.methods.rbs.spectra import COSINES, covariances
 
 MEMORIES = (-0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 
@@ -22,19 +22,29 @@ def fractional_noise(d: float, count: int, steps: int, rng: np.random.Generator)
     return rng.standard_normal((count, steps)) @ cholesky(toeplitz(correlations))
 
 
-def coverage(series: FloatArray, history: int, level: float) -> FloatArray:
-    """Per cent of rows whose mean after `history` steps lies in the Bayes and the robust set."""
-    sets, row = Sets(series.shape[1] / history - 1), LEVELS.tolist().index(level)
-    tails = 0.5 + np.array([-level, level]) / 200
-    covered = []
-    for values in series:
-        transforms = cosine_transforms(values[:history])
-        size = np.linalg.norm(transforms)
-        outcome = (values[history:].mean() - values[:history].mean()) / size
-        bayes = sets.bayes_quantiles(transforms / size, tails)
-        robust = np.array(sets.robust_bounds(transforms / size))[:, row]
-        covered.append([lower <= outcome <= upper for lower, upper in (bayes, robust)])
-    return 100 * np.mean(covered, axis=0)
+def summary_weights(history: int, window: int) -> FloatArray:
+    """X and Y as weights on a series, from their definitions."""
+    half_step = np.arange(1, COSINES + 1)[:, None] * np.pi / (2 * history)
+    cosines = np.sqrt(2) * np.cos(half_step * (2 * np.arange(history) + 1)) / history
+    outcome = np.append(np.full(history, -1 / history), np.full(window, 1 / window))
+    return np.vstack(
+        [np.pad(np.sin(half_step) / half_step * cosines, ((0, 0), (0, window))), outcome]
+    )
+
+
+def in_sets(ratio: float, level: float, draws: FloatArray) -> tuple[BoolArray, BoolArray]:
+    """Whether each (X, Y) lies in the Bayes set, and in that or the least-favourable set.
+
+    The interval is the hull of the two, so it covers at least as often.
+    """
+    draws = draws / np.linalg.norm(draws[:, :-1], axis=1, keepdims=True)
+    x, y = draws[:, :-1], draws[:, -1]
+    bayes = Predictive.given(x, covariances(PRIOR, ratio))
+    densities = Predictive.given(x, covariances(CANDIDATES, ratio)).joint_densities(y)
+    multipliers = multipliers_around(ratio)[:, LEVELS.tolist().index(level)]
+    gains = (densities @ multipliers.T).max(axis=1) * t_length(np.array(level))
+    in_bayes = np.abs(bayes.posterior_cdf(y) - 0.5) <= level / 200
+    return in_bayes, in_bayes | (gains > bayes.length_cost())
 
 
 def main() -> None:
@@ -42,13 +52,15 @@ def main() -> None:
     parser.add_argument("--history", type=int, default=1000)
     parser.add_argument("--window", type=int, default=326)
     parser.add_argument("--level", type=float, default=90, choices=LEVELS.tolist())
-    parser.add_argument("--trials", type=int, default=2000)
+    parser.add_argument("--trials", type=int, default=20_000)
     options = parser.parse_args()
     rng = np.random.default_rng(1)
     print("    d  Bayes robust")
     for d in MEMORIES:
         series = fractional_noise(d, options.trials, options.history + options.window, rng)
-        bayes, robust = coverage(series, options.history, options.level)
+        draws = series @ summary_weights(options.history, options.window).T
+        covered = in_sets(options.window / options.history, options.level, draws)
+        bayes, robust = 100 * np.mean(covered, axis=1)
         print(f"{d:5.1f} {bayes:6.1f} {robust:6.1f}", flush=True)
 
 

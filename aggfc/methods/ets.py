@@ -32,7 +32,9 @@ class EtsFit:
     def predict(self, future: Future, rng: np.random.Generator) -> Prediction:
         season = seasonal_means(self.pattern, future)
         numerator, denominator = np.array([1, self.smoothing - 1]), np.array([1.0, -1.0])
-        noise = shock_means(numerator, denominator, self.shocks, self.gap, future, rng)
+        # Errors within an hour move together. Drawn singly they would cancel out.
+        run = max(HOUR // future.timeline.step, 1)
+        noise = shock_means(numerator, denominator, self.shocks, self.gap, future, rng, run)
         return Prediction.from_draws(self.level + season + noise, future, {"season": season})
 
     def describe(self) -> dict[str, str]:

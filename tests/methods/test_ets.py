@@ -5,7 +5,8 @@ from scipy.stats import norm
 from statsmodels.tsa.holtwinters import SimpleExpSmoothing
 
 from aggfc.methods import ets
-from tests.methods.rival_cases import history_of, means_of, predicted
+from aggfc.spans import MINUTE
+from tests.methods.rival_cases import fitted, history_of, means_of, predicted
 
 
 def local_level(steps):
@@ -45,3 +46,11 @@ def test_intervals_match_the_gaussian_closed_form(gap):
         variance = gap * 0.2**2 + np.sum((1 + 0.2 * np.arange(steps)) ** 2) / steps**2
         scores = (found - 40) / (2 * np.sqrt(variance))
         np.testing.assert_allclose(scores, norm.ppf([0.05, 0.5, 0.95]), atol=0.05)
+
+
+def test_the_same_prices_in_quarter_hours_give_about_the_same_interval():
+    values = local_level(2000) + 5 * np.random.default_rng(4).standard_normal(2000)
+    hours, quarters = history_of(values), history_of(np.repeat(values, 4), 15 * MINUTE)
+    coarse = predicted(fitted(ets, hours), hours, means_of(168), draws=4000).quantiles
+    fine = predicted(fitted(ets, quarters), quarters, means_of(672), draws=4000).quantiles
+    assert np.ptp(fine) == pytest.approx(np.ptp(coarse), rel=0.15)

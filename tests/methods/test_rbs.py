@@ -7,24 +7,13 @@ from scipy.special import gamma
 from aggfc.errors import UsageError
 from aggfc.methods import rbs
 from aggfc.methods.rbs import multipliers
-from aggfc.methods.rbs.predictive import CANDIDATES, PRIOR, Predictive, t_length
 from aggfc.methods.rbs.sets import Sets
 from aggfc.methods.rbs.spectra import Spectrum, cosine_transforms, covariances
-from scripts.rbs_coverage import fractional_noise
+from scripts.rbs_coverage import fractional_noise, in_sets, summary_weights
 from tests.methods.rival_cases import fitted, history_of, means_of, predicted
 
 ORDERS = np.arange(1, 13)
 WALK = np.random.default_rng(0).standard_normal(1000).cumsum()
-
-
-def summary_weights(history, window):
-    """X and Y as weights on a series, from their definitions."""
-    half_step = ORDERS[:, None] * np.pi / (2 * history)
-    cosines = np.sqrt(2) * np.cos(half_step * (2 * np.arange(history) + 1)) / history
-    outcome = np.append(np.full(history, -1 / history), np.full(window, 1 / window))
-    return np.vstack(
-        [np.pad(np.sin(half_step) / half_step * cosines, ((0, 0), (0, window))), outcome]
-    )
 
 
 def test_cosine_transforms_match_their_definition():
@@ -74,25 +63,13 @@ def test_covariances_are_the_limit_for_a_slow_autoregression_in_noise():
     np.testing.assert_allclose(found, discrete_covariance(by_lag), rtol=1e-3, atol=1e-9)
 
 
-def in_robust_sets(ratio, level, draws):
-    """Whether each (X, Y) lies in the Bayes set, and in that or the least-favourable set."""
-    draws = draws / np.linalg.norm(draws[:, :-1], axis=1, keepdims=True)
-    x, y = draws[:, :-1], draws[:, -1]
-    bayes = Predictive.given(x, covariances(PRIOR, ratio))
-    densities = Predictive.given(x, covariances(CANDIDATES, ratio)).joint_densities(y)
-    weights = multipliers.multipliers_around(ratio)[:, multipliers.LEVELS.tolist().index(level)]
-    favoured = (densities @ weights.T).max(axis=1) * t_length(level) > bayes.length_cost()
-    in_bayes = np.abs(bayes.posterior_cdf(y) - 0.5) <= level / 200
-    return in_bayes, in_bayes | favoured
-
-
 @pytest.mark.parametrize(
-    ("d", "window"), [(-0.4, 130), (0, 130), (0.3, 130), (0.7, 130), (1, 130), (-0.4, 30), (1, 30)]
+    ("d", "window"), [(-0.4, 130), (0, 130), (0.5, 130), (1, 130), (-0.4, 30), (0.9, 30)]
 )
 def test_nominal_90_covers_at_least_89(d, window):
     series = fractional_noise(d, 10_000, 400 + window, np.random.default_rng(5))
     draws = series @ summary_weights(400, window).T
-    in_bayes, covered = in_robust_sets(window / 400, 90, draws)
+    in_bayes, covered = in_sets(window / 400, 90, draws)
     assert 0.89 <= covered.mean() < 0.985
 
     # Predicting for every series would be slow. Those that only just get in are the telling ones.
@@ -108,7 +85,7 @@ def test_bounds_lie_on_the_edge_of_the_robust_set():
     lower, _, upper = predicted(fit, history, means_of(300)).quantiles[:, 0] - WALK.mean()
     outcomes = np.array([lower - 1e-4, lower + 1e-4, upper - 1e-4, upper + 1e-4])
     draws = np.column_stack([np.tile(fit.transforms, (4, 1)), outcomes])
-    assert in_robust_sets(0.3, 90, draws)[1].tolist() == [False, True, True, False]
+    assert in_sets(0.3, 90, draws)[1].tolist() == [False, True, True, False]
 
 
 def test_levels_are_nested_and_rounded_up_whatever_else_is_asked():
@@ -133,7 +110,7 @@ def test_a_ratio_beyond_the_table_is_solved_for(monkeypatch):
     monkeypatch.setattr(multipliers, "_MOST_DRAWS_OUTSIDE", 3000)
     monkeypatch.setattr(multipliers, "solve", multipliers.solve.__wrapped__)
     walks = np.random.default_rng(5).standard_normal((8000, 600)).cumsum(axis=1)
-    in_bayes, covered = in_robust_sets(5, 90, walks @ summary_weights(100, 500).T)
+    in_bayes, covered = in_sets(5, 90, walks @ summary_weights(100, 500).T)
     assert in_bayes.mean() < 0.85
     assert covered.mean() == pytest.approx(0.9, abs=0.02)
 

@@ -16,6 +16,9 @@ from aggfc.settings import Settings
 from aggfc.spans import DAY, HOUR, MINUTE, WEEK
 from tests.methods.rival_cases import MONDAY, fitted, history_of, means_of, predicted
 
+# Networks fitted to a few weeks can let paths run away, and say so.
+pytestmark = pytest.mark.filterwarnings("ignore:.*were held back")
+
 SIMULATING = [ets, arx, nar]
 ALL = [rbs, *SIMULATING]
 
