@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pyarrow as pa
 
+from aggfc.arrays import IntArray
 from aggfc.errors import DataError
 from aggfc.reading import numbers, units
 from aggfc.reading.numbers import Numbers
@@ -25,7 +26,7 @@ SERIES_KEY = (
 _NOT_VALUES = {
     "an id": rf"{STATION}|(.*[ _])?(id|nbr)|ptid|index|unnamed: \d+|__index_level_\d+__|#|n[or]\.?"
     r"|row|sequence|version|eor|wmo|usaf|wban|zip|plz|zone|node|area|region|meter",
-    "a quality flag": r"(qn|qc|qf)([ _].*|\d*)|(.*[ _])?(quality|qualitaet|qualität|status)([ _].*)?"
+    "a quality flag": r"(qn|qc|qf)([ _].*|\d*)|(.*[ _])?(quality|qualit(ae|ä)t|status)([ _].*)?"
     r"|.*flags?|flag[ _].*|.*[ _](qc|qf|qn)",
     "a code": r"(.*[ _])?(code|coco)( \(.*)?|weather.?code.*",
     "a coordinate": r"(station.)?(lat|lon|lng|long|latitude|longitude|elev|elevation|altitude)"
@@ -63,7 +64,7 @@ def _id(text: str) -> str:
     return text.lstrip("0")
 
 
-def key_column(table: Table, name: str, flag: str) -> tuple[str, list[str], np.ndarray]:
+def key_column(table: Table, name: str, flag: str) -> tuple[str, list[str], IntArray]:
     """A column's name, its distinct texts and each row's. `sheet` and `file` work as columns."""
     whole = {"sheet": table.sheet, "file": re.split(r"[/\\]", table.file)[-1]}.get(folded(name))
     if whole and not table.find(name):
@@ -90,13 +91,23 @@ def by_name(table: Table, times: Times, portal: Portal, keys: list[int]) -> dict
     reasons = dict.fromkeys(table.matching(portal.skip), "a code") if portal.skip else {}
     for reason, pattern in _NOT_VALUES.items():
         reasons = dict.fromkeys(table.matching(pattern), reason) | reasons
-    reasons |= dict.fromkeys(keys, "tells the series apart")
+    # "NO" is also Norway, and "ID" intraday.
+    reasons = {
+        index: reason
+        for index, reason in reasons.items()
+        if reason == "a coordinate" or not _has_fractions(table, index)
+    }
+    reasons = dict.fromkeys(keys, "tells the series apart") | reasons
     return reasons | dict.fromkeys((*times.others, *times.columns), "a time")
+
+
+def _has_fractions(table: Table, index: int) -> bool:
+    return any(re.fullmatch(r"-?[\d.,]*[.,]0*[1-9]\d*", cell) for cell in table.sample(index, 40))
 
 
 def by_content(table: Table, index: int, read: Numbers) -> str | None:
     """Why a column is no value column, if it is none."""
-    count = read.count
+    count = len(read.values) - np.count_nonzero(np.isnan(read.values))
     if count == 0 or 4 * count < len(read.faults):
         return "text" if len(read.faults) else "empty"
     unnamed = table.names[index] == "column 1" and not pa.types.is_floating(table.types[index])
@@ -131,6 +142,7 @@ def the_price(
     if not prices:
         # Unpublished prices must not be replaced by the volumes beside them.
         blank = [i for i, why in reasons.items() if why in ("empty", "text") and is_price(table, i)]
+        blank = [index for index in blank if index not in table.matching(SERIES_KEY)]
         blank = blank or ([] if values else [i for i in reasons if reasons[i] == "text"][-1:])
         if blank:
             return {blank[0]: numbers.read_numbers(table, blank[0], options)}, reasons

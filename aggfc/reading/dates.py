@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
+from contextlib import suppress
 from datetime import date
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from aggfc.arrays import IntArray
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EPOCH = date(1970, 1, 1).toordinal()
+_ISO = re.compile(r"(19|20)\d\d-\d\d-\d\d")
 _MONTH_NAMES = (
     "jan ene gen",
     "feb fev",
@@ -56,6 +58,9 @@ def read_dates(texts: list[str], given: str | None, usual: str | None, timed: bo
 
     `usual` is the portal's order, and `timed` says that each day has several rows.
     """
+    if all(map(_ISO.fullmatch, texts)):
+        with suppress(ValueError):  # The slower way below says which date is wrong.
+            return Dates(np.array(texts, "datetime64[D]").astype(np.int64), "ymd")
     forms, fields = zip(*map(_split, texts), strict=True)
     form = Counter(forms).most_common(1)[0][0]
     for position, other in enumerate(forms):

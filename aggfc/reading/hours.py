@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from aggfc.arrays import IntArray
 from aggfc.errors import DataError
@@ -17,7 +18,8 @@ from aggfc.spans import DAY, HOUR, MINUTE
 _SUFFIX = r"([ _]?(end(ing)?|begin(ning)?|start(ing)?|of.day|n[or]\.?|number|id))?( ?[\[(].*)?"
 _HOUR = (
     r"((delivery|opr|trading|local|utc)[ _]?)?"
-    rf"(hours?|hr|hh?|he|hb|hhmm|ora|hora|heure|stunde|uur|time|zeit|uhrzeit|tid){_SUFFIX}"
+    r"(hours?|hr|hh?|he|hb|hhmm|ora( ?/ ?hour)?|hora|heure|stunde|uur|time|zeit|uhrzeit|tid)"
+    + _SUFFIX
 )
 _PERIOD = (
     r"((delivery|settlement|trading)[ _]?)?"
@@ -30,7 +32,7 @@ _MOST_PERIODS = {HOUR: 25, 30 * MINUTE: 50, 15 * MINUTE: 100, 5 * MINUTE: 300}
 
 def find(table: Table, dates: Stamps, taken: list[int]) -> list[int]:
     """The columns that give the time within a day, if rows are not whole days."""
-    if 1 < len(table) == len(np.unique(dates.days)):
+    if 1 < len(table) == len(pd.unique(dates.days)):
         return []
     hour, period, minute = (
         [index for index in table.matching(pattern) if index not in taken][:1]

@@ -100,18 +100,23 @@ def split_tables(sheet: Sheet, rows: Iterable[Row]) -> list[Table]:
     check_footer(sheet, between)
 
     tables: list[Table] = []
-    main = max(blocks, key=lambda block: len(block[1]))
+    main = max(blocks, key=lambda block: (_distinct_times(sheet, block[1]) > 0, len(block[1])))
     main_header = _header(sheet, main[0], main[1][0])
     earlier: list[Row] = []
     for above, body in blocks:
         header = _header(sheet, above, body[0])
         alike = header and main_header and header.cells == main_header.cells
-        if body is main[1] or alike or len({sheet.time_cell(row) for row in body[:2000]}) > 3:
+        if body is main[1] or alike or _distinct_times(sheet, body) > 3:
             tables.append(_ragged_table(sheet, earlier + above, body))
             earlier += [row for row in above if header and row.line < header.line][:2000]
-        else:  # Not a series, but dated lines of metadata.
+        else:  # Not a series, but lines of metadata.
             earlier += above + body
     return tables
+
+
+def _distinct_times(sheet: Sheet, body: list[Row]) -> int:
+    cells = {sheet.time_cell(row) for row in body[:: len(body) // 50 + 1]}
+    return sum(time_kind(cell) is not None for cell in cells)
 
 
 def _starts_table(sheet: Sheet, between: list[Row], first: Row, previous: list[Row]) -> bool:
@@ -214,7 +219,7 @@ def assemble(
     cells = list(header.cells) if header else [""] * len(columns)
     cells[0] = cells[0].lstrip("#% ") if cells[0].strip("#% ") else cells[0]
     for extra in columns[len(cells) :]:
-        if filled := [row for row, cell in enumerate(extra.to_pylist()) if cell and cell.strip()]:
+        if filled := [row for row, cell in enumerate(extra.to_pylist()) if str(cell or "").strip()]:
             raise _too_wide(sheet, Row(int(lines[filled[0]]), [""] * len(columns)), len(cells))
     columns = columns + [pa.nulls(len(lines), pa.string())] * (len(cells) - len(columns))
     below = [row for row in above if header and row.line > header.line]
@@ -224,7 +229,7 @@ def assemble(
     return Table(
         file=sheet.file,
         names=column_names(cells),
-        types=(pa.string(),) * len(cells),
+        types=tuple(column.type for column in columns[: len(cells)]),
         column=lambda index: _whole(columns[index]),
         lines=lines,
         line_word=word,
@@ -236,4 +241,6 @@ def assemble(
 
 
 def _whole(column: pa.Array | pa.ChunkedArray) -> pa.Array:
-    return column.combine_chunks() if isinstance(column, pa.ChunkedArray) else column
+    if not isinstance(column, pa.ChunkedArray):
+        return column
+    return column.chunk(0) if column.num_chunks == 1 else column.combine_chunks()

@@ -22,6 +22,7 @@ SENTINELS = (-999.0, -999.9, -9999.0, -9999.9, -99999.0)
 """Marks for missing weather. They could be real prices."""
 
 _LARGEST = 1e30
+_NO_FAULTS = np.empty(0, np.int64)
 _AMBIGUOUS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
 _SYMBOL = r"[€$£%]|°[cf]?|\b(?:eur|usd|gbp|dkk|sek|nok|chf|aud)\b"
 _REWRITES = (
@@ -40,27 +41,26 @@ class Numbers(NamedTuple):
     """The rows that hold neither a number nor a mark for a missing one."""
     decimal: str = ""
 
-    @property
-    def count(self) -> int:  # type: ignore[override]
-        return int(np.count_nonzero(~np.isnan(self.values)))
-
 
 def read_numbers(table: Table, index: int, options: ReadOptions) -> Numbers:
     cells = table.column(index)
-    numbers = _plain(table, cells, options)
+    numbers = _plain(cells, options)
     if numbers is None:
         numbers = _written(table, index, cells, options)
     values, faults, decimal = numbers
     marks = [float(m.replace(",", ".")) for m in options.missing if _is_number(m)]
     if marks:
         values = without(values, marks)
-    if (huge := np.abs(values) > _LARGEST).any():
+    if max(np.fmax.reduce(values), -np.fmin.reduce(values)) > _LARGEST:
+        huge = np.abs(values) > _LARGEST
         values, faults = np.where(huge, np.nan, values), np.union1d(faults, np.flatnonzero(huge))
     return Numbers(values, faults, decimal)
 
 
 def without(values: FloatArray, marks: Sequence[float]) -> FloatArray:
     """The values with NaN in place of the marks, which may have been stored in single precision."""
+    if not np.fmin.reduce(values) <= max(marks) + 1:
+        return values
     suspects = np.flatnonzero((values >= min(marks) - 1) & (values <= max(marks) + 1))
     marked = suspects[np.isclose(values[suspects, None], marks, rtol=1e-7, atol=0).any(axis=1)]
     if len(marked):
@@ -82,13 +82,15 @@ def _is_number(text: str) -> bool:
     return re.fullmatch(r"[-+]?\d{1,30}([.,]\d+)?", text.strip()) is not None
 
 
-def _plain(table: Table, cells: pa.Array, options: ReadOptions) -> Numbers | None:
+def _plain(cells: pa.Array, options: ReadOptions) -> Numbers | None:
     """The fast path: typed numbers, or text in which a point is surely the decimal mark."""
+    if pa.types.is_floating(cells.type):
+        return Numbers(np.asarray(cells.to_numpy(zero_copy_only=False), float), _NO_FAULTS)
     if is_text(cells.type) and options.decimal == ",":
         return None
     try:
-        # A failing cast is slow, so try a few cells first.
-        cells[:50].cast(pa.float64(), safe=False)
+        if is_text(cells.type):  # A failing cast is slow, so try a few cells first.
+            cells[:50].cast(pa.float64())
         values = cells.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
     except pa.ArrowException:
         return None
@@ -97,7 +99,7 @@ def _plain(table: Table, cells: pa.Array, options: ReadOptions) -> Numbers | Non
         sure = any(not re.match(_AMBIGUOUS, cell) for cell in head)
         if not sure and _decimal_marks(cells) != {"."} and _any(cells, _AMBIGUOUS):
             return None
-    return Numbers(values, np.empty(0, np.int64))
+    return Numbers(values, _NO_FAULTS)
 
 
 def _written(table: Table, index: int, cells: pa.Array, options: ReadOptions) -> Numbers:
@@ -152,6 +154,8 @@ def _decimal(table: Table, index: int, texts: pa.Array, options: ReadOptions) ->
         return "."
     for other in [i for i, kind in enumerate(table.types) if is_text(kind)][:30]:
         marks |= _decimal_marks(pc.utf8_trim_whitespace(table.column(other)[:2000]))
+    if "delimiter" in table.details and pa.float64() in table.types:
+        marks.add(".")
     if len(marks) == 1:
         return marks.pop()
     # Semicolons hint at a language that writes 1.234 for 1234, as does a mix with 987.

@@ -1,6 +1,7 @@
 """What times and numbers look like in a cell. The patterns suit both `re` and Arrow's RE2."""
 
 import re
+from functools import lru_cache
 
 _WORD = "[A-Za-zÀ-ÿ]"
 _YEAR = r"(?:\d{4}|\d{2}\b)"
@@ -31,6 +32,7 @@ TIME_NAME = re.compile(
 )
 
 
+@lru_cache(maxsize=1024)
 def time_kind(cell: str) -> str | None:
     """`written`, `compact`, `epoch`, `year` or `serial` (Excel's count of days), if any."""
     match = _TIME_KINDS.fullmatch(cell.strip()) if len(cell) < 120 else None

@@ -52,7 +52,9 @@ class Piece:
 
     @property
     def has_numbers(self) -> bool:
-        return not np.isnan(self.values).all()
+        return len(self.values) > 0 and not (
+            np.isnan(self.values[0]) and np.isnan(self.values).all()
+        )
 
 
 def price_pieces(origin: Understood, options: ReadOptions) -> list[Piece]:
@@ -92,8 +94,9 @@ def weather_pieces(origin: Understood, options: ReadOptions) -> list[Piece]:
     _record(origin, values, reasons)
     for index, read in values.items():
         if len(read.faults):
+            row = read.faults[0]
             messages.warn(
-                f"{table.at(read.faults[0])}: {quoted(table.cell(index, read.faults[0]))} in column "
+                f"{table.at(row)}: {quoted(table.cell(index, row))} in column "
                 f"{quoted(table.names[index])} is not a number; "
                 f"{counted(len(read.faults), 'such cell')} taken as missing."
             )

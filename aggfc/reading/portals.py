@@ -17,6 +17,8 @@ class Portal:
     """The local clock, and that of the stamps unless they or their header name another."""
     date_order: str | None = None
     stamps: str | None = None
+    ends_within_hour: bool = False
+    """Stamps mark the end in files with a step under an hour."""
     value: str = ""
     """The usual value column."""
     unit: str = ""
@@ -65,7 +67,7 @@ PORTALS = (
     ),
     Portal(
         "OMIE",
-        title=r"^marginalpdbc(pt)?\b",
+        title=r"^marginalpdbc\b",
         zone="Europe/Madrid",
         stamps="end",
         value="spain",
@@ -74,7 +76,8 @@ PORTALS = (
     ),
     Portal(
         "GME",
-        r"^data\|ora\|(periodo\|)?(mercato\|)?(€/mwh|pun)|^date\|hour\|(period\|)?(€/mwh|pun)$",
+        r"^data\|ora\|(periodo\|)?(mercato\|)?(€/mwh|pun)|^data/date.*\|ora ?/ ?hour\|"
+        r"|^date\|hour\|(period\|)?(€/mwh|pun)$",
         zone="Europe/Rome",
         date_order="dmy",
         stamps="end",
@@ -112,6 +115,7 @@ PORTALS = (
         r"time stamp\|.*ptid\|lbmp",
         zone="America/New_York",
         date_order="mdy",
+        ends_within_hour=True,
         value=r"lbmp.*",
     ),
     Portal("Ember", r"iso3 code\|date(time \(utc\))?\|", value=r"price.*"),

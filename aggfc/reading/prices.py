@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,6 +18,14 @@ from aggfc.reading.table import Table, distinct, folded, listed, quoted, some
 from aggfc.spans import DAY, HOUR, counted, in_words
 
 
+class Lengths(NamedTuple):
+    """How many seconds the values of a series hold for."""
+
+    each: IntArray
+    shortest: int
+    longest: int
+
+
 def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
     origins = sources.understand(tables, options)
     pieces = [piece for origin in origins for piece in price_pieces(origin, options)]
@@ -28,11 +37,14 @@ def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
     zone, _ = sources.local_zone(pieces, options)
 
     series, lengths, failed = {}, {}, {}
+    shared: dict[int, Lengths] = {}  # The complete columns of a wide table have the same rows.
     for name, own in _by_series(pieces, options).items():
         try:
             merged = _one_series(own, zone, options)
-            lengths[name] = _durations(merged, zone, options)
-            series[name] = merged
+            if id(merged.instants) not in shared:
+                each = _durations(merged, zone, options)
+                shared[id(merged.instants)] = Lengths(each, int(each.min()), int(each.max()))
+            series[name], lengths[name] = merged, shared[id(merged.instants)]
         except DataError as error:
             if not options.several:
                 raise
@@ -44,9 +56,11 @@ def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
     timeline, length = _timeline(series, lengths, zone, options)
     values = grid.allocate(sources.title_of(source), timeline, length, len(series))
     edges = timeline.instants(0, length + 1)
+    empty = np.ones(length, bool)
     for column, (name, merged) in enumerate(series.items()):
         values[:, column] = _on_steps(merged, lengths[name], timeline, edges)
-    kept = np.flatnonzero(~np.isnan(values).all(axis=1))
+        empty &= np.isnan(values[:, column])
+    kept = np.flatnonzero(~empty)
     if not len(kept):
         raise DataError(
             f"{sources.title_of(source)} does not cover one whole step of "
@@ -143,6 +157,8 @@ def _durations(merged: Merged, zone: str, options: ReadOptions) -> IntArray:
         return np.minimum(lengths, np.append(np.diff(instants), DAY)).clip(max=wanted)
     step = int(lengths.min())
     grid.check_step(title, step, options)
+    if (np.diff(instants) == step).all():
+        return lengths
     even = clock.to_wall(instants, steps.even_zone(instants, step, _clocks(merged, zone)))
     phases = even % step
     if np.ptp(phases):
@@ -160,14 +176,14 @@ def _clocks(merged: Merged, zone: str) -> list[str]:
 
 
 def _timeline(
-    series: dict[str, Merged], lengths: dict[str, IntArray], zone: str, options: ReadOptions
+    series: dict[str, Merged], lengths: dict[str, Lengths], zone: str, options: ReadOptions
 ) -> tuple[Timeline, int]:
     """At the coarsest step, since a coarse value cannot be split into finer ones."""
-    voters = [name for name in series if len(lengths[name]) >= steps.LONG_RUN] or list(series)
-    coarsest = max(voters, key=lambda name: lengths[name].max())
-    sizes = {int(size) for name in voters for size in (lengths[name].min(), lengths[name].max())}
+    voters = [name for name in series if len(lengths[name].each) >= steps.LONG_RUN] or list(series)
+    coarsest = max(voters, key=lambda name: lengths[name].longest)
+    sizes = {size for name in voters for size in (lengths[name].shortest, lengths[name].longest)}
     step = options.step_seconds or math.lcm(*sizes)
-    whole = series[coarsest].instants[lengths[coarsest] == step]
+    whole = series[coarsest].instants[lengths[coarsest].each == step]
     step_zone = zone if step > HOUR else "UTC"
     on_step = None
     if len(whole):
@@ -180,29 +196,31 @@ def _timeline(
     return grid.span(first, last, on_step, step, zone, step_zone)
 
 
-def _on_steps(merged: Merged, lengths: IntArray, timeline: Timeline, edges: IntArray) -> FloatArray:
+def _on_steps(merged: Merged, lengths: Lengths, timeline: Timeline, edges: IntArray) -> FloatArray:
     """The average over each step by duration; a step that is not wholly covered is a gap."""
     count = len(edges) - 1
+    if lengths.shortest >= timeline.step and len(merged.values) == count:
+        return merged.values
     positions = timeline.containing(merged.instants)
     values = np.full(count, np.nan)
-    if lengths.min() >= timeline.step:
+    if lengths.shortest >= timeline.step:
         values[positions] = merged.values
         return values
-    whole = lengths >= timeline.step
-    covered = np.bincount(positions, lengths, count)
+    whole = lengths.each >= timeline.step
+    covered = np.bincount(positions, lengths.each, count)
     complete = covered >= np.diff(edges)
-    totals = np.bincount(positions, lengths * merged.values, count)
+    totals = np.bincount(positions, lengths.each * merged.values, count)
     values[complete] = totals[complete] / covered[complete]
     values[positions[whole]] = merged.values[whole]
     return values
 
 
 def _note_averaging(
-    series: dict[str, Merged], lengths: dict[str, IntArray], timeline: Timeline
+    series: dict[str, Merged], lengths: dict[str, Lengths], timeline: Timeline
 ) -> None:
-    finer = [name for name in series if lengths[name].min() < timeline.step]
+    finer = [name for name in series if lengths[name].shortest < timeline.step]
     if finer:
-        own = lengths[finer[0]]
+        own = lengths[finer[0]].each
         instants = series[finer[0]].instants[own < timeline.step]
         first, last = (clock.show(int(instants[k]), timeline.zone) for k in (0, -1))
         which = f" of {listed(finer, 3)}" if len(series) > 1 else ""

@@ -91,7 +91,7 @@ def local_zone(pieces: list[Piece], options: ReadOptions) -> tuple[str, str]:
             return zone, "the portal's" if zone == piece.origin.portal.zone else "from the file"
     if shown:
         instants = np.concatenate([piece.instants for piece in shown])
-        offsets = np.concatenate([np.take(p.origin.times.offsets, p.rows) for p in shown])
+        offsets = np.concatenate([np.asarray(p.origin.times.offsets)[p.rows] for p in shown])
         likely = [zone for zone in [shown[0].origin.portal.zone] if zone]
         if offsets.any() and (zone := zones.fitting(instants, offsets, likely)):
             return zone, f"fits the file's offsets; {options.flag('tz', 'ZONE')} names another"

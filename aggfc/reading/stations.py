@@ -30,14 +30,14 @@ def name_columns(pieces: list[Piece], label_sole: bool) -> dict[str, list[Piece]
     labels = _stated(pieces)
     labels |= _from_files([piece for piece in pieces if piece not in labels])
     from_portal = all(piece.origin.portal.weather for piece in pieces)
-    if len(set(labels.values())) == 1 and not (label_sole and from_portal):
+    if len(set(map(folded, labels.values()))) == 1 and not (label_sole and from_portal):
         labels = dict.fromkeys(labels, "")
     spellings: dict[tuple[str, str], str] = {}
     columns: dict[str, list[Piece]] = {}
     for piece in pieces:
         label = labels[piece].replace("_", "-")
         name = f"{label}_{piece.name}" if label else piece.name
-        name = spellings.setdefault((label, folded(piece.name)), name)
+        name = spellings.setdefault((folded(label), folded(piece.name)), name)
         columns.setdefault(name, []).append(piece)
     return columns
 

@@ -42,7 +42,10 @@ def usual(times: IntArray) -> int:
 
 def durations(times: IntArray) -> IntArray:
     """The step of each row, where a series may have stretches at a coarser one."""
-    spacings, finest = _spacings(times), usual(times)
+    spacings = _spacings(times)
+    if spacings.min() == spacings.max():
+        return np.full(len(times), spacings[0])
+    finest = usual(times)
     result = np.full(len(times), finest)
     sizes, counts = np.unique(spacings[spacings > finest], return_counts=True)
     for size in sizes[(counts >= _SHORT_RUN) & (DAY % sizes == 0)]:

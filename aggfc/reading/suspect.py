@@ -3,7 +3,7 @@
 import numpy as np
 
 from aggfc import clock, messages
-from aggfc.arrays import FloatArray
+from aggfc.arrays import FloatArray, IntArray
 from aggfc.dataset import Dataset
 from aggfc.reading import sources, steps
 from aggfc.reading.numbers import SENTINELS
@@ -30,17 +30,13 @@ def review_prices(prices: Dataset, options: ReadOptions) -> None:
     _review_gaps(prices, LONG_PRICE_GAP, "")
     stale, marked = [], []
     for name, values in zip(prices.names, prices.values.T, strict=True):
-        known = np.flatnonzero(~np.isnan(values))
-        if not len(known):
-            continue
-        other = np.flatnonzero(values[known] != values[known[-1]])
-        tail = known[other[-1] + 1 if len(other) else 0 :]
+        tail = _constant_tail(values)
         if len(tail) > FEW_STEPS and len(tail) * prices.timeline.step >= LONG_TAIL:
             stale.append(
                 f"{quoted(name)} is {values[tail[0]]:g} for the last "
                 f"{in_words(len(tail) * prices.timeline.step)}, from {_when(prices, tail[0])}"
             )
-        if values[known].min() <= max(SENTINELS):
+        if np.fmin.reduce(values) <= max(SENTINELS):
             marked += [(name, mark) for mark in SENTINELS if mark in values]
     if stale:
         messages.warn(
@@ -52,6 +48,15 @@ def review_prices(prices: Dataset, options: ReadOptions) -> None:
             f"{quoted(name)} holds {mark:g}, which was taken as a value. If it marks a missing "
             f"one, give {options.flag('missing', f'{mark:g}')}."
         )
+
+
+def _constant_tail(values: FloatArray) -> IntArray:
+    """The positions of the last numbers, as far back as they are all equal."""
+    for start in (max(len(values) - 100, 0), 0):
+        known = start + np.flatnonzero(~np.isnan(values[start:]))
+        if len(changes := np.flatnonzero(np.diff(values[known]))):
+            return known[changes[-1] + 1 :]
+    return known
 
 
 def review_weather(weather: Dataset, prices: Dataset | None, options: ReadOptions) -> None:

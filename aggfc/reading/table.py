@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
@@ -52,20 +53,28 @@ class Table:
 
     def sample(self, index: int, size: int = 12) -> list[str]:
         """Some cells that are not empty, from all over a column."""
-        cells = self.column(index).drop_null()
-        spread = np.linspace(0, len(cells) - 1, min(size, len(cells))).astype(np.int64)
-        return [text for text in distinct(cells.take(spread))[0] if text]
+        cells = self.column(index)
+        cells = cells.drop_null() if cells.null_count else cells
+        rows = sorted({(len(cells) - 1) * k // (size - 1) for k in range(size)}) if cells else []
+        if pa.types.is_timestamp(cells.type):
+            return distinct(cells.take(rows))[0] if rows else []
+        texts = (str(cells[row].as_py()).strip().removesuffix(".0") for row in rows)
+        return [text for text in dict.fromkeys(texts) if text]
 
     def matching(self, pattern: str) -> list[int]:
         """The columns whose whole name, in lower case, matches a pattern."""
-        compiled = re.compile(pattern)
-        return [i for i, name in enumerate(self.names) if compiled.fullmatch(folded(name))]
+        return list(_matching(self.names, pattern))
 
     def find(self, name: str) -> list[int]:
         """The columns that a user may mean: letter case, padding and the unit are optional."""
-        for spell in (str, folded, _squeezed, lambda text: _squeezed(re.split(r"[\[(]", text)[0])):
-            wanted = _squeezed(name) if spell not in (str, folded) else spell(name)
-            if found := [i for i, own in enumerate(self.names) if spell(own) == wanted]:
+        loose = _squeezed(name)
+        for own, wanted in (
+            (str, name),
+            (folded, folded(name)),
+            (_squeezed, loose),
+            (_bare, loose),
+        ):
+            if found := [i for i, column in enumerate(self.names) if own(column) == wanted]:
                 return found
         return []
 
@@ -79,11 +88,19 @@ class Table:
         raise DataError(f"{self.title} has {problem} {quoted(name)} for {flag}. It has {names}.")
 
 
+@lru_cache(maxsize=256)
+def _matching(names: tuple[str, ...], pattern: str) -> tuple[int, ...]:
+    compiled = re.compile(pattern)
+    return tuple(i for i, name in enumerate(names) if compiled.fullmatch(folded(name)))
+
+
 def distinct(cells: pa.Array) -> tuple[list[str], IntArray]:
     """The different texts of a column, trimmed and in order of appearance, and each row's one."""
     encoded = cells.dictionary_encode(null_encoding="encode")
     numbers: dict[str, int] = {}
-    texts = encoded.dictionary.cast(pa.large_string()).to_pylist()
+    texts = (
+        encoded.dictionary if is_text(cells.type) else encoded.dictionary.cast(pa.large_string())
+    ).to_pylist()
     codes = [numbers.setdefault((text or "").strip(), len(numbers)) for text in texts]
     return list(numbers), np.array(codes, np.int64)[encoded.indices.to_numpy()]
 
@@ -122,6 +139,10 @@ def folded(text: str) -> str:
 
 def _squeezed(text: str) -> str:
     return re.sub(r"[\s_]", "", folded(text))
+
+
+def _bare(name: str) -> str:
+    return _squeezed(re.split(r"[\[(]", name)[0])
 
 
 def quoted(text: str) -> str:

@@ -16,8 +16,8 @@ from aggfc.errors import DataError
 from aggfc.reading import layout
 from aggfc.reading.layout import Row, Sheet
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.patterns import STARTS_ROW, WRITTEN_DATE
-from aggfc.reading.table import NoTableError, Table, check_size
+from aggfc.reading.patterns import STARTS_ROW, WRITTEN_DATE, time_kind
+from aggfc.reading.table import NoTableError, Table, check_size, is_text
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _BOMS = {
@@ -33,26 +33,31 @@ _FOREIGN = {
     b"{": "JSON",
     b"[{": "JSON",
 }
+_WIDE = 10
+_PLAIN_DECIMAL = re.compile(r"-?(0|[1-9]\d*)\.(\d\d?|\d{4,})")
 _WRAPPED_LINE = re.compile(r'"((?:[^"]|"")*+)"[,;\t]*\n?')
 _SWALLOWED_ROW = re.compile(rf"\n.*(?:{WRITTEN_DATE}|\d{{8}}).*[,;\t|]")
 
 
 def read_text(file: str, content: bytes, options: ReadOptions) -> list[Table]:
     data, encoding = _as_utf8(file, content, options)
-    check_size(file, data.count(b"\n"), 1)
+    lines = data.count(b"\n") + 1
+    check_size(file, lines - 1, 1)
     sample = _sample_lines(file, data)
-    delimiter = options.delimiter or max(DELIMITERS, key=lambda mark: _anchor(sample, mark)[1])
+    anchors = {mark: _anchor(sample, mark) for mark in options.delimiter or DELIMITERS}
+    delimiter = max(anchors, key=lambda mark: anchors[mark][1])
+    anchor, dated = anchors[delimiter]
     details = {"encoding": encoding, "delimiter": DELIMITERS.get(delimiter, delimiter)}
-    if delimiter == " " or not (options.delimiter or _anchor(sample, delimiter)[1]):
+    if delimiter == " " or not (options.delimiter or dated):
         # Where columns are aligned, a single space is part of a cell.
         aligned = all(re.search(r"\S  +\S", line) for line in sample[len(sample) // 2 :])
         data = re.sub(rb"  +" if aligned else rb" +", b"\t", re.sub(rb"(?m)^ +", b"", data))
         sample, delimiter, details["delimiter"] = _sample_lines(file, data), "\t", "space"
-    anchor, dated = _anchor(sample, delimiter)
+        anchor, dated = _anchor(sample, delimiter)
     if not dated:
         raise layout.no_table(file, options)
     sheet = Sheet(file, anchor, options, details=details)
-    if table := _rectangular_table(sheet, data, delimiter):
+    if table := _rectangular_table(sheet, data, delimiter, sample, lines):
         return [table]
     return layout.split_tables(sheet, _rows(file, _lines(data), delimiter))
 
@@ -145,7 +150,7 @@ def _rows(file: str, lines: Iterable[str], delimiter: str) -> Iterator[Row]:
             if reader.line_num > line and any(_SWALLOWED_ROW.search(cell) for cell in cells):
                 raise csv.Error
             if cells:
-                yield Row(line, [_unguarded(c) if c[:1] in "='" else c for c in cells])
+                yield Row(line, [_unguarded(c) if c[:1] in ("=", "'") else c for c in cells])
             line = reader.line_num + 1
     except csv.Error:
         raise DataError(
@@ -159,7 +164,9 @@ def _unguarded(cell: str) -> str:
     return re.sub(r"""^="(.*)"$|^'(?=[-+=@\d])(.*?)'?$""", r"\1\2", cell)
 
 
-def _rectangular_table(sheet: Sheet, data: bytes, delimiter: str) -> Table | None:
+def _rectangular_table(
+    sheet: Sheet, data: bytes, delimiter: str, sample: list[str], lines: int
+) -> Table | None:
     """The fast path, for one block of equally long rows between any titles and footer."""
     above = []
     for first in _rows(sheet.file, _lines(data), delimiter):
@@ -172,7 +179,7 @@ def _rectangular_table(sheet: Sheet, data: bytes, delimiter: str) -> Table | Non
     start, stop = 0, len(data)
     for _ in range(first.line - 1):
         start = data.index(b"\n", start) + 1
-    line, footer = data.count(b"\n") + 1, list[Row]()
+    line, footer = lines, list[Row]()
     for _ in range(layout.LONGEST_FOOTER):
         begin = data.rfind(b"\n", 0, stop) + 1
         last = Row(line, _cells(data[begin:stop].decode(), delimiter))
@@ -181,25 +188,53 @@ def _rectangular_table(sheet: Sheet, data: bytes, delimiter: str) -> Table | Non
         if any(cell.strip() for cell in last.cells):
             footer.insert(0, last)
         stop, line = begin - 1, line - 1
-    check_size(sheet.file, line - first.line + 1, len(first.cells))
-    names = [str(index) for index in range(len(first.cells))]
+    rows = line - first.line + 1
+    check_size(sheet.file, rows, len(first.cells))
+    decimals = _decimal_columns(sheet, sample, delimiter, first)
+    content = pa.py_buffer(data)[start:stop]
+    body = _parse(content, delimiter, len(first.cells), decimals)
+    if body is None and decimals:
+        body = _parse(content, delimiter, len(first.cells), set())
+    if body is None:
+        return None
+    dated = pc.sum(pc.match_substring_regex(body.column(sheet.anchor), STARTS_ROW)).as_py()
+    # Arrow knows neither quotes after padding nor a spreadsheet's guards.
+    alike = all(
+        not is_text(column.type) or (column[0].as_py() or "").strip() == cell.strip()
+        for column, cell in zip(body.columns, first.cells, strict=True)
+    )
+    if dated != rows or not alike:
+        return None
+    layout.check_footer(sheet, footer)
+    return layout.assemble(sheet, above, first, body.columns, np.arange(first.line, line + 1))
+
+
+def _decimal_columns(sheet: Sheet, sample: list[str], delimiter: str, first: Row) -> set[int]:
+    """The columns of a wide file that plainly hold numbers, and so need never be text."""
+    if len(first.cells) < _WIDE or sheet.options.decimal == ",":
+        return set()
+    rows = [Row(first.line, _cells(line, delimiter)) for line in sample]
+    rows = [row for row in rows if sheet.is_data(row) and len(row.cells) == len(first.cells)]
+    columns = enumerate(zip(*(row.cells for row in rows), strict=True))
+    return {
+        index
+        for index, cells in columns
+        if index != sheet.anchor
+        and any(map(_PLAIN_DECIMAL.fullmatch, cells))
+        and not any(map(time_kind, cells[:1]))
+    }
+
+
+def _parse(content: pa.Buffer, delimiter: str, width: int, decimals: set[int]) -> pa.Table | None:
+    types = {str(i): pa.float64() if i in decimals else pa.string() for i in range(width)}
     try:
-        body = pyarrow.csv.read_csv(
-            pa.BufferReader(pa.py_buffer(data)[start:stop]),
-            pyarrow.csv.ReadOptions(column_names=names, block_size=2**23, use_threads=False),
+        return pyarrow.csv.read_csv(
+            pa.BufferReader(content),
+            pyarrow.csv.ReadOptions(column_names=list(types), block_size=2**21),
             pyarrow.csv.ParseOptions(delimiter=delimiter),
             pyarrow.csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.string()),
-                null_values=[""],
-                strings_can_be_null=True,
-                check_utf8=False,
+                column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False
             ),
         )
     except pa.ArrowInvalid:
         return None
-    dated = pc.sum(pc.match_substring_regex(body.column(sheet.anchor), STARTS_ROW)).as_py()
-    as_arrow_sees_it = [(column[0].as_py() or "").strip() for column in body.columns]
-    if dated != line - first.line + 1 or as_arrow_sees_it != [c.strip() for c in first.cells]:
-        return None
-    layout.check_footer(sheet, footer)
-    return layout.assemble(sheet, above, first, body.columns, np.arange(first.line, line + 1))

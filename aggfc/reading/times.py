@@ -72,7 +72,7 @@ def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
     else:
         zone = portal.zone if clock == "UTC" and portal.zone else clock
     ends = not numbered and _marks_ends(stamps, names, portal, options)
-    others = tuple(index for index in dated if index not in columns)
+    others = tuple(i for i in dated if i not in columns and not _is_serial(table, i))
     return Times(stamps, tuple(columns), others, clock, zone, offsets, ends, numbered)
 
 
@@ -87,6 +87,11 @@ def _holds_dates(table: Table, index: int) -> bool:
     return 2 * sum(kind in allowed for kind in kinds) > len(kinds)
 
 
+def _is_serial(table: Table, index: int) -> bool:
+    """Excel's day numbers look just like a load in MW."""
+    return "serial" in map(time_kind, table.sample(index, 7))
+
+
 def _dates(
     table: Table, given: list[int], dated: list[int], portal: Portal, options: ReadOptions
 ) -> tuple[Stamps, list[int]]:
@@ -96,7 +101,7 @@ def _dates(
     if given:
         index = next((index for index in given if index in dated), given[0])
         return read_stamps(table, index, options, portal.date_order), [index]
-    written = [i for i in dated if "serial" not in map(time_kind, table.sample(i, 3))]
+    written = [i for i in dated if not _is_serial(table, i)]
     if len(parts) == 3 and not written:
         return _from_parts(table, parts, options), parts
     if not dated:
@@ -161,6 +166,8 @@ def _marks_ends(stamps: Stamps, names: list[str], portal: Portal, options: ReadO
         return options.stamps == "end"
     if stamps.ranges or not stamps.seconds.any():
         return False
+    if portal.ends_within_hour and (stamps.seconds % HOUR).any():
+        return True
     if portal.stamps:
         return portal.stamps == "end"
     runs_to_24 = stamps.seconds.max() == DAY and stamps.seconds.min() > 0

@@ -1,6 +1,7 @@
 """From tables to weather columns on one regular timeline."""
 
 import numpy as np
+import pandas as pd
 
 from aggfc import messages
 from aggfc.arrays import FloatArray, IntArray
@@ -81,7 +82,7 @@ def _renamed(columns: dict[str, list[Piece]], history: Dataset) -> dict[str, lis
 
 
 def _native_steps(pieces: list[Piece], fallback: int, options: ReadOptions) -> dict[Piece, int]:
-    """The step of each piece's rows, or 0 where there are too few to tell."""
+    """The step of each piece's rows. One with too few to tell takes that of the others."""
     by_rows: dict[int, int] = {}
     for piece in pieces:
         if id(piece.instants) not in by_rows:
@@ -91,7 +92,7 @@ def _native_steps(pieces: list[Piece], fallback: int, options: ReadOptions) -> d
 
 
 def _native_step(piece: Piece, options: ReadOptions) -> int:
-    times, stamps = np.unique(piece.instants), piece.origin.times.stamps
+    times, stamps = pd.unique(piece.instants), piece.origin.times.stamps
     if len(times) <= 3 and stamps.offsets is None and not stamps.seconds.any():
         return DAY
     if len(times) < 2:
@@ -113,8 +114,8 @@ def _timeline(
     pieces: list[Piece], native: dict[Piece, int], step: int, zone: str
 ) -> tuple[Timeline, int]:
     finest = min(pieces, key=lambda piece: (native[piece], -len(piece.instants)))
-    first = min(int(piece.instants[np.isnan(piece.values).argmin()]) for piece in pieces)
-    last = max(int(p.instants[-1 - np.isnan(p.values[::-1]).argmin()]) for p in pieces)
+    first = min(int(piece.instants[_first_number(piece.values)]) for piece in pieces)
+    last = max(int(piece.instants[-1 - _first_number(piece.values[::-1])]) for piece in pieces)
     if native[finest] != step:
         return grid.span(first, last, None, step, zone, zone if step > HOUR else "UTC")
     step_zone = steps.even_zone(finest.instants, step, [finest.zone or zone, zone])
@@ -123,9 +124,16 @@ def _timeline(
     return grid.span(first, last, on_step, step, zone, step_zone)
 
 
+def _first_number(values: FloatArray) -> int:
+    return int(np.isnan(values).argmin()) if np.isnan(values[0]) else 0
+
+
 def _fill(column: FloatArray, merged: Merged, size: int, timeline: Timeline, delay: bool) -> None:
     """Put values that last `size` seconds on the timeline, over any coarser ones."""
     if size <= timeline.step:
+        if len(merged.values) == len(column) and (np.diff(merged.instants) == timeline.step).all():
+            column[:] = merged.values
+            return
         positions = timeline.containing(merged.instants)
         if (positions[1:] > positions[:-1]).all():
             column[positions] = merged.values

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
 import numpy as np
 
@@ -41,6 +42,7 @@ _ZONES |= {"ept": "America/New_York", "cpt": "America/Chicago", "ppt": "America/
 _ALL_YEAR = ("cet", "mez", "eet", "wet")
 """Winter names that are commonly used for the clock with its summer time."""
 _OFFSET = r"([+-])(\d{1,2})(?::?(\d\d))?"
+_SECONDS = re.compile(r"-?[0-4]?\d{1,4}")
 
 
 def named(name: str) -> str | None:
@@ -127,9 +129,8 @@ def places(table: Table) -> dict[str, dict[str, str]]:
     for number, header in enumerate(rows):
         if "utc_offset_seconds" in header:
             records = (dict(zip(header, row, strict=False)) for row in rows[number + 1 :])
-            return {
-                record.get("location_id", ""): record
-                for record in records
-                if re.fullmatch(r"-?[0-4]?\d{1,4}", record.get("utc_offset_seconds", ""))
-            }
+            sound = takewhile(
+                lambda r: _SECONDS.fullmatch(r.get("utc_offset_seconds", "")), records
+            )
+            return {record.get("location_id", ""): record for record in sound}
     return {}
