@@ -29,7 +29,7 @@ _NOT_VALUES = {
     "a quality flag": r"(qn|qc|qf)([ _].*|\d*)|(.*[ _])?(quality|qualit(ae|ä)t|status)([ _].*)?"
     r"|.*flags?|flag[ _].*|.*[ _](qc|qf|qn)",
     "a code": r"(.*[ _])?(code|coco)( \(.*)?|weather.?code.*",
-    "a coordinate": r"(station.)?(lat|lon|lng|long|latitude|longitude|elev|elevation|altitude)"
+    "a coordinate": r"(station.)?(lat|lon|lng|latitude|longitude|elev|elevation|altitude)"
     r"(_m| \(.*)?|geo(breite|laenge)|stationshoehe",
     "part of the time": r"year|month|day|hour|minute|week|weekday|day.?of.?(week|year)|dow|doy"
     r"|(utc.?)?offset(.seconds)?|time.?zone|timestamp|epoch|unix.?time",
@@ -91,11 +91,13 @@ def by_name(table: Table, times: Times, portal: Portal, keys: list[int]) -> dict
     reasons = dict.fromkeys(table.matching(portal.skip), "a code") if portal.skip else {}
     for reason, pattern in _NOT_VALUES.items():
         reasons = dict.fromkeys(table.matching(pattern), reason) | reasons
+    if table.matching("lat"):  # Without it, "long" is an imbalance price.
+        reasons |= dict.fromkeys(table.matching("long"), "a coordinate")
     # "NO" is also Norway, and "ID" intraday.
     reasons = {
         index: reason
         for index, reason in reasons.items()
-        if reason == "a coordinate" or not _has_fractions(table, index)
+        if reason != "an id" or not _has_fractions(table, index)
     }
     reasons = dict.fromkeys(keys, "tells the series apart") | reasons
     return reasons | dict.fromkeys((*times.others, *times.columns), "a time")

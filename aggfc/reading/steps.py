@@ -37,7 +37,7 @@ def usual(times: IntArray) -> int:
     commonest = sizes[counts.argmax()]
     thrice = spacings[2:][(spacings[2:] == spacings[1:-1]) & (spacings[2:] == spacings[:-2])]
     common = (10 * counts >= len(spacings)) & (DAY % sizes == 0) & (commonest % sizes == 0)
-    return int(min(commonest, *sizes[common], *np.unique(thrice)))
+    return int(np.concatenate([[commonest], sizes[common], thrice]).min())
 
 
 def durations(times: IntArray) -> IntArray:

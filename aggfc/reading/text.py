@@ -230,7 +230,7 @@ def _parse(content: pa.Buffer, delimiter: str, width: int, decimals: set[int]) -
     try:
         return pyarrow.csv.read_csv(
             pa.BufferReader(content),
-            pyarrow.csv.ReadOptions(column_names=list(types), block_size=2**21),
+            pyarrow.csv.ReadOptions(column_names=list(types), block_size=2**21, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=delimiter),
             pyarrow.csv.ConvertOptions(
                 column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False

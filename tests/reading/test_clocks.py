@@ -90,6 +90,11 @@ def test_a_step_change_is_averaged_by_duration_and_said(tmp_path, hours):
     assert "averaged by duration to 1 hour" in notes
 
 
+def test_two_rows_at_an_odd_distance_are_refused(tmp_path):
+    with pytest.raises(DataError, match="divide a day"):
+        read(save(tmp_path, "time,price\n2024-01-12 00:00,1\n2024-01-12 07:00,2"))
+
+
 def test_scattered_gaps_are_no_step_change(tmp_path):
     prices = series(days=60, step="15min")
     kept = np.random.default_rng(0).random(len(prices)) > 0.3
