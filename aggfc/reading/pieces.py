@@ -129,7 +129,7 @@ def _named_columns(
 
 def _record(origin: Understood, values: dict[int, Numbers], reasons: dict[int, str]) -> None:
     for index, name in enumerate(origin.table.names):
-        blank = name == f"column {index + 1}" and reasons.get(index) == "empty"
+        blank = name == f"column {index + 1}" and not origin.table.sample(index)
         if index not in values and index not in origin.times.columns and not blank:
             origin.left_out[name] = reasons.get(index, "not chosen")
     if any(read.decimal == "," for read in values.values()):

@@ -41,7 +41,7 @@ _SWALLOWED_ROW = re.compile(rf"\n.*(?:{WRITTEN_DATE}|\d{{8}}).*[,;\t|]")
 
 def read_text(file: str, content: bytes, options: ReadOptions) -> list[Table]:
     data, encoding = _as_utf8(file, content, options)
-    lines = data.count(b"\n") + 1
+    lines = _count_lines(data)
     check_size(file, lines - 1, 1)
     sample = _sample_lines(file, data)
     anchors = {mark: _anchor(sample, mark) for mark in options.delimiter or DELIMITERS}
@@ -77,7 +77,7 @@ def _as_utf8(file: str, content: bytes, options: ReadOptions) -> tuple[bytes, st
             f"{file} is damaged, or is not {encoding} text. "
             f"If it has another encoding, give {options.flag('encoding', 'NAME')}."
         ) from None
-    if not content.isascii():
+    if codecs.BOM_UTF8[:1] in content:
         content = content.replace(codecs.BOM_UTF8, b"")
     if b"\r" in content:
         content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
@@ -106,6 +106,13 @@ def _guess_encoding(content: bytes) -> str:
             continue
         return encoding
     return "latin-1"
+
+
+def _count_lines(data: bytes, block: int = 2**18) -> int:
+    """Several times as fast as `bytes.count`."""
+    view = np.frombuffer(data, np.uint8)
+    blocks = (view[start : start + block] for start in range(0, len(view), block))
+    return 1 + sum(int(np.count_nonzero(part == ord("\n"))) for part in blocks)
 
 
 def _sample_lines(file: str, data: bytes, size: int = 24) -> list[str]:
@@ -230,7 +237,7 @@ def _parse(content: pa.Buffer, delimiter: str, width: int, decimals: set[int]) -
     try:
         return pyarrow.csv.read_csv(
             pa.BufferReader(content),
-            pyarrow.csv.ReadOptions(column_names=list(types), block_size=2**21, use_threads=False),
+            pyarrow.csv.ReadOptions(column_names=list(types), block_size=2**20, use_threads=False),
             pyarrow.csv.ParseOptions(delimiter=delimiter),
             pyarrow.csv.ConvertOptions(
                 column_types=types, null_values=[""], strings_can_be_null=True, check_utf8=False

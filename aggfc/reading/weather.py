@@ -55,7 +55,7 @@ def from_tables(
     for number, name in enumerate(names):
         own = list(zip(columns.pop(name), sizes[number], strict=True))
         column = values[:, number]
-        column[:] = np.nan
+        column.fill(np.nan)
         for size in sorted(set(sizes[number]), reverse=True):
             merged = merge([piece for piece, its in own if its == size], zone, options)
             _fill(column, merged, size, timeline, delay=size > safe)
