@@ -45,21 +45,35 @@ def load_prices(settings: Settings, frames: Frames, *, or_weather: bool = False)
 
 
 def load_weather(
-    name: str, settings: Settings, frames: Frames, zone: str | None, prices: Dataset | None = None
+    name: str,
+    settings: Settings,
+    frames: Frames,
+    prices: Dataset | None = None,
+    history: Dataset | None = None,
 ) -> Dataset | None:
-    """`name` is `weather` or `future_weather`."""
-    options = _side_options(settings, "weather_read", zone)
+    """`name` is `weather`, or `future_weather` with the past weather as `history`."""
+    options = _side_options(settings, "weather_read", settings.tz)
     if name in frames:
-        return reading.from_pandas(frames[name], options, weather=True, prices=prices)
+        data = frames[name]
+        return reading.from_pandas(data, options, weather=True, prices=prices, history=history)
     paths = getattr(settings, name)
-    return reading.read_weather(paths, options, prices) if paths else None
+    return reading.read_weather(paths, options, prices, history) if paths else None
 
 
-def load_inputs(settings: Settings, frames: Frames, prices: Dataset) -> Inputs:
-    """All that goes with the prices, on steps no shorter than theirs."""
+def load_inputs(
+    settings: Settings, frames: Frames, prices: Dataset, fitted_weather: tuple[str, ...] = ()
+) -> Inputs:
+    """All that goes with the prices, on steps no shorter than theirs.
+
+    With a model there is no past weather, only the names of its series in `fitted_weather`.
+    """
     zone = prices.timeline.zone if prices.source.has_zone else None
-    weather = load_weather("weather", settings, frames, settings.tz, prices)
-    future = load_weather("future_weather", settings, frames, settings.tz)
+    history = weather = load_weather("weather", settings, frames, prices)
+    if count := len(fitted_weather):
+        history = replace(
+            prices, values=np.empty((0, count)), names=fitted_weather, units=("",) * count
+        )
+    future = load_weather("future_weather", settings, frames, prices, history)
     weather, future = (no_finer_than(w, prices.timeline) if w else None for w in (weather, future))
     if settings.realised_weather:
         if weather is None:

@@ -52,7 +52,7 @@ def interval(settings: Settings, frames: Frames) -> Result:
         prices = joined_prices(fits)
         inputs.check_age(prices, settings)
         reading = replace(settings, weather=(), tz=model.options.get("tz"))
-        job = Job(inputs.load_inputs(reading, frames, prices), settings)
+        job = Job(inputs.load_inputs(reading, frames, prices, model.weather_names), settings)
         facts = _describe(job.inputs) | model.inputs
         _check_future_weather(job.inputs.future_weather, model.weather_names, fits[0].origin)
         forecasts, failures = batch.run_batch(batch.predict_task, job, fits)
@@ -91,7 +91,7 @@ def backtest(settings: Settings, frames: Frames) -> Result:
 def simulate(settings: Settings, frames: Frames) -> Result:
     from aggfc.simulation.experiment import first_draw, run_experiment
 
-    weather = inputs.load_weather("weather", settings, frames, None)
+    weather = inputs.load_weather("weather", settings, frames)
     facts = {"Weather": describe_dataset(weather)} if weather else {}
     files = first_draw(settings, weather) if settings.save_data else {}
     table = run_experiment(settings, weather)

@@ -10,6 +10,7 @@ from aggfc.errors import UsageError
 from aggfc.spans import DAY, HOUR, WEEK
 
 WEEKEND_NAMES = ("Saturday", "Sunday")
+DAYS_PER_YEAR = 365.25
 
 
 def harmonics(step: int) -> int:
@@ -34,6 +35,18 @@ def weekly_terms(wall: IntArray, count: int) -> FloatArray:
 def weekly_names(count: int) -> list[str]:
     cycles = [f"{WEEK / HOUR / k:.4g} h cycle" for k in range(1, count + 1)]
     return [f"{cycle} ({wave})" for wave in ("sine", "cosine") for cycle in cycles]
+
+
+def yearly_terms(days: IntArray, count: int) -> FloatArray:
+    return fourier_terms(days / DAYS_PER_YEAR, count)
+
+
+def days_from(origin: int, instants: IntArray, step: int, zone: str) -> IntArray:
+    """The day of each step, where day 0 begins at the origin and each at that local time."""
+    wall = clock.to_wall(np.append(instants, origin), zone)
+    days = np.maximum.accumulate((wall[:-1] + step // 2 - wall[-1]) // DAY)
+    # In the hour that comes twice, the wall clock can put a step on the wrong side.
+    return np.where(instants < origin, np.minimum(days, -1), np.maximum(days, 0))
 
 
 def weekday(wall: IntArray) -> IntArray:

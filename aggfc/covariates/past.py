@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from aggfc.arrays import FloatArray
+from aggfc.covariates.anomalies import Normals, past_anomalies
 from aggfc.covariates.weather import plausible_range, yearly_means
 from aggfc.dataset import Dataset
 
@@ -14,6 +15,7 @@ class PastWeather:
         """Keeps the steps that have ended by the origin."""
         self.origin = origin
         self.data = weather.rows(0, int(weather.timeline.containing(np.array([origin]))[0]))
+        self._anomalies: dict[tuple[str, int], tuple[Normals, FloatArray]] = {}
 
     @cached_property
     def plausible(self) -> tuple[FloatArray, FloatArray]:
@@ -22,3 +24,8 @@ class PastWeather:
     @cached_property
     def normals(self) -> FloatArray:
         return yearly_means(self.data, *self.plausible)
+
+    def anomalies(self, zone: str, days: int) -> tuple[Normals, FloatArray]:
+        if (zone, days) not in self._anomalies:
+            self._anomalies[zone, days] = past_anomalies(self.data, self.origin, zone, days)
+        return self._anomalies[zone, days]

@@ -11,6 +11,7 @@ from aggfc.dataset import Dataset, Timeline
 from aggfc.spans import DAY
 
 _LEAP_DAY = 59
+_UNITS = ("c", "f", "k", "ms", "kmh", "mm", "pct", "hpa", "deg")
 _VARIABLE_WORD = re.compile("temp|wind|humid|press|cloud|sun|solar|rad|rain|precip|snow|dew")
 
 
@@ -47,17 +48,21 @@ def no_finer_than(data: Dataset, timeline: Timeline) -> Dataset:
 
 def values_at(data: Dataset | None, names: tuple[str, ...], instants: IntArray) -> FloatArray:
     """The named columns in the steps that hold the instants; NaN where the data have none."""
-    values = np.full((len(instants), len(names)), np.nan)
-    if data is None:
-        return values
-    index = {name: column for column, name in enumerate(data.names)}
-    found = [column for column, name in enumerate(names) if name in index]
+    if not data:
+        return np.full((len(instants), len(names)), np.nan)
     rows = data.timeline.containing(instants)
-    inside = np.flatnonzero((rows >= 0) & (rows < len(data)))
-    if found and len(inside):
-        taken = data.values[rows[inside]].take([index[names[column]] for column in found], axis=1)
-        values[inside if len(found) == len(names) else np.ix_(inside, found)] = taken
+    values = in_order(data.values[np.clip(rows, 0, len(data) - 1)], data.names, names)
+    values[(rows < 0) | (rows >= len(data))] = np.nan
     return values
+
+
+def in_order(values: FloatArray, names: tuple[str, ...], wanted: tuple[str, ...]) -> FloatArray:
+    """The wanted columns; NaN for those that are not there."""
+    index = {name: column for column, name in enumerate(names)}
+    columns = np.array([index.get(name, -1) for name in wanted], int)
+    picked = values.take(columns, axis=1)
+    picked[:, columns < 0] = np.nan
+    return picked
 
 
 def column_quantiles(values: FloatArray, shares: tuple[float, ...]) -> FloatArray:
@@ -119,4 +124,5 @@ def variable_of(name: str) -> str:
         return name.rstrip("0123456789 ") or name
     if _VARIABLE_WORD.match(first.lower()) and not _VARIABLE_WORD.search(rest.lower()):
         return name.rpartition("_")[0]
-    return rest
+    # What follows in `dewpoint_c` is a unit, which unrelated variables may share.
+    return name if rest.lower() in _UNITS else rest

@@ -38,7 +38,7 @@ class Method(NamedTuple):
 METHODS = {
     method.name: method
     for method in (
-        Method("adaptive", Serves.JOINT_DRAWS, 6 * YEAR, history_per_horizon=0),
+        Method("adaptive", Serves.JOINT_DRAWS, 208 * WEEK, history_per_horizon=0),
         Method("adj", Serves.JOINT_DRAWS, least_history=2 * DAY, undercovers_from=WEEK),
         Method("qtl", Serves.ANY_WEIGHTS, YEAR, 2 * DAY, 2, undercovers_from=WEEK),
         Method("clt", Serves.UNBROKEN, least_history=2 * DAY, undercovers_from=WEEK),

@@ -78,6 +78,12 @@ def choose_penalty(losses: FloatArray, fold_weight: FloatArray, rule: str) -> in
     return int(np.argmax(loss <= loss[best] + _standard_error(losses[:, best], fold_weight)))
 
 
+def beats_nothing(losses: FloatArray, fold_weight: FloatArray, chosen: int) -> bool:
+    """Whether a penalty's held-out loss lies a standard error below that of the first."""
+    gain = losses[:, 0] - losses[:, chosen]
+    return bool(fold_weight @ gain > _standard_error(gain, fold_weight))
+
+
 def fit_lasso(design: Design, response: FloatArray, rule: str = "min") -> LinearFit:
     """Minimise Σ wᵢ(yᵢ - a - xᵢ'b)²/2 + λ|b|₁, with Σ wᵢ = 1 and standardised columns."""
     tried = cross_validate(design, response)

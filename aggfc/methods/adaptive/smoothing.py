@@ -1,0 +1,38 @@
+"""Centred moving summaries of daily series. They pass over gaps and shorten at the ends."""
+
+import numpy as np
+import pandas as pd
+
+from aggfc.arrays import FloatArray
+
+TINY = 1e-12
+"""The floor of a scale, so that constant prices need no special case."""
+
+
+def moving_mean(values: FloatArray, window: int) -> FloatArray:
+    present = ~np.isnan(values)
+    counts = _moving_sum(present.astype(float), window)
+    return _moving_sum(np.where(present, values, 0), window) / np.where(counts > 0, counts, np.nan)
+
+
+def _moving_sum(values: FloatArray, window: int) -> FloatArray:
+    totals = np.zeros((len(values) + window, *values.shape[1:]))
+    first = window // 2 + 1
+    totals[first : first + len(values)] = values
+    np.cumsum(totals, axis=0, out=totals)
+    return totals[window:] - totals[:-window]
+
+
+def moving_median(values: FloatArray, window: int) -> FloatArray:
+    return pd.Series(values).rolling(window, center=True, min_periods=1).median().to_numpy()
+
+
+def clipped(values: FloatArray, deviations: float) -> FloatArray:
+    """Held within so many robust standard deviations of zero."""
+    limit = deviations * 1.5 * np.nanmedian(np.abs(values))
+    return np.clip(values, -limit, limit)
+
+
+def half_life_weights(count: int, half_life: float) -> FloatArray:
+    """1 for the last of `count` values."""
+    return 0.5 ** (np.arange(count)[::-1] / half_life)

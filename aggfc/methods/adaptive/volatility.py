@@ -1,0 +1,67 @@
+"""How rough a daily series is: by time of year, in its spikes, and lately."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from aggfc.arrays import FloatArray, IntArray
+from aggfc.covariates.anomalies import SEASONAL_FROM
+from aggfc.covariates.calendar import yearly_terms
+from aggfc.methods.adaptive.smoothing import TINY, moving_mean, moving_median
+
+_HARMONICS = 2
+_SHRINKAGE_DAYS = 50
+_WEEKLY_DISCOUNT = 0.92
+_USUAL_WEEKS = 2.5
+_DAY_IN_WEEKS = 0.5
+
+
+def yearly_roughness(departures: FloatArray) -> FloatArray:
+    """Coefficients for `roughness`, from the sizes of the days before an origin."""
+    size = np.abs(departures)
+    seen = ~np.isnan(size)
+    if seen.sum() < SEASONAL_FROM:
+        return np.zeros(2 * _HARMONICS)
+    relative = np.minimum(size / np.maximum(moving_mean(size, 365), TINY), 5)[seen]
+    terms = yearly_terms(np.arange(-len(size), 0)[seen], _HARMONICS)
+    gram = terms.T @ terms + _SHRINKAGE_DAYS * np.eye(2 * _HARMONICS)
+    return np.linalg.solve(gram, terms.T @ (relative - relative.mean()))
+
+
+def roughness(coefficients: FloatArray, days: IntArray) -> FloatArray:
+    """The factor by which shocks on these days differ from the year's typical ones."""
+    return np.exp(yearly_terms(days, len(coefficients) // 2) @ coefficients)
+
+
+def spikes(scaled: FloatArray) -> FloatArray:
+    """The part of each day that lies far outside its week. It says nothing about the level."""
+    departures = scaled - moving_median(scaled, 7)
+    size = np.abs(departures)
+    limit = 4 * moving_mean(np.minimum(size, 5 * moving_median(size, 91)), 57)
+    return np.nan_to_num(departures - np.clip(departures, -limit, limit))
+
+
+class Volatility(NamedTuple):
+    """Mean absolute errors, a column for each candidate model."""
+
+    before: FloatArray
+    """As known before each block."""
+    now: FloatArray
+    usual: FloatArray
+    evidence: float
+    """The effective number of errors behind `now`."""
+
+
+def track_volatility(errors: FloatArray, ends: IntArray, lengths: IntArray) -> Volatility:
+    """Discounted means of the standardised errors' sizes, drawn towards the usual size."""
+    size = np.abs(errors)
+    typical = np.maximum(np.median(size, axis=0), 0.1 * size.mean(axis=0))
+    size = np.minimum(size, 6 * typical) + TINY
+    # Among weeks, a day tells less about what matters for an average.
+    worth = np.where(lengths < lengths.max(), _DAY_IN_WEEKS, 1)
+    usual = worth @ size / worth.sum()
+    times = np.append(ends, 0)
+    weights = np.tril(_WEEKLY_DISCOUNT ** (np.abs(times[:, None] - ends) / 7), -1) * worth
+    evidence = weights.sum(axis=1) + _USUAL_WEEKS
+    tracked = (weights @ size + _USUAL_WEEKS * usual) / evidence[:, None]
+    return Volatility(tracked[:-1], tracked[-1], usual, float(evidence[-1]))

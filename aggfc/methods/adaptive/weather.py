@@ -1,0 +1,160 @@
+"""How much of each day's price was only weather, and how that part may go on."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from aggfc.arrays import FloatArray
+from aggfc.covariates.anomalies import SEASONAL_FROM, Normals, daily_means
+from aggfc.covariates.past import PastWeather
+from aggfc.covariates.weather import in_order
+from aggfc.messages import warn
+from aggfc.methods.adaptive.smoothing import TINY, clipped, half_life_weights, moving_mean
+from aggfc.methods.adaptive.volatility import roughness, yearly_roughness
+from aggfc.methods.base import Future
+from aggfc.methods.residuals import lagged_products
+from aggfc.regression.design import Design
+from aggfc.regression.lasso import beats_nothing, choose_penalty, cross_validate
+from aggfc.spans import counted
+
+_FEWEST_DAYS = 56
+_NORMAL_DAYS = 4 * 364
+_SLOW_DAYS = 29
+_HALF_LIFE = 365
+_MOST_FEATURES = 1500
+_WIDENING = 1.25
+
+
+class Outlook(NamedTuple):
+    mean: FloatArray
+    open_share: FloatArray
+    """For each day, the share of the effect's standard deviation that is not known in advance."""
+
+
+@dataclass(frozen=True)
+class WeatherEffect:
+    normals: Normals
+    coefficients: FloatArray
+    covariance: FloatArray
+    """Of the anomalies."""
+    offset: float
+    last: float
+    persistence: float
+    shock: float
+    roughness: FloatArray
+
+    def outlook(self, future: Future, count: int) -> Outlook:
+        """Known weather has its effect; otherwise the latest effect fades."""
+        known, open_share = np.zeros(count), np.ones(count)
+        if future.weather is not None:
+            timeline, names = future.timeline, self.normals.names
+            daily = daily_means(future.weather, timeline.start, timeline.zone, 0, count)
+            daily = in_order(daily, future.weather.names, names)
+            anomalies = self.normals.anomalies(daily, np.arange(count))
+            unknown = np.isnan(anomalies) * self.coefficients
+            whole = self.coefficients @ self.covariance @ self.coefficients
+            open_share = np.sqrt(
+                np.clip((unknown @ self.covariance * unknown).sum(1) / whole, 0, 1)
+            )
+            known = np.nan_to_num(anomalies) @ self.coefficients - self.offset * (1 - open_share)
+        mean, last = np.empty(count), self.last
+        for day in range(count):
+            mean[day] = last = known[day] + open_share[day] * self.persistence * last
+        return Outlook(mean, open_share)
+
+    def sample(self, outlook: Outlook, paths: int, rng: np.random.Generator) -> FloatArray:
+        """Departures from the outlook's mean, days by paths."""
+        share = outlook.open_share
+        departures = rng.standard_normal((len(share), paths), np.float32)
+        for day in range(1, len(share)):
+            if share[day - 1] > 0:
+                departures[day] += self.persistence * departures[day - 1]
+        size = self.shock * share * roughness(self.roughness, np.arange(len(share)))
+        return size[:, None] * departures
+
+
+class WeatherFit(NamedTuple):
+    past: FloatArray
+    effect: WeatherEffect | None = None
+    summary: str = ""
+    strongest: tuple[tuple[str, float, float], ...] = ()
+    """Names, with the effect per unit of the series and per typical departure."""
+    penalty: float = 0
+
+
+def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
+    """A LASSO of quick price moves on quick weather anomalies, kept only if it predicts.
+
+    Slow movement is taken from both sides, so that a trend in fuel prices is not put down to weather.
+    """
+    count = len(scaled)
+    normals, anomalies = past.anomalies(zone, max(count, _NORMAL_DAYS))
+    covered = ~np.isnan(anomalies).all(axis=1)
+    seasonal, anomalies = covered.sum() >= SEASONAL_FROM, np.nan_to_num(anomalies[-count:])
+    covered = covered[-count:]
+    rows = covered & ~np.isnan(scaled)
+    if rows.sum() < _FEWEST_DAYS:
+        reason = f"it needs {_FEWEST_DAYS} days with both prices and varying weather, and has {rows.sum()}"
+        warn(f"weather is left out: {reason}.")
+        return WeatherFit(np.zeros(count), summary=f"left out: {reason}")
+    if not seasonal:
+        warn(
+            f"with under a year of weather ({counted(covered.sum(), 'day')}), its seasons are unknown."
+        )
+
+    quick = (anomalies - moving_mean(anomalies, _SLOW_DAYS))[rows]
+    response = clipped((scaled - moving_mean(scaled, _SLOW_DAYS))[rows], 4)
+    closeness = np.abs(response @ quick) / (np.linalg.norm(quick, axis=0) + TINY)
+    columns = np.sort(np.argsort(-closeness)[:_MOST_FEATURES])
+    design = Design(quick[:, columns], half_life_weights(count, _HALF_LIFE)[rows], folds=5)
+    tried = cross_validate(design, response, 30)
+    chosen = choose_penalty(tried.losses, design.fold_weight, "min")
+    if not beats_nothing(tried.losses, design.fold_weight, chosen):
+        return WeatherFit(np.zeros(count), summary="left out: it did not predict held-out prices")
+    coefficients = np.zeros(anomalies.shape[1])
+    coefficients[columns] = tried.path[chosen] * design.per_scale
+
+    effect = np.where(covered, anomalies @ coefficients, np.nan)
+    # What lasts for a year is a station that moved or drifts. Without normals, it is the season.
+    lasting = moving_mean(effect, 365 if seasonal else 57)
+    series = np.flatnonzero(coefficients.reshape(2, -1).any(axis=0))
+    both = np.concatenate([series, series + len(normals.names)])
+    kept = anomalies[covered][:, both]
+    model = WeatherEffect(
+        normals.only(series),
+        coefficients[both],
+        kept.T @ kept / len(kept),
+        float(lasting[covered][-1]),
+        float(np.nan_to_num(effect[-1] - lasting[-1])),
+        *_dynamics(effect - lasting),
+    )
+    loss = design.fold_weight @ tried.losses
+    summary = (
+        f"{len(series)} of {len(past.data.names)} series kept, which explain "
+        f"{1 - loss[chosen] / loss[0]:.0%} of held-out day-to-day variance"
+    )
+    strongest = _strongest(model, kept)
+    return WeatherFit(
+        np.nan_to_num(effect - lasting), model, summary, strongest, tried.penalties[chosen]
+    )
+
+
+def _dynamics(effect: FloatArray) -> tuple[float, float, FloatArray]:
+    """An AR(1) that matches the variance of a day and of four weeks, and its seasons."""
+    seasons = yearly_roughness(effect)
+    even = (effect / roughness(seasons, np.arange(-len(effect), 0)))[~np.isnan(effect)]
+    products = lagged_products(even, 27)
+    ratio = max(2 * (1 - np.arange(28) / 28) @ products / products[0] - 1, 1)
+    persistence = (ratio - 1) / (ratio + 1)
+    shock = _WIDENING * np.sqrt(products[0] / len(even) * (1 - persistence**2))
+    return float(persistence), float(shock), seasons
+
+
+def _strongest(model: WeatherEffect, anomalies: FloatArray) -> tuple[tuple[str, float, float], ...]:
+    count = len(model.normals.names)
+    typical = (anomalies * model.coefficients).reshape(-1, 2, count).sum(axis=1).std(axis=0)
+    per_unit = model.coefficients[:count] / model.normals.scale
+    return tuple(
+        (model.normals.names[at], per_unit[at], typical[at]) for at in np.argsort(-typical)[:5]
+    )

@@ -1,0 +1,117 @@
+"""Charts of a result. Figures are made without pyplot, so they need no screen and keep no state."""
+
+import io
+import logging
+import math
+import warnings
+from collections.abc import Callable
+
+import pandas as pd
+
+from aggfc.messages import note
+from aggfc.output.views import printable
+from aggfc.result import Result
+from aggfc.tables import window_keys
+
+# Without a home folder matplotlib falls back on a temporary one, and would say so under --quiet.
+logging.getLogger("matplotlib").setLevel(logging.ERROR)
+
+import matplotlib  # noqa: E402
+from matplotlib.figure import Figure  # noqa: E402
+
+from aggfc.output import panels  # noqa: E402
+
+_MOST_PANELS = 12
+_STYLE = {
+    "font.size": 9.5,
+    "text.parse_math": False,
+    "svg.hashsalt": "aggfc",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.spines.left": False,
+    "axes.edgecolor": "#9aa3ad",
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "axes.titlelocation": "left",
+    "axes.titlesize": 11,
+    "axes.titleweight": "bold",
+    "axes.titlepad": 22,
+    "axes.formatter.useoffset": False,
+    "axes.formatter.limits": (-6, 10),
+    "grid.color": "#e4e8ec",
+    "xtick.color": "#55606b",
+    "ytick.color": "#55606b",
+    "ytick.left": False,
+    "legend.frameon": False,
+    "legend.fontsize": 8.5,
+    "date.converter": "concise",
+}
+_NO_DATES = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
+
+
+def render(result: Result, kind: str) -> bytes:
+    """`kind` is png, svg or pdf."""
+    draw = {"interval": _interval, "backtest": _backtest, "simulate": _simulate}[result.command]
+    buffer = io.BytesIO()
+    with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = draw(result)
+        for text in figure.findobj(matplotlib.text.Text):
+            text.set_text(printable(text.get_text()))
+        figure.savefig(buffer, format=kind, dpi=150, metadata=_NO_DATES[kind])
+    return buffer.getvalue()
+
+
+def _groups(table: pd.DataFrame, keys: list[str], most: int = _MOST_PANELS) -> list[pd.DataFrame]:
+    groups = [rows for _, rows in table.groupby(keys, sort=False)]
+    if len(groups) > most:
+        note(f"The chart shows the first {most} of {len(groups)} panels.")
+    return groups[:most]
+
+
+def _grid(groups: list[pd.DataFrame], columns: int, draw: Callable[..., None]) -> Figure:
+    columns = min(columns, len(groups))
+    lines = math.ceil(len(groups) / columns)
+    size = (9, 4.8) if len(groups) == 1 else (9 if columns == 1 else 12, 3.8 * lines)
+    figure = Figure(figsize=size, layout="constrained")
+    for index, rows in enumerate(groups, 1):
+        draw(figure.add_subplot(lines, columns, index), rows)
+    return figure
+
+
+def _interval(result: Result) -> Figure:
+    table = result.table
+    if result.settings.by:
+        groups = _groups(table, ["series", "method", "horizon"])
+        return _grid(groups, 2, lambda axes, rows: panels.by_hour(axes, rows, result))
+    groups = _groups(table, ["series", "method", *(["hours"] if "hours" in table else [])])
+    return _grid(groups, 1 + (len(groups) > 2), lambda axes, rows: panels.fan(axes, rows, result))
+
+
+def _backtest(result: Result) -> Figure:
+    """For each series and method: the first and the last window over time, then the coverage."""
+    assert result.summary is not None
+    groups = _groups(result.table, ["series", "method"], most=4)
+    figure = Figure(figsize=(12, 5.6 * len(groups)), layout="constrained")
+    grid = figure.add_gridspec(2 * len(groups), 2, width_ratios=(2.1, 1))
+    for index, rows in enumerate(groups):
+        top = rows[rows.level == rows.level.max()]
+        windows = [window for _, window in top.groupby(window_keys(top), sort=False)]
+        line = 2 * index
+        if len(windows) == 1:
+            panels.track(figure.add_subplot(grid[line : line + 2, 0]), windows[0], result)
+        else:
+            for offset, window in enumerate((windows[0], windows[-1])):
+                panels.track(figure.add_subplot(grid[line + offset, 0]), window, result)
+        cells = result.summary.merge(rows[["series", "method"]].iloc[:1])
+        panels.backtest_coverage(figure.add_subplot(grid[line : line + 2, 1]), cells)
+    return figure
+
+
+def _simulate(result: Result) -> Figure:
+    levels = result.table.level
+    table = result.table[levels == (90 if (levels == 90).any() else levels.max())]
+    groups = _groups(table, ["scenario", "errors", "sparsity"], most=18)
+    contenders = list(zip(table.method, table.estimator, strict=True))
+    return _grid(groups, 3, lambda axes, rows: panels.simulated_coverage(axes, rows, contenders))

@@ -1,0 +1,114 @@
+"""The real program, as cron and make run it."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from aggfc import __version__
+from aggfc.settings import COMMANDS
+from tests.support import PROGRAM, ROOT
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc or /dev/full")
+
+
+def test_version_and_an_example_in_every_help(cli):
+    assert cli("--version").stdout == f"aggfc {__version__}\n"
+    for command in COMMANDS:
+        assert f"Example: aggfc {command}" in cli(command, "--help").stdout
+
+
+def test_help_imports_no_numerical_library():
+    command = [sys.executable, "-X", "importtime", "-m", "aggfc", "interval", "--help"]
+    imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "typer" in imported and "numpy" not in imported
+
+
+def test_errors_have_exit_codes_and_no_traceback(cli, files):
+    assert "absent.csv" in cli("interval", "absent.csv", code=1).stderr
+    assert "no prices were given" in cli("interval", code=2).stderr
+    for option in ("--method=best", "--tz=Mars", "--as-of=soon", "--holidays=XX", "--level=100"):
+        result = cli("interval", files.prices, option, code=2)
+        assert result.stderr.startswith("error: ") and not result.stdout
+
+
+def test_a_stopped_feed_exits_with_3_before_anything_is_written(cli, files, market):
+    result = cli("interval", files.prices, "--max-age", "3d", "-o", "t.csv", code=3)
+    assert "the prices end at 2025-02-24 00:00" in result.stderr and not os.listdir()
+    cli("interval", files.prices, "--max-age", "3d", "--as-of", "2025-02-26")
+    cli("interval", files.prices, "--max-age", "3d", "--as-of", "2025-02-28", code=3)
+    fresh = market.prices.shift(freq=pd.Timestamp.now("UTC").floor("h") - market.prices.index[-1])
+    fresh.to_csv("fresh.csv")
+    cli("interval", "fresh.csv", "--max-age", "3d")
+
+
+def test_a_paper_method_gets_a_note_that_quiet_silences(cli, files):
+    command = ["interval", files.prices, "--method", "clt"]
+    assert "cover too little" in cli(*command).stderr
+    assert "cover too little" not in cli(*command, "--horizon", "1d").stderr
+    assert cli(*command, "--quiet").stderr == ""
+
+
+def test_no_terminal_locale_or_home(files, tmp_path):
+    bare = {"HOME": str(files.prices / "none"), "LC_ALL": "C", "PYTHONUTF8": "0"}
+    bare |= {"PYTHONCOERCECLOCALE": "0", "PYTHONPATH": str(ROOT)}
+    options = {"env": bare, "cwd": tmp_path, "stdin": subprocess.DEVNULL, "capture_output": True}
+    command = [*PROGRAM, "interval", files.prices]
+    silent = subprocess.run([*command, "-q", "-o", "{origin}.csv", "--report", "r.html"], **options)
+    assert (silent.returncode, silent.stdout, silent.stderr) == (0, b"", b"")
+    assert sorted(os.listdir(tmp_path)) == ["2025-02-24.csv", "r.html"]
+    plain = subprocess.run(command, **options).stdout.decode("ascii")
+    assert "=o=" in plain and "?" not in plain and "\x1b" not in plain
+
+
+@pytest.mark.parametrize("form", ["table", "csv"])
+def test_a_closed_pipe_ends_quietly(files, form):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [*PROGRAM, "interval", files.prices, "-q", "--format", form]
+    result = subprocess.run(command, stdout=writer, stderr=subprocess.PIPE)
+    os.close(writer)
+    assert (result.returncode, result.stderr) == (141, b"")
+
+
+@linux_only
+def test_a_full_standard_output_is_an_error(files):
+    with open("/dev/full", "w") as full:
+        command = [*PROGRAM, "interval", files.prices, "-q"]
+        result = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert result.returncode == 1
+    assert result.stderr == "error: cannot write to standard output: No space left on device.\n"
+
+
+@linux_only
+@pytest.mark.parametrize(
+    ("number", "send"), [(signal.SIGINT, os.killpg), (signal.SIGTERM, os.kill)]
+)
+def test_a_signal_leaves_no_file_and_no_worker(tmp_path, number, send):
+    command = [
+        *PROGRAM,
+        "simulate",
+        "--scenario",
+        "high",
+        "--jobs",
+        "2",
+        "-q",
+        "-o",
+        tmp_path / "t.csv",
+    ]
+    process = subprocess.Popen(command, stderr=subprocess.PIPE, start_new_session=True)
+    children = Path(f"/proc/{process.pid}/task/{process.pid}/children")
+    while len(workers := children.read_text().split()) < 2:
+        assert process.poll() is None
+        time.sleep(0.05)
+    time.sleep(0.3)
+    send(process.pid, number)
+    assert process.communicate(timeout=120)[1] == b""
+    assert process.returncode == 128 + number
+    assert not os.listdir(tmp_path)
+    assert not any(Path("/proc", worker).exists() for worker in workers)
