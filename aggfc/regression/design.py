@@ -59,10 +59,10 @@ class Design:
     def _accumulate(self, index: int) -> FloatArray:
         """Fill one fold's covariance matrix, and return its column means."""
         fold, gram = self.folds[index], self.fold_gram[index]
-        anchor, offset = None, np.zeros(self.width)
+        anchor, offset = np.zeros((2, self.width))
         for piece in pieces(self.rows, fold.start, fold.stop):
             block, weights = self.rows[piece], self.weights[piece] / self.fold_weight[index]
-            if anchor is None:
+            if piece.start == fold.start:
                 anchor = weights @ block / weights.sum()
             block = block - anchor
             offset += weights @ block
@@ -85,6 +85,14 @@ class Design:
         variances, directions = np.linalg.eigh(self.pool_gram[-1])
         real = variances > 1e-10 * variances.max(initial=0)
         return directions[:, real] / np.sqrt(variances[real])
+
+    @cached_property
+    def whitened(self) -> FloatArray:
+        """A column of ones, then the uncorrelated columns."""
+        matrix = np.ones((self.rows.shape[0], self.whitener.shape[1] + 1))
+        for piece in pieces(self.rows, 0, len(matrix)):
+            matrix[piece, 1:] = (self.rows[piece] - self.centre) * self.per_scale @ self.whitener
+        return matrix
 
     def moments(self, response: FloatArray) -> tuple[ResponseMoments, ResponseMoments]:
         """The response's moments by fold, and by pool."""

@@ -5,7 +5,8 @@ import numpy as np
 from aggfc.arrays import FloatArray
 from aggfc.regression.design import Design, LinearFit
 
-_RELATIVE_GAP = 1e-8
+_RELATIVE_GAP = 1e-7
+_ROUGH_ABOVE = 1e-5
 _MOST_ITERATIONS = 200
 
 
@@ -19,9 +20,7 @@ def fit_lad(design: Design, response: FloatArray) -> LinearFit:
     if spread == 0:
         return design.in_own_units(level, np.zeros(design.width))
     # Uncorrelated columns have full rank, and keep the Newton systems well conditioned.
-    matrix = np.ones((len(response), design.whitener.shape[1] + 1))
-    centred = design.rows[first:] - design.centre
-    np.matmul(centred, design.per_scale[:, None] * design.whitener, out=matrix[:, 1:])
+    matrix = design.whitened[first:]
     solution = spread * _interior_point(matrix, (response - level) / spread, weights)
     return design.in_own_units(level + solution[0], design.whitener @ solution[1:])
 
@@ -36,14 +35,16 @@ def _interior_point(matrix: FloatArray, response: FloatArray, weights: FloatArra
     cushion = 0.5 * np.abs(residual) @ weights / weights.sum() + 1e-9
     over, under = np.maximum(residual, 0) + cushion, np.maximum(-residual, 0) + cushion
     room_up, room_down = weights.copy(), weights.copy()
-    scaled = np.empty_like(matrix)
+    single = matrix.astype(np.float32)
     for _ in range(_MOST_ITERATIONS):
         gap = over @ room_up + under @ room_down
-        if gap < _RELATIVE_GAP * (weights @ (over + under) + 1e-4 * weights.sum()):
+        relative_gap = gap / (weights @ (over + under) + 1e-4 * weights.sum())
+        if relative_gap < _RELATIVE_GAP:
             return solution
         ease = 1 / (over / room_up + under / room_down)
-        np.multiply(matrix, np.sqrt(ease)[:, None], out=scaled)
-        normal = scaled.T @ scaled
+        # Far from the optimum, a rough Newton matrix does as well and takes half the time.
+        rough = relative_gap > _ROUGH_ABOVE and weights[0] > 0.01
+        normal = _normal_matrix(single if rough else matrix, ease)
         normal[np.diag_indices_from(normal)] += 1e-13 * normal.diagonal().max()
         aim_over = aim_under = np.zeros_like(over)
         for corrected in (False, True):
@@ -64,6 +65,15 @@ def _interior_point(matrix: FloatArray, response: FloatArray, weights: FloatArra
         over, under = over + step * move_over, under + step * move_under
         room_up, room_down = room_up - dual_step * dual, room_down + dual_step * dual
     raise ArithmeticError("least absolute deviations did not converge")
+
+
+def _normal_matrix(matrix: np.ndarray, ease: FloatArray) -> FloatArray:
+    """X' diag(ease) X, in pieces that stay in the processor's cache."""
+    normal, root = np.zeros((matrix.shape[1],) * 2), np.sqrt(ease).astype(matrix.dtype)
+    for first in range(0, len(matrix), 1024):
+        scaled = matrix[first : first + 1024] * root[first : first + 1024, None]
+        normal += scaled.T @ scaled
+    return normal
 
 
 def _longest_step(*pairs: tuple[FloatArray, FloatArray]) -> float:

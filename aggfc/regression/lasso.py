@@ -22,16 +22,21 @@ class CrossValidation(NamedTuple):
 
 
 def cross_validate(
-    design: Design, response: FloatArray, count: int = 100, *, stop_early: bool = True
+    design: Design,
+    response: FloatArray,
+    count: int = 100,
+    *,
+    shallow: bool = False,
+    stop_early: bool = True,
 ) -> CrossValidation:
     """Fit `count` penalties, from the least that keeps nothing down to a thousandth of it.
 
-    With no more rows than columns they end at a hundredth. `stop_early` ends the path once the
+    If `shallow`, or with no more rows than columns, they end at a hundredth. `stop_early` ends the path once the
     held-out loss has clearly turned upward, as its dense end is by far the dearest part.
     """
     by_fold, by_pool = design.moments(response)
     level, largest = float(by_pool.mean[-1]), np.abs(by_pool.covariance[-1]).max(initial=0)
-    shares = np.geomspace(1, 1e-3 if len(response) > design.width else 1e-2, count)
+    shares = np.geomspace(1, 1e-2 if shallow or len(response) <= design.width else 1e-3, count)
     parts: Iterable[FloatArray] = [np.zeros((len(design.folds) + 1, 1, design.width))]
     if largest > 1e-12 * np.abs(response).max():
         parts = lasso_paths(design.pool_gram, by_pool.covariance / largest, shares)

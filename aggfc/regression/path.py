@@ -13,7 +13,6 @@ from aggfc.arrays import FloatArray, IntArray
 
 # A column whose variance the active ones explain up to this share adds nothing, and stays out.
 _COLLINEAR = 1e-9
-_SWEEPS_PER_UPDATE = 48
 _PENALTIES_PER_YIELD = 5
 
 
@@ -21,36 +20,35 @@ class _SweptGrams:
     """Swept Gram matrices. Sweeps are rank-one, and wait to be applied as one matrix product."""
 
     def __init__(self, grams: FloatArray) -> None:
-        self.settled = grams
+        count, width, _ = grams.shape
+        self.settled, room = grams, width // 2 + 8
         self.diagonal = grams.diagonal(axis1=1, axis2=2).copy()
-        self.problems = np.arange(len(grams))
-        self.vectors = np.empty((len(grams), _SWEEPS_PER_UPDATE, grams.shape[1]))
-        self.factors = np.empty((len(grams), _SWEEPS_PER_UPDATE))
+        self.problems = np.arange(count)
+        self.vectors = np.empty((count, room, width))
+        self.factors = np.empty((count, room))
         self.waiting = 0
-        self.borrowed = True
 
     def sweep(
-        self, column: IntArray, way: FloatArray, per_pivot: FloatArray, pivot: FloatArray
+        self, column: IntArray, cell: IntArray, way: FloatArray, per_pivot: FloatArray
     ) -> FloatArray:
-        """Sweep `column` in (way 1) or out (-1), unless `per_pivot` is 0. Returns its old row."""
-        if self.waiting == _SWEEPS_PER_UPDATE:
-            self._settle()
-        problems, vectors = self.problems, self.vectors[:, : self.waiting]
-        loads = vectors[problems, :, column] * self.factors[:, : self.waiting]
-        row = self.settled[problems, column] - (loads[:, None] @ vectors)[:, 0]
-        row[problems, column] = pivot - way
+        """Sweep a column in (way 1) or out (-1), unless `per_pivot` is 0.
+
+        `cell` is its flat index. Returns u, where the matrix has lost u u' times `per_pivot`.
+        """
+        if self.waiting == self.factors.shape[1]:
+            update = (self.vectors.transpose(0, 2, 1) * self.factors[:, None]) @ self.vectors
+            self.settled, self.waiting = np.subtract(self.settled, update, out=update), 0
+        vectors = self.vectors[:, : self.waiting]
+        loads = vectors[self.problems, :, column] * self.factors[:, : self.waiting]
+        row = self.settled[self.problems, column]
+        row -= (loads[:, None] @ vectors)[:, 0]
+        row.put(cell, self.diagonal.take(cell) - way)
+        row[per_pivot == 0] = 0
         self.vectors[:, self.waiting], self.factors[:, self.waiting] = row, per_pivot
         self.waiting += 1
         self.diagonal -= row * row * per_pivot[:, None]
-        self.diagonal[problems, column] = -per_pivot
+        self.diagonal.put(cell, -per_pivot)
         return row
-
-    def _settle(self) -> None:
-        target = np.empty_like(self.settled) if self.borrowed else self.settled
-        for index, vectors in enumerate(self.vectors):
-            update = (vectors.T * self.factors[index]) @ vectors
-            np.subtract(self.settled[index], update, out=target[index])
-        self.settled, self.borrowed, self.waiting = target, False, 0
 
 
 def lasso_paths(
@@ -62,55 +60,42 @@ def lasso_paths(
     caller can stop when it has seen enough.
     """
     count, width = covariances.shape
-    swept, problems = _SweptGrams(grams), np.arange(count)
+    swept, row_starts = _SweptGrams(grams), np.arange(count) * width
     least_pivot = _COLLINEAR * np.maximum(swept.diagonal, 1e-9)
-    # `value` is an active column's coefficient, and another's covariance with the residual.
-    # `slope` is how fast it changes as the penalty falls.
-    value, slope, sign = covariances.copy(), np.zeros((count, width)), np.zeros((count, width))
-    active = np.zeros((count, width), bool)
-    penalty = np.maximum(np.abs(value).max(axis=1), penalties[0])
+    # Between knots, `at_zero - penalty * slope` is an active column's coefficient, and any
+    # other's covariance with the residual.
+    line = np.array([covariances, np.zeros((count, width))], order="C")
+    at_zero, slope = line
+    sign, idle = np.zeros((count, width)), np.ones((count, width))
     paths = np.zeros((count, len(penalties), width))
-    passed, yielded = np.zeros(count, np.int64), 0
+    passed, yielded, ascending = np.zeros(count, np.int64), 0, -penalties
     for _ in range(50 * width + 100):
-        speed = _approach_speeds(value, slope, sign, penalty)
-        speed *= active | (swept.diagonal > least_pivot)
-        column = speed.argmax(axis=1)
-        fall = 1 / np.maximum(speed[problems, column], 1e-300)
-        going = fall < penalty - penalties[-1]
-        after = np.where(going, penalty - fall, penalties[-1])
+        heading_for_a_knot = (swept.diagonal > least_pivot) | (at_zero * sign < 0)
+        heading_for_a_knot[passed == len(penalties)] = False
+        pace = slope + np.copysign(idle, at_zero)
+        knots = np.divide(at_zero, pace, out=np.zeros_like(pace), where=heading_for_a_knot)
+        column = knots.argmax(axis=1)
+        cell = row_starts + column
 
-        reached = np.searchsorted(-penalties, -after, side="right")
-        for index in np.flatnonzero(reached > passed):
+        reached = np.maximum(ascending.searchsorted(-knots.take(cell), side="right"), passed)
+        for index in (reached > passed).nonzero()[0].tolist():
             span = slice(passed[index], reached[index])
-            falls = penalty[index] - penalties[span, None]
-            paths[index, span] = (value[index] + falls * slope[index]) * active[index]
-        if (done := reached.min()) >= min(yielded + _PENALTIES_PER_YIELD, len(penalties)):
+            values = at_zero[index] - penalties[span, None] * slope[index]
+            paths[index, span] = values * (values * sign[index] > 0)
+        passed, done = reached, int(reached.min())
+        if done >= min(yielded + _PENALTIES_PER_YIELD, len(penalties)):
             yield paths[:, yielded:done]
             yielded = done
-        if not going.any():
+        if done == len(penalties):
             return
-        value += np.where(going, fall, 0)[:, None] * slope
-        penalty, passed = after, reached
 
-        leaving = active[problems, column]
-        side = np.where(leaving, sign[problems, column], np.sign(value[problems, column]))
-        pivot = np.where(going, swept.diagonal[problems, column], np.inf)
-        change = (slope[problems, column] + side * ~leaving) / pivot
-        row = swept.sweep(column, 1 - 2.0 * leaving, 1 / pivot, np.where(going, pivot, 0))
-        slope -= row * change[:, None]
-        slope[problems, column] = np.where(leaving, -side - change, change)
-        value[problems, column] = side * penalty * leaving
-        sign[problems, column], active[problems, column] = side * ~leaving, ~leaving
+        entering, old_sign = idle.take(cell), sign.take(cell)
+        new_sign = entering * np.sign(at_zero.take(cell))
+        per_pivot = 1 / np.where(passed < len(penalties), swept.diagonal.take(cell), np.inf)
+        row = swept.sweep(column, cell, 2 * entering - 1, per_pivot)
+        slope.put(cell, slope.take(cell) + new_sign)
+        line -= (line.reshape(2, -1).take(cell, axis=1) * per_pivot)[:, :, None] * row
+        slope.put(cell, slope.take(cell) - old_sign)
+        sign.put(cell, new_sign)
+        idle.put(cell, 1 - entering)
     raise ArithmeticError("the LASSO path did not end")
-
-
-def _approach_speeds(
-    value: FloatArray, slope: FloatArray, sign: FloatArray, penalty: FloatArray
-) -> FloatArray:
-    """One over the fall in the penalty at which each column would enter or leave."""
-    bound = penalty[:, None]
-    tiny = 1e-18 * bound
-    rising = (1 - 1e-12 + slope) / np.maximum(bound - value, tiny)
-    falling = (1 - 1e-12 - slope) / np.maximum(bound + value, tiny)
-    shrinking = -sign * slope / np.maximum(sign * value, tiny)
-    return np.where(sign == 0, np.maximum(rising, falling), shrinking)

@@ -19,6 +19,7 @@ from aggfc.methods.adaptive.volatility import roughness, track_volatility, yearl
 _CANDIDATES = 128
 _HARMONICS = 6
 _SINGLE_DAYS, _ALL_SINGLE_UP_TO = 28, 56
+_WEEKLY_DAYS = 392
 _FEWEST_BLOCKS = 8
 _FREEDOM = 10
 # Below 1, because no candidate is the truth and the best should not take all the weight.
@@ -54,22 +55,25 @@ class Level:
         """Days by paths: a candidate's forecast, and a random departure whose sign is free."""
         days, even = np.arange(count), (np.arange(paths) + rng.random()) / paths
         picks = np.searchsorted(np.cumsum(self.weight)[:-1], even)
-        forecast = np.add(*self._without_shocks(self.state, self.persistence, count))[:, picks]
-        tails = np.sqrt(self.freedom / rng.chisquare(self.freedom, paths))
+        shares = np.bincount(picks, minlength=len(self.weight))
+
+        def by_path(values: FloatArray) -> FloatArray:
+            return np.repeat(values.astype(np.float32), shares, axis=-1)
+
         lasting = np.exp(-days / _CALMING_DAYS)[:, None]
         volatility = lasting * self.volatility_now + (1 - lasting) * self.volatility_usual
-        volatility = (volatility * roughness(self.roughness, days)[:, None])[:, picks] * tails
-
-        normal = rng.standard_normal((len(self.state), paths))
-        error = np.einsum("ijp,jp->ip", self.state_root[:, :, picks], normal)
-        error *= self.volatility_now[picks] * tails
+        volatility = by_path(volatility * roughness(self.roughness, days)[:, None])
+        normal = rng.standard_normal((len(self.state), paths), np.float32)
+        error = np.einsum("ijp,jp->ip", by_path(self.state_root * self.volatility_now), normal)
         departure, parts = _cycle_terms(days) @ error[PARTS:], error[:PARTS]
-        persistence, shock = self.persistence[:, picks], self.shock[:, picks]
-        for day in days:
+        persistence, shock = by_path(self.persistence), by_path(self.shock)
+        for day in range(count):
             parts *= persistence
             parts += shock * volatility[day] * rng.standard_normal((PARTS, paths), np.float32)
             departure[day] += parts.sum(axis=0)
-        return forecast, departure
+        departure *= np.sqrt(self.freedom / rng.chisquare(self.freedom, paths))
+        forecast = np.add(*self._without_shocks(self.state, self.persistence, count))
+        return np.repeat(forecast, shares, axis=1), departure
 
     @staticmethod
     def _without_shocks(
@@ -111,10 +115,11 @@ def _candidates() -> tuple[FloatArray, FloatArray, FloatArray]:
 
 
 def fit_level(daily: FloatArray) -> Level:
-    """`daily` is whole weeks up to the origin. The last weeks count day by day, others as means."""
+    """`daily` is whole weeks up to the origin. Blocks of days grow longer with age."""
     count = len(daily)
     single = count if count <= _ALL_SINGLE_UP_TO else _SINGLE_DAYS
-    lengths = np.repeat([7, 1], [(count - single) // 7, single])
+    fortnights = max(count - _WEEKLY_DAYS, 0) // 14
+    lengths = np.repeat([14, 7, 1], [fortnights, (count - single) // 7 - 2 * fortnights, single])
     days, block = np.arange(-count, 0), np.repeat(np.arange(len(lengths)), lengths)
     means = group_means(daily, block, len(lengths))
     # The first block only tells where the level starts.

@@ -58,7 +58,7 @@ def track_volatility(errors: FloatArray, ends: IntArray, lengths: IntArray) -> V
     typical = np.maximum(np.median(size, axis=0), 0.1 * size.mean(axis=0))
     size = np.minimum(size, 6 * typical) + TINY
     # Among weeks, a day tells less about what matters for an average.
-    worth = np.where(lengths < lengths.max(), _DAY_IN_WEEKS, 1)
+    worth = np.where((lengths == 1) & (lengths.max() > 1), _DAY_IN_WEEKS, 1)
     usual = worth @ size / worth.sum()
     times = np.append(ends, 0)
     weights = np.tril(_WEEKLY_DISCOUNT ** (np.abs(times[:, None] - ends) / 7), -1) * worth

@@ -22,8 +22,10 @@ _FEWEST_DAYS = 56
 _NORMAL_DAYS = 4 * 364
 _SLOW_DAYS = 29
 _HALF_LIFE = 365
+_GAIN_DAYS = 91
 _MOST_FEATURES = 1500
-_WIDENING = 1.25
+_WIDENING = 1.4
+"""For errors in the coefficients and the normals, which the fitted effect does not show."""
 
 
 class Outlook(NamedTuple):
@@ -108,7 +110,7 @@ def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
     closeness = np.abs(response @ quick) / (np.linalg.norm(quick, axis=0) + TINY)
     columns = np.sort(np.argsort(-closeness)[:_MOST_FEATURES])
     design = Design(quick[:, columns], half_life_weights(count, _HALF_LIFE)[rows], folds=5)
-    tried = cross_validate(design, response, 30)
+    tried = cross_validate(design, response, 30, shallow=True)
     chosen = choose_penalty(tried.losses, design.fold_weight, "min")
     if not beats_nothing(tried.losses, design.fold_weight, chosen):
         return WeatherFit(np.zeros(count), summary="left out: it did not predict held-out prices")
@@ -116,18 +118,20 @@ def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
     coefficients[columns] = tried.path[chosen] * design.per_scale
 
     effect = np.where(covered, anomalies @ coefficients, np.nan)
+    gain = _local_gain(scaled, effect)
     # What lasts for a year is a station that moved or drifts. Without normals, it is the season.
     lasting = moving_mean(effect, 365 if seasonal else 57)
+    effect_now = gain * np.nan_to_num(effect - lasting)
     series = np.flatnonzero(coefficients.reshape(2, -1).any(axis=0))
     both = np.concatenate([series, series + len(normals.names)])
     kept = anomalies[covered][:, both]
     model = WeatherEffect(
         normals.only(series),
-        coefficients[both],
+        gain[-1] * coefficients[both],
         kept.T @ kept / len(kept),
-        float(lasting[covered][-1]),
-        float(np.nan_to_num(effect[-1] - lasting[-1])),
-        *_dynamics(effect - lasting),
+        float(gain[-1] * lasting[covered][-1]),
+        float(effect_now[-1]),
+        *_dynamics(gain[-1] * (effect - lasting)),
     )
     loss = design.fold_weight @ tried.losses
     summary = (
@@ -135,9 +139,23 @@ def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
         f"{1 - loss[chosen] / loss[0]:.0%} of held-out day-to-day variance"
     )
     strongest = _strongest(model, kept)
-    return WeatherFit(
-        np.nan_to_num(effect - lasting), model, summary, strongest, tried.penalties[chosen]
-    )
+    return WeatherFit(effect_now, model, summary, strongest, tried.penalties[chosen])
+
+
+def _local_gain(scaled: FloatArray, effect: FloatArray) -> FloatArray:
+    """How strongly prices answered the effect around each day, drawn towards 1.
+
+    The same wind moves prices more when the last plant in the market is a dear one.
+    """
+    cause, answer = (values - moving_mean(values, _SLOW_DAYS) for values in (effect, scaled))
+    together = cause * answer
+    power = np.where(np.isnan(together), np.nan, cause**2)
+    prior = 0.5 * np.nanmean(cause**2)
+    local = [
+        np.nan_to_num(moving_mean(moving_mean(v, _GAIN_DAYS), _GAIN_DAYS))
+        for v in (together, power)
+    ]
+    return np.clip((local[0] + prior) / (local[1] + prior), 0.3, 3)
 
 
 def _dynamics(effect: FloatArray) -> tuple[float, float, FloatArray]:
