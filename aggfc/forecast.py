@@ -124,7 +124,7 @@ def _check_horizon(fitted: Fitted, windows: Windows) -> None:
     step = windows.timeline.step
     horizon = windows.future.shape[1] * step
     needed = needed_history(fitted.method, horizon)
-    found = np.count_nonzero(~np.isnan(fitted.prices.values[fitted.first :])) * step
+    found = int((~np.isnan(fitted.prices.values[fitted.first :])).sum()) * step
     if found < _TOLERATED_SHARE * needed:
         raise DataError(
             f"{fitted.method} needs {in_words(needed)} of prices to look {in_words(horizon)} "

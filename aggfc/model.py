@@ -53,7 +53,8 @@ class Model:
         ):
             if asked - held:
                 raise UsageError(
-                    f"the model has no {option} {min(asked - held)}. It has: {', '.join(sorted(held))}."
+                    f"the model has no {option} {min(asked - held)}. "
+                    f"It has: {', '.join(sorted(held))}."
                 )
         return [
             each

@@ -34,7 +34,8 @@ def cli(tmp_path, monkeypatch):
     monkeypatch.setenv("COLUMNS", "80")
 
     def run(*arguments, code=0):
-        result = CliRunner().invoke(make_app(), spread_forecasts(list(map(str, arguments))))
+        words = spread_forecasts(list(map(str, arguments)))
+        result = CliRunner().invoke(make_app(words), words)
         assert result.exit_code == code, result.stderr or result.exception
         assert "fault of its own" not in result.stderr
         return result

@@ -56,7 +56,7 @@ def test_constant_prices_give_that_constant(method, value):
 
 
 @pytest.mark.parametrize("method", OWN)
-@pytest.mark.parametrize("step", ["5min", "7min", "3h", "D"])
+@pytest.mark.parametrize("step", ["5min", "20min", "3h", "D"])
 def test_any_step_with_gaps_and_negative_prices(method, step):
     length = pd.Timedelta("1D" if step == "D" else step)
     rng = np.random.default_rng(0)

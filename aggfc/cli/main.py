@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+from inspect import Signature
 from types import FrameType
 from typing import Any
 
@@ -49,19 +50,20 @@ def _root(
     """Within what range will the average price of the next weeks lie?"""
 
 
-def _command(name: str) -> Any:
+def _command(name: str, *, with_options: bool) -> Any:
     def run(**parsed: Any) -> None:
         from aggfc.cli.running import execute
 
         raise typer.Exit(execute(name, given_options(parsed)))
 
-    parameters = signature(name)
+    parameters = signature(name) if with_options else Signature()
     run.__signature__ = parameters  # type: ignore[attr-defined]
     run.__annotations__ = {each.name: each.annotation for each in parameters.parameters.values()}
     return run
 
 
-def make_app() -> typer.Typer:
+def make_app(arguments: list[str]) -> typer.Typer:
+    """Only a command that the arguments name gets its options, as building them takes time."""
     app = typer.Typer(
         callback=_root,
         add_completion=False,
@@ -71,7 +73,8 @@ def make_app() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     for name, (purpose, example) in _HELP.items():
-        app.command(name, help=f"{purpose}\n\nExample: {example}")(_command(name))
+        command = _command(name, with_options=name in arguments)
+        app.command(name, help=f"{purpose}\n\nExample: {example}")(command)
     return app
 
 
@@ -88,4 +91,4 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
-    make_app()(spread_forecasts(sys.argv[1:]), prog_name="aggfc")
+    make_app(sys.argv[1:])(spread_forecasts(sys.argv[1:]), prog_name="aggfc")

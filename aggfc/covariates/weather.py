@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -106,7 +107,7 @@ def yearly_means(data: Dataset, low: FloatArray, high: FloatArray) -> FloatArray
     sums, counts = np.zeros((2, 365 * -(-DAY // step), width))
     # Within a rising run no slot repeats, so plain indexing can add it.
     edges = [0, *(np.flatnonzero(np.diff(slots) <= 0) + 1), len(slots)]
-    for first, stop in zip(edges, edges[1:], strict=False):
+    for first, stop in pairwise(edges):
         block = data.values[first:stop]
         good = (block >= low) & (block <= high)
         sums[slots[first:stop]] += np.where(good, block, 0)

@@ -88,7 +88,7 @@ def _first_origin(inputs: Inputs, settings: Settings) -> int:
     # A relative period may end up to its own length later, depending on the origin.
     reach = max(s.end - start + (s.end - s.start if "+" in s.label else 0) for s in asked)
     needed = max(needed_history(method, reach) for method in settings.methods)
-    wanted = max(needed, parse_span(settings.history).seconds if settings.history else reach)
+    wanted = max(needed, parse_span(settings.history).seconds if settings.history else 2 * reach)
     for history in (wanted, needed):
         wall = clock.to_wall(np.array([start + int(history)]), zone)
         monday = int(clock.from_wall(wall + -clock.second_of_week(wall) % WEEK, zone)[0])

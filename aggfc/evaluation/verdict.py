@@ -63,7 +63,7 @@ def _pooled(cells: pd.DataFrame, measure: str = "coverage") -> float:
 
 
 def _ranking(table: pd.DataFrame) -> list[str]:
-    """Losses are taken on common windows, relative to the mean of their series, window and level."""
+    """Losses count on common windows, relative to the mean for their series, window and level."""
     cell = ["series", *window_keys(table), "level"]
     losses = table.pivot(index=["origin", *cell], columns="method", values="winkler").dropna()
     if losses.empty:
@@ -106,6 +106,7 @@ def broken_thresholds(summary: pd.DataFrame, settings: Settings) -> list[str]:
             )
         if settings.max_winkler is not None and loss > settings.max_winkler:
             broken.append(
-                f"{who} has a Winkler loss of {loss:.4g}, over --max-winkler {settings.max_winkler:g}."
+                f"{who} has a Winkler loss of {loss:.4g}, "
+                f"over --max-winkler {settings.max_winkler:g}."
             )
     return broken

@@ -41,7 +41,7 @@ class Regression:
         season, effect = (future.weights @ product(rows, split)).T
         usual = 0.0
         if self.terms.weather:
-            usual = self.terms.weather.yearly_mean() @ self.coefficients[weather]
+            usual = float(self.terms.weather.yearly_mean() @ self.coefficients[weather])
         return self.intercept + season + effect, {"season": season, "weather": effect - usual}
 
 

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
@@ -55,7 +56,7 @@ def fan(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     if rows.statistic.iloc[0] == "mean":
         _history(axes, rows, result, hours)
     nested = rows.start.nunique() == 1 and rows.end.nunique() > 1
-    rows, show = rows.sort_values("end", kind="stable"), rounder(rows.upper, digits=3)
+    rows = rows.sort_values("end", kind="stable")
     for band, style in _bands(rows):
         if nested:
             axes.fill_between(_wall(band.end), band.lower, band.upper, **style)
@@ -69,12 +70,7 @@ def fan(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
         axes.plot(_wall(widest.end), widest.point, "o-", color=_BLUE, markersize=3, label="median")
     else:
         axes.hlines(widest.point, _wall(widest.start), _wall(widest.end), _BLUE, label="median")
-    for row in widest.iloc[-1:].itertuples() if nested or len(widest) > 6 else widest.itertuples():
-        at = (row.end if nested else row.start + (row.end - row.start) / 2).tz_localize(None)
-        for value, lift in ((row.lower, -8), (row.point, 7), (row.upper, 7)):
-            offset, side = ((5, 0), "left") if nested else ((0, lift), "center")
-            axes.annotate(show(value), (at, value), offset, textcoords="offset points", ha=side,
-                          va="center", color=_BLUE, weight="bold" if value == row.point else None)  # fmt: skip
+    _figures(axes, widest.iloc[-1:] if nested or len(widest) > 6 else widest, beside=nested)
     _budget(axes, rows)
     axes.axvline(origin.tz_localize(None), color=_MUTED, linewidth=0.8, linestyle=":")
     axes.use_sticky_edges = False
@@ -85,6 +81,22 @@ def fan(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     _legend(axes)
 
 
+def _figures(axes: Axes, rows: pd.DataFrame, *, beside: bool) -> None:
+    """Bounds and median in figures: beside a fan's end, or on the part of a box that is to come."""
+    show = rounder(rows.upper, digits=3)
+    style: dict[str, Any] = {"textcoords": "offset points", "va": "center", "color": _BLUE}
+    style["ha"] = "left" if beside else "center"
+    style["path_effects"] = [withStroke(linewidth=2, foreground="white", alpha=0.7)]
+    for row in rows.itertuples():
+        at = row.end if beside else row.end - (row.end - max(row.start, row.origin)) / 2
+        marks = ((row.lower, -8, "normal"), (row.point, 0, "bold"), (row.upper, 7, "normal"))
+        for value, lift, weight in marks:
+            offset = (6, 0) if beside else (0, lift)
+            box = {"boxstyle": "round,pad=0.15", "color": "white"} if lift == 0 else None
+            point = (at.tz_localize(None), value)
+            axes.annotate(show(value), point, offset, weight=weight, bbox=box, **style)
+
+
 def _source(rows: pd.DataFrame) -> str:
     band = ", all at once" if "simultaneous" in rows else ""
     return f"{rows.method.iloc[0]} forecast of {rows.origin.iloc[0]:%Y-%m-%d}{band}"
@@ -93,7 +105,7 @@ def _source(rows: pd.DataFrame) -> str:
 def _budget(axes: Axes, rows: pd.DataFrame) -> None:
     if "above" in rows:
         value = rows.above.iloc[0]
-        axes.axhline(value, color=_RED, linewidth=1, linestyle="--", label=f"{value:,.10g}")
+        axes.axhline(value, color=_RED, linewidth=1, linestyle="--", label=f"budget {value:,.10g}")
 
 
 def _history(axes: Axes, rows: pd.DataFrame, result: Result, hours: str) -> None:
@@ -173,11 +185,11 @@ def simulated_coverage(axes: Axes, cells: pd.DataFrame, contenders: list[tuple[s
             marker="o",
             markersize=3,
             elinewidth=0.7,
-            label=f"{method} {estimator}".removesuffix(" none"),
+            label=f"{method} {estimator}".removesuffix(" none") if len(estimators) > 1 else method,
         )
     axes.set_xticks(cells.steps.unique()[:: -(-cells.steps.nunique() // 8)])
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    axes.set(xlabel="hours ahead", ylim=(None, 100))
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    axes.set(xlabel="hours ahead", ylim=(None, 101))
     title = f"Scenario {first.scenario}, {first.errors} errors"
     _heading(axes, title, f"Coverage of {first.level:g}% intervals, sparsity {first.sparsity}%")
-    _legend(axes, columns=3)
+    _legend(axes, columns=4 if len(estimators) == 1 else 3)

@@ -5,6 +5,7 @@ import logging
 import math
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import pandas as pd
 
@@ -22,7 +23,10 @@ from matplotlib.figure import Figure  # noqa: E402
 from aggfc.output import panels  # noqa: E402
 
 _MOST_PANELS = 12
-_STYLE = {
+_STYLE: dict[Any, Any] = {
+    "figure.constrained_layout.hspace": 0.07,
+    "figure.constrained_layout.h_pad": 0.1,
+    "figure.constrained_layout.w_pad": 0.1,
     "font.size": 9.5,
     "text.parse_math": False,
     "svg.hashsalt": "aggfc",

@@ -84,7 +84,8 @@ def _findings(result: Result) -> list[str]:
         show, by = rounder(rows.upper), f" ({method})" if table.method.nunique() > 1 else ""
         lines.append(f"{quantity(result, rows)}{by}, with {rows.level.iloc[0]:g}% probability:")
         for label, row in zip(window_labels(rows), rows.itertuples(), strict=True):
-            line = f"{label}: between {show(row.lower)} and {show(row.upper)}, median {show(row.point)}."
+            line = f"{label}: between {show(row.lower)} and {show(row.upper)}, "
+            line += f"median {show(row.point)}."
             if "probability" in rows:
                 line += f" The chance of exceeding {row.above:,.10g} is {row.probability:.0%}."
             lines.append(f"• {line}")

@@ -31,8 +31,8 @@ def cross_validate(
 ) -> CrossValidation:
     """Fit `count` penalties, from the least that keeps nothing down to a thousandth of it.
 
-    If `shallow`, or with no more rows than columns, they end at a hundredth. `stop_early` ends the path once the
-    held-out loss has clearly turned upward, as its dense end is by far the dearest part.
+    If `shallow`, or with no more rows than columns, they end at a hundredth. `stop_early` ends
+    the path once the held-out loss has clearly turned upward, as its dense end costs the most.
     """
     by_fold, by_pool = design.moments(response)
     level, largest = float(by_pool.mean[-1]), np.abs(by_pool.covariance[-1]).max(initial=0)
@@ -61,7 +61,7 @@ def _held_out(
 
 
 def _has_turned(losses: FloatArray, fold_weight: FloatArray) -> bool:
-    """The loss has risen at each of the last penalties, to three standard errors above its least."""
+    """The loss rose at each of the last penalties, to three standard errors above its least."""
     loss = fold_weight @ losses
     if len(loss) <= _PATIENCE or (np.diff(loss[-_PATIENCE - 1 :]) <= 0).any():
         return False

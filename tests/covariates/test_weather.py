@@ -92,7 +92,7 @@ def test_weather_is_brought_to_the_step_of_the_prices(price_step, weather_step):
     wind = series(
         autoregression(np.random.default_rng(2), count, 0.8), step=weather_step, name="wind"
     )
-    prices = (50 - 3 * wind.resample(price_step).mean().ffill()).rename("price")
+    prices = (50 - 3 * wind.resample(price_step).mean().ffill()).rename("price")[:"2025-01-10"]
     model = aggfc.fit(prices, wind.to_frame(), method="qtl", estimator="ols", history="60d")
     assert model.fits[0].fit.regression.coefficients[-1] == pytest.approx(-3)
 

@@ -111,10 +111,10 @@ def test_realised_weather_is_labelled_and_helps(market):
 
 def test_the_verdict_names_the_best_method_and_shortfalls(market):
     drifting = market.prices + np.linspace(0, 100, len(market.prices))
-    options = FAST | {"method": "clt,naive", "horizon": "1w,17w", "every": "1w"}
+    options = FAST | {"method": "qtl,naive", "horizon": "1w,17w", "every": "1w"}
     verdict = " ".join(aggfc.backtest(drifting, start="2024-08-26", **options).attrs["verdict"])
     assert "naive was best" in verdict
-    assert "clt covered less than its 90% at 1w (0%)" in verdict
+    assert "qtl covered less than its 90% at 1w (0%)" in verdict
     assert "Too few independent windows to tell (under 8) at 17w" in verdict
 
 

@@ -47,7 +47,7 @@ def test_sparsity_is_the_share_of_zero_coefficients(law):
 
 def test_gaussian_white_noise_is_covered_as_theory_says():
     options = SMALL | {"tail_index": 2, "autocorrelation": 0, "estimator": "ols", "method": "clt"}
-    row = aggfc.simulate(trials=600, level=90, **options).iloc[0]
+    row = aggfc.simulate(trials=600, level=90, **options | {"n": 4000}).iloc[0]
     assert row.coverage == pytest.approx(90, abs=5)
     assert row.width == pytest.approx(2 * 1.645 * 54.1 * np.sqrt(2 / 12), rel=0.03)
 

@@ -86,7 +86,8 @@ def _describe(scale: Scale, level: Level, weather: WeatherFit, unit: str) -> dic
     volatility = level.volatility_now / level.volatility_usual @ level.weight
     season = roughness(level.roughness, np.zeros(1, np.int64))[0]
     summary = {
-        "Level": f"{amount(current, '.4g')} in normal weather, of which {current - average:+.3g} is the time of year",
+        "Level": f"{amount(current, '.4g')} in normal weather, "
+        f"of which {current - average:+.3g} is the time of year",
         "Drift": f"the level typically moves by ±{amount(slope * level.drift(28))} in four weeks",
         "Volatility": f"{volatility:.2f} times the usual for this time of year, "
         f"which is {season:.2f} times the year's average",

@@ -76,7 +76,7 @@ class AdaptiveFit:
         return Prediction.from_draws(np.concatenate(batches)[: future.draws], future, parts)
 
     def _daily_weights(self, future: Future) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """Each window's weight by day, what the pattern within days adds by week, and its errors."""
+        """Each window's weight by day, what the daily pattern adds by week, and its errors."""
         timeline = future.timeline
         instants = timeline.instants(0, future.steps + 2 * DAY // timeline.step)
         day = days_from(timeline.start, instants, timeline.step, timeline.zone)

@@ -16,7 +16,6 @@ from aggfc.methods.base import Future
 from aggfc.methods.residuals import lagged_products
 from aggfc.regression.design import Design
 from aggfc.regression.lasso import beats_nothing, choose_penalty, cross_validate
-from aggfc.spans import counted
 
 _FEWEST_DAYS = 56
 _NORMAL_DAYS = 4 * 364
@@ -88,22 +87,20 @@ class WeatherFit(NamedTuple):
 def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
     """A LASSO of quick price moves on quick weather anomalies, kept only if it predicts.
 
-    Slow movement is taken from both sides, so that a trend in fuel prices is not put down to weather.
+    Slow movement is taken from both sides, so that a trend in fuel is not put down to weather.
     """
     count = len(scaled)
     normals, anomalies = past.anomalies(zone, max(count, _NORMAL_DAYS))
-    covered = ~np.isnan(anomalies).all(axis=1)
+    covered = np.isfinite(anomalies).sum(axis=1) > 0
     seasonal, anomalies = covered.sum() >= SEASONAL_FROM, np.nan_to_num(anomalies[-count:])
     covered = covered[-count:]
     rows = covered & ~np.isnan(scaled)
     if rows.sum() < _FEWEST_DAYS:
-        reason = f"it needs {_FEWEST_DAYS} days with both prices and varying weather, and has {rows.sum()}"
+        reason = f"it needs {_FEWEST_DAYS} days of prices and varying weather, and has {rows.sum()}"
         warn(f"weather is left out: {reason}.")
         return WeatherFit(np.zeros(count), summary=f"left out: {reason}")
     if not seasonal:
-        warn(
-            f"with under a year of weather ({counted(covered.sum(), 'day')}), its seasons are unknown."
-        )
+        warn("there is under a year of weather, so its usual seasons are unknown.")
 
     quick = (anomalies - moving_mean(anomalies, _SLOW_DAYS))[rows]
     response = clipped((scaled - moving_mean(scaled, _SLOW_DAYS))[rows], 4)

@@ -1,0 +1,50 @@
+"""python -m benchmarks [GROUP...] [--prices FILE --weather FILE] [--long-prices ...]"""
+
+import argparse
+import compileall
+import os
+import tempfile
+from pathlib import Path
+
+GROUPS = ("estimators", "processes", "growth", "reading")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks")
+    parser.add_argument("groups", nargs="*", help=f"any of {', '.join(GROUPS)}; default: all")
+    parser.add_argument("--prices", help="a year or more of hourly prices, with --weather")
+    parser.add_argument("--weather", help="151 or more hourly weather series")
+    parser.add_argument("--long-prices", help="7.5 years of prices for the backtest")
+    parser.add_argument("--long-weather")
+    given = parser.parse_args()
+    if set(given.groups) - set(GROUPS):
+        parser.error(f"the groups are {', '.join(GROUPS)}")
+    if bool(given.prices) != bool(given.weather) or bool(given.long_prices) != bool(
+        given.long_weather
+    ):
+        parser.error("give prices and their weather together")
+    # One thread for aggfc and for every peer. It must be set before numpy loads.
+    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ[name] = "1"
+    import aggfc
+    from benchmarks import data, estimators, growth, processes, reading
+
+    # An installed package has its bytecode, as the peers do.
+    compileall.compile_dir(Path(aggfc.__file__).parent, quiet=1)
+    groups = given.groups or GROUPS
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        wide = data.wide_year(folder, given.prices, given.weather)
+        if "estimators" in groups:
+            estimators.run(wide, folder)
+        if "processes" in groups:
+            long = data.Files(given.long_prices, given.long_weather)
+            processes.run(wide, long if given.long_prices else data.market(folder, 7.5, 60), folder)
+        if "growth" in groups:
+            growth.run(folder)
+        if "reading" in groups:
+            reading.run()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,179 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+import aggfc
+from aggfc.methods.adaptive.kalman import run_filter
+from aggfc.methods.adaptive.scale import to_scale
+from tests.support import BOUNDS, autoregression, make_market, series
+
+pytestmark = pytest.mark.filterwarnings("ignore::aggfc.AggfcWarning")
+PAST, AHEAD = 280, 56
+
+
+def stationary(rng):
+    return 50 + 6 * autoregression(rng, PAST + AHEAD, 0.7)
+
+
+def random_walk(rng):
+    return 200 + np.cumsum(rng.normal(0, 1.5, PAST + AHEAD)) + rng.normal(0, 4, PAST + AHEAD)
+
+
+def volatility_jump(rng):
+    size = np.where(np.arange(PAST + AHEAD) < PAST - 84, 3, 9)
+    return 100 + size * autoregression(rng, PAST + AHEAD, 0.7)
+
+
+@pytest.mark.parametrize("process", [stationary, random_walk, volatility_jump])
+def test_coverage_where_the_truth_is_known(process):
+    rng = np.random.default_rng(0)
+    paths = pd.DataFrame({f"s{n}": series(process(rng), step="D") for n in range(250)})
+    origin = str(paths.index[PAST].date())
+    options = {"horizon": "1w,8w", "level": "60,90", "draws": 400, "all_columns": True}
+    table = aggfc.backtest(paths, start=origin, end=origin, **options)
+    coverage = 100 * table.groupby(["level", "horizon"]).covered.mean()
+    assert coverage[90].between(85, 99).all() and coverage[60].between(54, 80).all()
+
+
+def test_width_is_near_the_best_possible_for_an_autoregression():
+    prices = series(100 + 6 * autoregression(np.random.default_rng(1), 1456, 0.6), step="D")
+    table = aggfc.backtest(prices, start="2026-01-05", every="8w", horizon="1w", level=90)
+    carried = (1 - 0.6 ** np.arange(1, 8)) / 0.4
+    best = 2 * stats.norm.ppf(0.95) * 6 * 0.8 * np.linalg.norm(carried) / 7
+    assert 1 < (table.upper - table.lower).mean() / best < 1.35
+
+
+def test_the_filter_equals_gaussian_conditioning():
+    rng, lengths = np.random.default_rng(2), np.array([14, 7, 7, 1, 1, 1])
+    phi, shock, prior = (
+        np.array([0.4, 0.95, 1]),
+        np.array([1, 0.2, 0.05]),
+        np.array([2, 1, 50, 3.0]),
+    )
+    means, cycle, factors = rng.normal(size=6), rng.normal(size=(6, 1)), rng.uniform(0.5, 2, 6)
+    means[2], means[0] = np.nan, 0
+    run = run_filter(means, lengths, cycle, factors, phi[:, None], shock[:, None], prior[:, None])
+
+    day, block = np.arange(31), np.repeat(np.arange(6), lengths)
+    daily = np.zeros((31, 31))
+    for p, q, start in zip(phi, shock, prior, strict=False):
+        response = np.tril(p ** np.abs(day[:, None] - day))
+        daily += q * (response * factors[block]) @ response.T + start * np.outer(
+            p ** (day + 1), p ** (day + 1)
+        )
+    average = (block == np.arange(6)[:, None]) / lengths[:, None]
+    seen = ~np.isnan(means)
+    root = np.linalg.cholesky(
+        (average @ daily @ average.T + prior[3] * cycle @ cycle.T)[seen][:, seen]
+    )
+    np.testing.assert_allclose(run.variances[seen, 0], root.diagonal() ** 2)
+    np.testing.assert_allclose(
+        run.errors[seen, 0], np.linalg.solve(root, means[seen]) * root.diagonal()
+    )
+
+
+@pytest.mark.parametrize("level", [-40, 0, 40])
+def test_the_scale_returns_to_the_prices(level):
+    daily = level + np.tile(np.random.default_rng(3).normal(0, 5, 7), 4)
+    scale, scaled, _ = to_scale(daily, daily)
+    np.testing.assert_allclose(scale.to_prices(scaled[:, None])[0][:, 0], daily, atol=0.05)
+
+
+def test_the_forecast_follows_a_level_that_moved(market):
+    moved = market.prices + 30 * (market.prices.index >= "2025-01-06")
+    assert aggfc.interval(moved, horizon="1w").point[0] == pytest.approx(84, abs=7)
+
+
+def test_two_weeks_are_enough_with_a_warning_and_so_is_a_day_or_a_year_ahead(market):
+    with pytest.warns(aggfc.AggfcWarning, match="is long for 2 weeks of history"):
+        table = aggfc.interval(market.prices[:336], horizon="1d,1y", level=90)
+    assert ((table.lower < 54) & (table.upper > 54)).all() and (table.upper < 300).all()
+
+
+def test_a_cold_spell_is_not_taken_for_a_new_level():
+    market = make_market(weeks=60, seed=4)
+    calm = 5.0 * (market.prices.index >= "2025-02-14")
+    prices, weather = market.prices + 3 * calm, market.weather - np.outer(calm, [1, 1, 0])
+    usual = aggfc.interval(market.prices, market.weather, period="W+3").point[0]
+    assert aggfc.interval(prices, weather, period="W+3").point[0] == pytest.approx(usual, abs=1.5)
+
+
+def test_known_weather_moves_the_point_and_narrows_the_interval(market):
+    options = {"as_of": "2025-02-10", "horizon": "10d", "level": 90}
+    blind = aggfc.interval(market.prices, market.weather, **options).iloc[0]
+    seen, windy = (
+        aggfc.interval(market.prices, market.weather, future_weather=known, **options).iloc[0]
+        for known in (market.weather, market.weather + np.array([1, 1, 0]))
+    )
+    assert seen.upper - seen.lower < 0.6 * (blind.upper - blind.lower)
+    assert seen.lower < market.prices["2025-02-10":"2025-02-19"].mean() < seen.upper
+    assert windy.point - seen.point == pytest.approx(-3, abs=0.6)
+
+
+def impossible_readings(weather, rng):
+    return weather.mask(rng.random(weather.shape) < 0.001, 1e6)
+
+
+def a_station_dies(weather, rng):
+    return weather.assign(south_wind=weather.south_wind[:"2024-12-01"])
+
+
+def a_station_appears(weather, rng):
+    return weather.assign(new_wind=3 * weather.north_wind["2025-01-20":] + 9)
+
+
+def near_duplicates(weather, rng):
+    copies = weather.north_wind.to_numpy()[:, None] + rng.normal(0, 0.1, (len(weather), 500))
+    return weather.join(pd.DataFrame(copies, weather.index).add_prefix("wind"))
+
+
+@pytest.mark.parametrize(
+    "spoil", [impossible_readings, a_station_dies, a_station_appears, near_duplicates]
+)
+def test_spoilt_weather_does_not_move_the_result_far(market, spoil):
+    spoilt = spoil(market.weather, np.random.default_rng(5))
+    plain, other = (
+        aggfc.interval(market.prices, w, horizon="1w,8w") for w in (market.weather, spoilt)
+    )
+    assert (
+        abs(other[BOUNDS] - plain[BOUNDS]).max(axis=1) < 0.15 * (plain.upper - plain.lower)
+    ).all()
+
+
+def test_weather_that_predicts_nothing_is_left_out(market):
+    unrelated = make_market(weeks=60, seed=9).weather
+    assert (
+        "left out" in aggfc.fit(market.prices, unrelated).describe()["adaptive on price"]["Weather"]
+    )
+    pd.testing.assert_frame_equal(
+        aggfc.interval(market.prices, unrelated), aggfc.interval(market.prices)
+    )
+
+
+def test_a_public_holiday_is_forecast_like_a_sunday():
+    import holidays
+
+    noise = series(np.random.default_rng(6).normal(0, 2, 24 * 470), tz="Europe/Berlin")
+    times, free = noise.index, holidays.country_holidays("DE", years=[2024, 2025])
+    working = (times.day_of_week < 5) & ~np.isin(times.date, list(free))
+    prices = noise + 40 + 20 * working * ((times.hour >= 8) & (times.hour < 20))
+    options = {"period": "2025-04-17,2025-04-18", "hours": "08-20", "level": 90}
+    np.testing.assert_allclose(
+        aggfc.interval(prices, holidays="DE", **options).point, [60, 40], atol=2.5
+    )
+    assert aggfc.interval(prices, **options).point[1] > 55
+
+
+def test_a_drifting_gap_between_peak_and_base_is_covered():
+    rng, hits = np.random.default_rng(7), []
+    for _ in range(60):
+        noise = series(rng.normal(0, 2, 168 * 44))
+        gap = np.repeat(np.cumsum(rng.normal(0, 2, 44)), 168)
+        prices = (
+            noise + 80 + gap * np.where((noise.index.hour >= 8) & (noise.index.hour < 20), 1, -1)
+        )
+        origin = str(prices.index[168 * 40].date())
+        options = {"start": origin, "end": origin, "horizon": "4w", "hours": "peak", "draws": 400}
+        hits.append(aggfc.backtest(prices, level=90, **options).covered.item())
+    assert 0.82 <= np.mean(hits) < 1
