@@ -69,10 +69,12 @@ class Job:
         return self._once_per_origin("windows", origin, make)
 
 
-def fit_task(job: Job, task: Task) -> Fitted:
+def fit_task(job: Job, task: Task, keep: int = 0) -> Fitted:
     series = job.inputs.prices.column(task.column)
     check_age(series, job.settings)
-    fitted = fit_series(series, task.origin, job.weather(task.origin), task.method, job.settings)
+    fitted = fit_series(
+        series, task.origin, job.weather(task.origin), task.method, job.settings, keep
+    )
     silence = task.origin - (last_value_end(fitted.prices) or task.origin)
     if silence >= DAY:
         messages.warn(f"the last price before the origin is {in_words(silence)} old.")
@@ -85,8 +87,7 @@ def predict_task(job: Job, fitted: Fitted) -> Forecast:
 
 
 def interval_task(job: Job, task: Task) -> Forecast:
-    job.windows(task.origin)  # a window that cannot be built should fail before the fit
-    return predict_task(job, fit_task(job, task))
+    return predict_task(job, fit_task(job, task, keep=job.windows(task.origin).past.shape[1]))
 
 
 def tasks_at_origin(job: Job) -> list[Task]:

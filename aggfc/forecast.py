@@ -11,13 +11,13 @@ from aggfc.arrays import FloatArray
 from aggfc.covariates.past import PastWeather
 from aggfc.dataset import Dataset, Source
 from aggfc.errors import DataError
-from aggfc.messages import warn
 from aggfc.methods.base import Fit, Future, History, Prediction
 from aggfc.methods.joint import simultaneous_quantiles
 from aggfc.methods.registry import METHODS
 from aggfc.settings import Settings
-from aggfc.spans import YEAR, in_words, parse_span
+from aggfc.spans import DAY, YEAR, in_words, parse_span
 from aggfc.windows.build import Windows
+from aggfc.windows.known import known_sums, warn_of_unpriced_hours
 
 Columns = dict[str, Any]
 """Rows of a table, as an array per column. Times are instants."""
@@ -52,9 +52,17 @@ def generator(seed: int, *keys: str | int) -> np.random.Generator:
 
 
 def fit_series(
-    series: Dataset, origin: int, weather: PastWeather | None, method: str, settings: Settings
+    series: Dataset,
+    origin: int,
+    weather: PastWeather | None,
+    method: str,
+    settings: Settings,
+    keep: int = 0,
 ) -> Fitted:
-    """Fit on what precedes the instant `origin`, which may lie beyond the last price."""
+    """Fit on what precedes the instant `origin`, which may lie beyond the last price.
+
+    The last `keep` steps stay in the result even if the history is shorter.
+    """
     timeline, chosen = series.timeline, METHODS[method]
     span = parse_span(settings.history).seconds if settings.history else chosen.default_history
     stop = timeline.position(origin)
@@ -67,7 +75,7 @@ def fit_series(
             "Supply more, or check --as-of and --history."
         )
     first += int(present[0])
-    kept = max(min(first, stop - YEAR // timeline.step - 24), 0)
+    kept = max(min(first, stop - keep, stop - (YEAR + 2 * DAY) // timeline.step), 0)
     prices = series.rows(kept, stop).padded_to(stop - kept)
     prices = replace(prices, source=Source(has_zone=series.source.has_zone))
     values = np.ascontiguousarray(prices.values[first - kept :, 0])
@@ -80,6 +88,7 @@ def forecast(
     fitted: Fitted, windows: Windows, future_weather: Dataset | None, settings: Settings
 ) -> Forecast:
     _check_horizon(fitted, windows)
+    warn_of_unpriced_hours(fitted.prices, windows)
     probabilities = level_probabilities(settings.level)
     ahead = windows.future.sum(axis=1)
     # A window with nothing left to come still needs a valid question; its answer gets no weight.
@@ -91,7 +100,7 @@ def forecast(
         raise ArithmeticError("the bounds are not finite")
 
     divisor = windows.totals if settings.statistic == "mean" else 1
-    known, share = _known_sums(fitted.prices, windows) / divisor, ahead / divisor
+    known, share = known_sums(fitted.prices, windows) / divisor, ahead / divisor
     quantiles = known + share * np.maximum.accumulate(_quantiles(prediction, future, settings))
     draws = None if prediction.draws is None else known + share * prediction.draws
     count = len(settings.level)
@@ -139,30 +148,6 @@ def _quantiles(prediction: Prediction, future: Future, settings: Settings) -> Fl
     band = simultaneous_quantiles(prediction.draws, future.probabilities)
     side = np.sign(future.probabilities - 0.5)[:, None]
     return prediction.quantiles + side * np.maximum(side * (band - prediction.quantiles), 0)
-
-
-def _known_sums(prices: Dataset, windows: Windows) -> FloatArray:
-    """The weighted sum of the prices that a period under way already has."""
-    steps = windows.past.shape[1]
-    values = np.full(steps, np.nan)
-    values[max(steps - len(prices), 0) :] = prices.rows(len(prices) - steps, len(prices)).values[
-        :, 0
-    ]
-    sums, present = weighted_sums(values, windows.past)
-    if (present < 1).any():
-        label = windows.members[int(present.argmin())].stretch.label
-        lacking = f"{label} is under way, and {1 - present.min():.1%} of its past has no price"
-        if present.min() < 0.5:
-            raise DataError(f"{lacking}. Supply those prices, or choose a later --period.")
-        warn(f"{lacking}; the mean of the rest stands in for it.")
-    return sums
-
-
-def weighted_sums(values: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Sums in which gaps take the mean of the rest, and the share of the weight that is no gap."""
-    total, missing = weights.sum(axis=1), weights @ np.isnan(values)
-    present = 1 - np.divide(missing, total, out=np.zeros(len(total)), where=total != 0)
-    return weights @ np.nan_to_num(values) / np.maximum(present, 1e-12), present
 
 
 def _describe_windows(fitted: Fitted, windows: Windows, settings: Settings) -> Columns:

@@ -12,6 +12,7 @@ from aggfc.config import TYPES, checked_value
 from aggfc.covariates.weather import no_finer_than
 from aggfc.dataset import Dataset
 from aggfc.errors import DataError, StaleDataError, UsageError
+from aggfc.messages import note
 from aggfc.reading import ReadOptions
 from aggfc.settings import Settings, flag
 from aggfc.spans import in_words, parse_span
@@ -124,8 +125,12 @@ def as_of(settings: Settings, prices: Dataset) -> int | None:
     """The instant of `--as-of`, moved on to the start of a step."""
     if settings.as_of is None:
         return None
-    instant = clock.instant_of(clock.parse_time(settings.as_of, "--as-of"), prices.timeline.zone)
-    return prices.timeline.instant(prices.timeline.position(instant))
+    timeline = prices.timeline
+    instant = clock.instant_of(clock.parse_time(settings.as_of, "--as-of"), timeline.zone)
+    origin = timeline.instant(timeline.position(instant))
+    if origin != instant:
+        note(f"--as-of lies within a step; the origin is {clock.show(origin, timeline.zone)}.")
+    return origin
 
 
 def check_age(prices: Dataset, settings: Settings) -> None:

@@ -24,7 +24,7 @@ STRAY_DISTANCE = 300 * DAY
 
 HORIZON = 5 * YEAR
 WINDOWS = 2_000
-WINDOW_CELLS = 100_000_000
+WINDOW_CELLS = 25_000_000
 """Windows times the steps up to the end of the last."""
 MODEL_BYTES = 2 * 2**30
 ORIGINS = 100_000

@@ -25,8 +25,11 @@ def execute(command: str, options: dict[str, Any]) -> int:
         settings = make_settings(command, options)
         debug = settings.debug
 
+        told: set[Message] = set()
+
         def tell(message: Message) -> None:
-            if message.kind == "warning" or not settings.quiet:
+            if message not in told and (message.kind == "warning" or not settings.quiet):
+                told.add(message)
                 _say(message.kind, message.text)
 
         with messages.listen(tell), _progress(not settings.quiet and sys.stderr.isatty()):

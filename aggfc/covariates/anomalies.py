@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.arrays import BoolArray, FloatArray, IntArray
 from aggfc.covariates.calendar import days_from, yearly_terms
 from aggfc.covariates.weather import group_means, plausible_range
 from aggfc.dataset import Dataset
@@ -14,6 +14,8 @@ SEASONAL_FROM = 350
 """Days of data from which a yearly cycle is estimated."""
 _HARMONICS = 2
 _RECENT_DAYS = 28
+_CAP = 4
+"""In standard deviations. The fit says nothing of weather further out."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ class Normals:
         plausible = np.where((daily >= self.low) & (daily <= self.high), daily, np.nan)
         return _features(plausible, self.centre, self.scale) - _basis(days) @ self.cycle
 
+    def capped(self, daily: FloatArray) -> BoolArray:
+        return np.abs(daily - self.centre) > _CAP * self.scale
+
     def only(self, series: IntArray) -> "Normals":
         both = np.concatenate([series, series + len(self.names)])
         names, low, high = (
@@ -49,7 +54,7 @@ class Normals:
 
 
 def _features(daily: FloatArray, centre: FloatArray, scale: FloatArray) -> FloatArray:
-    standard = np.clip((daily - centre) / scale, -4, 4)
+    standard = np.clip((daily - centre) / scale, -_CAP, _CAP)
     return np.hstack([standard, standard**2])
 
 

@@ -8,7 +8,7 @@ from aggfc import clock
 from aggfc.arrays import BoolArray, FloatArray, IntArray
 from aggfc.covariates import calendar
 from aggfc.covariates.past import PastWeather
-from aggfc.covariates.weather import slot_of_year, values_at, variable_of
+from aggfc.covariates.weather import check_known, in_order, slot_of_year, values_at, variable_of
 from aggfc.dataset import Dataset
 from aggfc.messages import note, warn
 from aggfc.spans import DAY, YEAR, in_words, listed
@@ -90,6 +90,15 @@ class Terms:
         """The matrix, or if that would be large, an object that makes its rows when asked."""
         lazy = _RowsOnDemand(self, instants, known, (len(instants), len(self.names)))
         return lazy if lazy.shape[0] * lazy.shape[1] > _LARGEST_WHOLE_MATRIX else lazy[:]
+
+    def future_rows(
+        self, instants: IntArray, known: Dataset | None
+    ) -> "FloatArray | _RowsOnDemand":
+        if known and (weather := self.weather):
+            given = known.rows(*(known.timeline.containing(instants[[0, -1]]) + np.array([0, 1])))
+            values = in_order(given.values, known.names, weather.names)
+            check_known(values, weather.names, weather.low, weather.high)
+        return self.rows(instants, known)
 
     def without_unused_weather(self, coefficients: FloatArray) -> tuple["Terms", FloatArray]:
         if not self.weather:

@@ -7,9 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from aggfc import clock
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.arrays import BoolArray, FloatArray, IntArray
 from aggfc.dataset import Dataset, Timeline
-from aggfc.spans import DAY
+from aggfc.errors import DataError
+from aggfc.messages import warn
+from aggfc.spans import DAY, listed
 
 _LEAP_DAY = 59
 _UNITS = ("c", "f", "k", "ms", "kmh", "mm", "pct", "hpa", "deg")
@@ -39,11 +41,15 @@ def group_means(values: FloatArray, groups: IntArray, count: int, least: float =
 
 
 def no_finer_than(data: Dataset, timeline: Timeline) -> Dataset:
-    """Average a finer dataset over the timeline's steps. A coarser one stays as it is."""
+    """Average a finer dataset over the timeline's steps. A coarser one stays as it is.
+
+    A step needs most of its readings: the night alone does not tell a day's temperature.
+    """
     if data.timeline.step >= timeline.step:
         return data
     steps = timeline.containing(data.timeline.instants(0, len(data)))
-    values = group_means(data.values, steps - steps[0], int(steps[-1] - steps[0]) + 1)
+    least = 0.7 * timeline.step / data.timeline.step
+    values = group_means(data.values, steps - steps[0], int(steps[-1] - steps[0]) + 1, least)
     return replace(data, timeline=timeline.starting_at(int(steps[0])), values=values)
 
 
@@ -86,6 +92,27 @@ def plausible_range(values: FloatArray) -> tuple[FloatArray, FloatArray]:
     spread = np.where(quarter == middle, highest - lowest, high - low)
     reach = np.where(spread > 0, 4 * spread, np.inf)
     return low - reach, high + reach
+
+
+def check_known(
+    values: FloatArray,
+    names: tuple[str, ...],
+    low: FloatArray,
+    high: FloatArray,
+    capped: BoolArray | None = None,
+) -> None:
+    """Say so if future weather will not be taken as it was given."""
+    given, implausible = ~np.isnan(values), (values < low) | (values > high)
+    foreign = implausible.any(axis=0) & (implausible == given).all(axis=0)
+    if foreign.any():
+        raise DataError(
+            f"all future weather for {listed(np.array(names)[foreign])} is far outside its past "
+            "range. Give it in the same unit as the past weather."
+        )
+    for cells, fate in ((implausible, "is ignored"), (capped, "counts as less extreme")):
+        if cells is not None and cells.any():
+            columns = listed(np.array(names)[cells.any(axis=0)])
+            warn(f"some future weather for {columns} lies far outside its past range, and {fate}.")
 
 
 def slot_of_year(instants: IntArray, step: int, step_zone: str) -> IntArray:

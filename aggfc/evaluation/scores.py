@@ -4,8 +4,9 @@ import numpy as np
 
 from aggfc.arrays import FloatArray
 from aggfc.dataset import Dataset
-from aggfc.forecast import Columns, weighted_sums
+from aggfc.forecast import Columns
 from aggfc.windows.build import Windows
+from aggfc.windows.known import values_between, weighted_sums
 
 
 def winkler(
@@ -21,9 +22,7 @@ def outcomes(series: Dataset, windows: Windows) -> FloatArray:
     weights = np.hstack([windows.past, windows.future])
     first = series.timeline.position(windows.timeline.start) - windows.past.shape[1]
     positions = first + np.arange(weights.shape[1])
-    inside = (positions >= 0) & (positions < len(series))
-    values = np.full(len(positions), np.nan)
-    values[inside] = series.values[positions[inside], 0]
+    values = values_between(series, first, first + len(positions))
     sums, present = weighted_sums(values, weights)
     last = len(series) - 1 - np.isnan(series.values[::-1, 0]).argmin()
     return np.where((present >= 0.5) & ~weights[:, positions > last].any(axis=1), sums, np.nan)

@@ -34,7 +34,7 @@ class Regression:
 
     def window_means(self, future: Future) -> tuple[FloatArray, dict[str, FloatArray]]:
         """The mean of x'b over each window, and the shares of the season and the weather."""
-        rows = self.terms.rows(future.timeline.instants(0, future.steps), future.weather)
+        rows = self.terms.future_rows(future.timeline.instants(0, future.steps), future.weather)
         position = np.arange(len(self.coefficients))
         weather = position >= len(position) - len(self.terms.weather_names)
         split = np.column_stack([self.coefficients * ~weather, self.coefficients * weather])

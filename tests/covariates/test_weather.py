@@ -6,7 +6,8 @@ import aggfc
 from aggfc.covariates import terms
 from aggfc.covariates.calendar import is_holiday
 from aggfc.covariates.past import PastWeather
-from aggfc.covariates.weather import group_means, slot_of_year, variable_of
+from aggfc.covariates.weather import group_means, no_finer_than, slot_of_year, variable_of
+from aggfc.dataset import Timeline
 from aggfc.reading import ReadOptions, from_pandas
 from tests.support import BOUNDS, autoregression, series
 
@@ -103,3 +104,9 @@ def test_rows_made_on_demand_give_the_same_forecast(market, monkeypatch):
     np.testing.assert_allclose(
         aggfc.interval(market.prices, market.weather, **QUICK)[BOUNDS], whole[BOUNDS]
     )
+
+
+def test_a_few_hours_of_weather_do_not_stand_for_a_whole_day():
+    hourly = from_pandas(series(np.arange(51) % 24), ReadOptions(), weather=True)
+    daily = no_finer_than(hourly, Timeline(hourly.timeline.start, 86400))
+    np.testing.assert_array_equal(daily.values[:, 0], [11.5, 11.5, np.nan])

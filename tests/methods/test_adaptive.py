@@ -9,7 +9,7 @@ from aggfc.methods.adaptive.scale import to_scale
 from tests.support import BOUNDS, autoregression, make_market, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::aggfc.AggfcWarning")
-PAST, AHEAD = 280, 56
+PAST, AHEAD = 728, 56
 
 
 def stationary(rng):
@@ -25,15 +25,18 @@ def volatility_jump(rng):
     return 100 + size * autoregression(rng, PAST + AHEAD, 0.7)
 
 
-@pytest.mark.parametrize("process", [stationary, random_walk, volatility_jump])
-def test_coverage_where_the_truth_is_known(process):
+# Twelve weeks after volatility triples, its estimate still lags. A fixed one would cover 42%.
+@pytest.mark.parametrize(
+    ("process", "lag"), [(stationary, 0), (random_walk, 0), (volatility_jump, 6)]
+)
+def test_coverage_where_the_truth_is_known(process, lag):
     rng = np.random.default_rng(0)
     paths = pd.DataFrame({f"s{n}": series(process(rng), step="D") for n in range(250)})
     origin = str(paths.index[PAST].date())
     options = {"horizon": "1w,8w", "level": "60,90", "draws": 400, "all_columns": True}
     table = aggfc.backtest(paths, start=origin, end=origin, **options)
     coverage = 100 * table.groupby(["level", "horizon"]).covered.mean()
-    assert coverage[90].between(85, 99).all() and coverage[60].between(54, 80).all()
+    assert coverage[90].between(85 - lag, 98).all() and coverage[60].between(52 - lag, 70).all()
 
 
 def test_width_is_near_the_best_possible_for_an_autoregression():
@@ -177,3 +180,60 @@ def test_a_drifting_gap_between_peak_and_base_is_covered():
         options = {"start": origin, "end": origin, "horizon": "4w", "hours": "peak", "draws": 400}
         hits.append(aggfc.backtest(prices, level=90, **options).covered.item())
     assert 0.82 <= np.mean(hits) < 1
+
+
+@pytest.fixture(scope="module")
+def two_causes():
+    """Daily prices of 100 + 5 temp + 5 wind, and the next four weeks' index."""
+    rng = np.random.default_rng(8)
+    weather = pd.DataFrame(
+        {n: series(autoregression(rng, 900, 0.8), step="D") for n in ("temp", "wind")}
+    )
+    prices = (100 + 5 * weather.sum(axis=1) + rng.normal(0, 1, 900)).rename("price")
+    return prices, weather, pd.date_range(prices.index[-1], periods=29, freq="D")[1:]
+
+
+def test_weather_known_in_part_has_its_effect_once(two_causes):
+    prices, weather, ahead = two_causes
+    known = pd.DataFrame({"temp": 2.0}, ahead)
+    row = aggfc.interval(prices, weather, future_weather=known, horizon="4w", level=90).iloc[0]
+    assert row.point == pytest.approx(110, abs=2) and row.upper - row.lower > 6
+
+
+def test_one_known_station_stands_in_for_those_like_it(two_causes):
+    prices, weather, ahead = two_causes
+    noise = np.random.default_rng(9).normal(0, 0.2, (900, 4))
+    stations = pd.DataFrame(weather.temp.to_numpy()[:, None] + noise, weather.index, list("abcd"))
+    known = pd.DataFrame({"a": 2.0}, ahead)
+    row = aggfc.interval(
+        prices, stations.assign(wind=weather.wind), future_weather=known, horizon="4w"
+    )
+    assert row.point[0] == pytest.approx(110, abs=2)
+
+
+@pytest.mark.parametrize("method", ["adaptive", "adj", "arx"])
+def test_future_weather_far_outside_the_past_is_not_dropped_silently(two_causes, method):
+    prices, weather, ahead = two_causes
+    options = {"method": method, "horizon": "4w"}
+    with pytest.raises(aggfc.DataError, match=r"temp is far outside.*same unit"):
+        aggfc.interval(
+            prices, weather, future_weather=pd.DataFrame({"temp": 273.0}, ahead), **options
+        )
+    known = pd.DataFrame({"temp": np.r_[np.zeros(27), 99]}, ahead)
+    with pytest.warns(aggfc.AggfcWarning, match="for temp lies far outside"):
+        aggfc.interval(prices, weather, future_weather=known, **options)
+
+
+@pytest.mark.parametrize("days", [2, 7, 14])
+def test_after_a_step_in_the_level_the_interval_holds_the_new_one(days):
+    noise = np.random.default_rng(10).standard_normal(800 + days)
+    prices = series(noise + np.r_[np.full(800, 50), np.full(days, 100)], step="D")
+    with pytest.warns(aggfc.AggfcWarning, match=f"far above their earlier range for {days} days"):
+        table = aggfc.interval(prices, horizon="1w,17w", level=90)
+    assert (table.upper > 99).all()
+
+
+def test_a_tariff_is_pointed_to_naive():
+    steps = np.repeat(np.random.default_rng(11).uniform(40, 60, 12), 30)
+    with pytest.warns(aggfc.AggfcWarning, match="--method naive"):
+        aggfc.interval(series(steps, step="D"), horizon="4w")

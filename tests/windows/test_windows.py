@@ -174,3 +174,25 @@ def test_a_profile_must_cover_the_window(market):
     load = series(np.ones(24), "2025-02-24")
     with pytest.raises(aggfc.DataError, match="needs the profile at 2025-02-25 00:00"):
         aggfc.interval(market.prices, profile=load, horizon="1w")
+
+
+def test_a_missing_weekend_of_a_period_under_way_is_filled_like_a_weekend():
+    times = series(np.zeros(24 * 88)).index
+    prices = series(np.where(times.day_of_week < 5, 50, 20))
+    options = {"method": "qtl", "period": "M+0", "estimator": "ols"}
+    with pytest.warns(aggfc.AggfcWarning):
+        row = aggfc.interval(prices.drop(prices["2024-03-09":"2024-03-10"].index), **options)
+    assert row.point[0] == pytest.approx((21 * 50 + 10 * 20) / 31)
+
+
+def test_hours_that_never_have_a_price_are_warned_of(market):
+    weekdays = market.prices[market.prices.index.day_of_week < 5]
+    with pytest.warns(aggfc.AggfcWarning, match="29% of the week has had no price"):
+        aggfc.interval(weekdays, horizon="4w")
+
+
+def test_a_period_under_way_keeps_its_prices_beyond_the_history(market):
+    options = {"method": "qtl", "history": "4w", "level": 90}
+    whole = aggfc.interval(market.prices, period="2024-01-01..2025-02-24", **options)
+    day = aggfc.interval(market.prices, horizon="1d", **options)
+    np.testing.assert_allclose(whole[BOUNDS], (420 * market.prices.mean() + day[BOUNDS]) / 421)

@@ -10,6 +10,7 @@ from aggfc.arrays import FloatArray, IntArray
 from aggfc.covariates.calendar import days_from
 from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import days as calendar
+from aggfc.methods.adaptive.breaks import recent_break, warn_of_steps
 from aggfc.methods.adaptive.forecast import AdaptiveFit
 from aggfc.methods.adaptive.level import Level, fit_level
 from aggfc.methods.adaptive.scale import Scale, to_scale
@@ -44,7 +45,8 @@ def fit(history: History, settings: Settings, rng: np.random.Generator) -> Adapt
     past, dates = calendar.date_effects(rest - weather.past)
     rest -= weather.past + past
     excess, seen = spikes(rest), ~np.isnan(daily)
-    level = fit_level(rest - excess)
+    level, jump = fit_level(rest - excess), recent_break(rest)
+    warn_of_steps(group_means(values, day + count, count))
 
     within_day = (values - daily[day]) / slope[day]
     shape = fit_shape(
@@ -55,8 +57,8 @@ def fit(history: History, settings: Settings, rng: np.random.Generator) -> Adapt
         summary["Holidays"] = f"in {holidays} go {strength:.0%} of the way to a Sunday"
     summary |= describe_residuals(((rest - moving_mean(rest, 57)) * slope)[seen], DAY, history.unit)
     return AdaptiveFit(
-        scale, weekdays, dates, holidays, strength, weather.effect, level, excess[seen], shape,
-        int(seen.sum()), summary,
+        scale, weekdays, dates, holidays, strength, weather.effect, level, excess[seen],
+        *jump, shape, int(seen.sum()), summary,
     )  # fmt: skip
 
 

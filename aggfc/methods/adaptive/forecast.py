@@ -28,6 +28,8 @@ class AdaptiveFit:
     weather: WeatherEffect | None
     level: Level
     spikes: FloatArray
+    break_level: float
+    break_probability: float
     shape: Shape
     days_seen: int
     summary: dict[str, str]
@@ -53,6 +55,7 @@ class AdaptiveFit:
         for done in range(0, pairs := -(-future.draws // 2), batch):
             size = min(batch, pairs - done)
             centre, departure = self.level.sample(count, size, rng)
+            centre[:, rng.random(size) < self.break_probability] = self.break_level
             centre += (calendar + effect)[:, None]
             if self.weather and outlook:
                 departure += self.weather.sample(outlook, size, rng)

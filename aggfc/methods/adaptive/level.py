@@ -24,7 +24,7 @@ _FEWEST_BLOCKS = 8
 _FREEDOM = 10
 # Below 1, because no candidate is the truth and the best should not take all the weight.
 _TRUST_IN_LIKELIHOOD = 0.7
-_CALMING_DAYS = 90
+_CALMING_DAYS = 180
 _WIDENING = 1.33
 """From a mean absolute error to a Student scale (1.16), and 15% more for a wrong model."""
 

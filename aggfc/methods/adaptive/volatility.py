@@ -11,9 +11,11 @@ from aggfc.methods.adaptive.smoothing import TINY, moving_mean, moving_median
 
 _HARMONICS = 2
 _SHRINKAGE_DAYS = 50
-_WEEKLY_DISCOUNT = 0.92
-_USUAL_WEEKS = 2.5
+_RECENT_DAYS = 91
+_WEEKLY_DISCOUNT = 0.88
+_USUAL_WEEKS = 2.0
 _DAY_IN_WEEKS = 0.5
+_LARGEST_SURPRISE = 5
 
 
 def yearly_roughness(departures: FloatArray) -> FloatArray:
@@ -22,6 +24,8 @@ def yearly_roughness(departures: FloatArray) -> FloatArray:
     seen = ~np.isnan(size)
     if seen.sum() < SEASONAL_FROM:
         return np.zeros(2 * _HARMONICS)
+    # A recent rise in volatility is not a season: mistaken for one, it would be forecast to end.
+    seen[-_RECENT_DAYS:] = False
     relative = np.minimum(size / np.maximum(moving_mean(size, 365), TINY), 5)[seen]
     terms = yearly_terms(np.arange(-len(size), 0)[seen], _HARMONICS)
     gram = terms.T @ terms + _SHRINKAGE_DAYS * np.eye(2 * _HARMONICS)
@@ -53,15 +57,21 @@ class Volatility(NamedTuple):
 
 
 def track_volatility(errors: FloatArray, ends: IntArray, lengths: IntArray) -> Volatility:
-    """Discounted means of the standardised errors' sizes, drawn towards the usual size."""
-    size = np.abs(errors)
-    typical = np.maximum(np.median(size, axis=0), 0.1 * size.mean(axis=0))
-    size = np.minimum(size, 6 * typical) + TINY
+    """Discounted means of the standardised errors' sizes, drawn towards the usual size.
+
+    One error counts for no more than a few times the volatility before it, so a lone outlier
+    raises it little and a run of them quickly.
+    """
+    size = np.abs(errors) + TINY
     # Among weeks, a day tells less about what matters for an average.
     worth = np.where((lengths == 1) & (lengths.max() > 1), _DAY_IN_WEEKS, 1)
-    usual = worth @ size / worth.sum()
-    times = np.append(ends, 0)
-    weights = np.tril(_WEEKLY_DISCOUNT ** (np.abs(times[:, None] - ends) / 7), -1) * worth
-    evidence = weights.sum(axis=1) + _USUAL_WEEKS
-    tracked = (weights @ size + _USUAL_WEEKS * usual) / evidence[:, None]
-    return Volatility(tracked[:-1], tracked[-1], usual, float(evidence[-1]))
+    typical = np.maximum(np.median(size, axis=0), 0.1 * size.mean(axis=0))
+    usual = worth @ np.minimum(size, 2 * _LARGEST_SURPRISE * typical) / worth.sum()
+    before, total, evidence = np.empty_like(size), np.zeros_like(usual), 0.0
+    tracked, discounts = usual, _WEEKLY_DISCOUNT ** (np.diff(ends, append=0) / 7)
+    for index, (weight, discount) in enumerate(zip(worth, discounts, strict=True)):
+        before[index] = tracked
+        total = discount * (total + weight * np.minimum(size[index], _LARGEST_SURPRISE * tracked))
+        evidence = discount * (evidence + weight)
+        tracked = (total + _USUAL_WEEKS * usual) / (evidence + _USUAL_WEEKS)
+    return Volatility(before, tracked, usual, float(evidence + _USUAL_WEEKS))

@@ -8,7 +8,7 @@ import numpy as np
 from aggfc.arrays import FloatArray
 from aggfc.covariates.anomalies import SEASONAL_FROM, Normals, daily_means
 from aggfc.covariates.past import PastWeather
-from aggfc.covariates.weather import in_order
+from aggfc.covariates.weather import check_known, in_order
 from aggfc.messages import warn
 from aggfc.methods.adaptive.smoothing import TINY, clipped, half_life_weights, moving_mean
 from aggfc.methods.adaptive.volatility import roughness, yearly_roughness
@@ -23,7 +23,7 @@ _SLOW_DAYS = 29
 _HALF_LIFE = 365
 _GAIN_DAYS = 91
 _MOST_FEATURES = 1500
-_WIDENING = 1.4
+_WIDENING = 1.33
 """For errors in the coefficients and the normals, which the fitted effect does not show."""
 
 
@@ -49,20 +49,36 @@ class WeatherEffect:
         """Known weather has its effect; otherwise the latest effect fades."""
         known, open_share = np.zeros(count), np.ones(count)
         if future.weather is not None:
-            timeline, names = future.timeline, self.normals.names
+            timeline, normals = future.timeline, self.normals
             daily = daily_means(future.weather, timeline.start, timeline.zone, 0, count)
-            daily = in_order(daily, future.weather.names, names)
-            anomalies = self.normals.anomalies(daily, np.arange(count))
-            unknown = np.isnan(anomalies) * self.coefficients
-            whole = self.coefficients @ self.covariance @ self.coefficients
-            open_share = np.sqrt(
-                np.clip((unknown @ self.covariance * unknown).sum(1) / whole, 0, 1)
-            )
-            known = np.nan_to_num(anomalies) @ self.coefficients - self.offset * (1 - open_share)
-        mean, last = np.empty(count), self.last
+            daily = in_order(daily, future.weather.names, normals.names)
+            check_known(daily, normals.names, normals.low, normals.high, normals.capped(daily))
+            known, open_share = self._given(normals.anomalies(daily, np.arange(count)))
+        mean, fading = np.empty(count), self.last
         for day in range(count):
-            mean[day] = last = known[day] + open_share[day] * self.persistence * last
+            fading = self.persistence * (mean[day - 1] if day and open_share[day] == 1 else fading)
+            mean[day] = known[day] + open_share[day] * fading
         return Outlook(mean, open_share)
+
+    def _given(self, anomalies: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Each day's expected effect and open share. Known series also tell of those like them."""
+        expected, open_share = np.zeros(len(anomalies)), np.ones(len(anomalies))
+        patterns, which = np.unique(~np.isnan(anomalies), axis=0, return_inverse=True)
+        for number, known in enumerate(patterns):
+            if not known.any():
+                continue
+            rest = self.coefficients * ~known
+            among = self.covariance[np.ix_(known, known)] + 1e-3 * np.eye(known.sum())
+            standing_in = np.linalg.solve(among, self.covariance[known] @ rest)
+            unexplained = (
+                rest @ self.covariance @ rest - standing_in @ self.covariance[known] @ rest
+            )
+            whole = self.coefficients @ self.covariance @ self.coefficients
+            days, share = which == number, np.sqrt(np.clip(unexplained / whole, 0, 1))
+            expected[days] = anomalies[days][:, known] @ (self.coefficients[known] + standing_in)
+            expected[days] -= self.offset * (1 - share)
+            open_share[days] = share
+        return expected, open_share
 
     def sample(self, outlook: Outlook, paths: int, rng: np.random.Generator) -> FloatArray:
         """Departures from the outlook's mean, days by paths."""
