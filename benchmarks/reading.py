@@ -1,6 +1,6 @@
 """Reading a clean, wide CSV file: against `pandas.read_csv`, and at ten times the size.
 
-python benchmarks/reading.py
+python -m benchmarks reading
 """
 
 import multiprocessing
@@ -94,5 +94,3 @@ def run() -> None:
         )
 
 
-if __name__ == "__main__":
-    run()
