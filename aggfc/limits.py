@@ -26,5 +26,8 @@ HORIZON = 5 * YEAR
 WINDOWS = 2_000
 WINDOW_CELLS = 25_000_000
 """Windows times the steps up to the end of the last."""
+COVARIATES = 4_000
+LAD_CELLS = 100_000_000
+"""Prices times covariates."""
 MODEL_BYTES = 2 * 2**30
 ORIGINS = 100_000

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import aggfc
+from aggfc import limits
 from aggfc.methods.registry import METHODS, Serves
 from aggfc.tables import INTERVAL_COLUMNS
 from tests.support import BOUNDS, ROOT, series
@@ -134,3 +135,18 @@ def test_the_parts_add_up_and_the_season_holds_the_peak(market, method):
     table = aggfc.interval(market.prices, market.weather, explain=True, **options)
     np.testing.assert_allclose(table.filter(like="_part").sum(axis=1), table.point)
     assert table.season_part[1] - table.season_part[0] == pytest.approx(12 * 108 / 168, abs=1)
+
+
+@pytest.mark.parametrize(
+    ("limit", "options"),
+    [
+        ("COVARIATES", {"method": "adj"}),
+        ("LAD_CELLS", {"method": "adj", "estimator": "lad"}),
+        ("WINDOW_CELLS", {}),
+        ("WINDOWS", {"by": "hour"}),
+    ],
+)
+def test_a_run_over_a_limit_is_refused(market, monkeypatch, limit, options):
+    monkeypatch.setattr(limits, limit, 100)
+    with pytest.raises(aggfc.AggfcError, match=r"limit(ed to| of) 100\b"):
+        aggfc.interval(market.prices, **options)

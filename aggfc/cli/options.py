@@ -34,7 +34,7 @@ def signature(command: str) -> Signature:
             flag(name),
             *_SHORT.get(name, []),
             metavar=option.metavar or None,
-            help=option.help + _default_in_words(name, command),
+            help=option.help + default_in_words(name, command),
             show_default=False,
             rich_help_panel=option.group,
         )
@@ -70,7 +70,7 @@ def _parameter(name: str, annotation: Any, declared: Any) -> Parameter:
     return Parameter(name, Parameter.KEYWORD_ONLY, default=declared, annotation=annotation)
 
 
-def _default_in_words(name: str, command: str) -> str:
+def default_in_words(name: str, command: str) -> str:
     default = COMMAND_DEFAULTS.get(command, {}).get(name, getattr(Settings, name))
     if not default:
         return ""

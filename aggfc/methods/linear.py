@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from aggfc import limits
 from aggfc.arrays import FloatArray
 from aggfc.covariates.calendar import harmonics
 from aggfc.covariates.terms import Terms, weather_terms
@@ -18,7 +19,6 @@ from aggfc.regression.rows import exponential_weights, product
 from aggfc.settings import Settings
 from aggfc.spans import parse_span
 
-_LARGEST_LAD = 100_000_000
 _STRONGEST_SHOWN = 6
 
 
@@ -55,9 +55,9 @@ def estimate(design: Design, response: FloatArray, estimator: str, rule: str) ->
         )
     if estimator == "ols":
         return fit_ols(design, response)
-    if len(response) * design.width > _LARGEST_LAD:
+    if len(response) * design.width > limits.LAD_CELLS:
         raise DataError(
-            f"lad is limited to {_LARGEST_LAD:,} prices times covariates. "
+            f"lad is limited to {limits.LAD_CELLS:,} prices times covariates. "
             "Shorten --history, or use --estimator lasso."
         )
     return fit_lad(design, response)
@@ -72,6 +72,11 @@ def fit_regression(history: History, settings: Settings) -> Regression:
     if settings.covariates != "none":
         weather = weather_terms(past, instants, summed=settings.covariates == "summed")
         terms = Terms(timeline.zone, harmonics(timeline.step), True, settings.holidays, weather)
+    if len(terms.names) > limits.COVARIATES:
+        raise DataError(
+            f"{len(terms.names):,} covariates are over the limit of {limits.COVARIATES:,}. "
+            "Use --covariates summed, or fewer weather series."
+        )
     rows = terms.rows(instants, past.data if past else None)
     ages = (history.origin - instants) / parse_span(settings.decay_per).seconds
     design = Design(rows, exponential_weights(ages, settings.decay), settings.folds)
