@@ -68,7 +68,7 @@ def _describe_gaps(data: Dataset) -> str:
     if not missing:
         return "none"
     if len(data.names) > 1:
-        return f"{missing:,} values are missing ({missing / data.values.size:.1%})"
+        return f"{missing:,} values are missing ({100 * missing / data.values.size:.2g}%)"
     runs = gaps(data.values[:, 0])
     first, stop = max(runs, key=lambda run: run[1] - run[0])
     return (

@@ -25,7 +25,7 @@ def signature(command: str) -> Signature:
         if command not in option.commands:
             continue
         if name == "prices":
-            argument = typer.Argument(None, metavar="PRICES...", help=option.help)
+            argument = typer.Argument(None, metavar="PRICES", help=option.help)
             parameters.append(_parameter(name, list[str] | None, argument))
             continue
         kind: Any = list[str] if get_origin(TYPES[name]) is tuple else str
@@ -33,7 +33,7 @@ def signature(command: str) -> Signature:
             None,
             flag(name),
             *_SHORT.get(name, []),
-            metavar=option.metavar or None,
+            metavar=option.metavar or " ",
             help=option.help + default_in_words(name, command),
             show_default=False,
             rich_help_panel=option.group,

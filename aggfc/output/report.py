@@ -7,7 +7,7 @@ from importlib.resources import files
 from string import Template
 
 from aggfc.output.plots import render
-from aggfc.output.views import View, printable, quantity, rounder, views, window_labels
+from aggfc.output.views import View, chance, printable, quantity, rounder, views, window_labels
 from aggfc.result import Result
 from aggfc.settings import COMMAND_DEFAULTS, OPTIONS, Settings, flag
 from aggfc.spans import counted
@@ -82,12 +82,15 @@ def _findings(result: Result) -> list[str]:
     for (_, method), rows in table.groupby(["series", "method"], sort=False):
         rows = rows if len(rows) <= _MOST_FINDINGS else rows.iloc[[0, -1]]
         show, by = rounder(rows.upper), f" ({method})" if table.method.nunique() > 1 else ""
-        lines.append(f"{quantity(result, rows)}{by}, with {rows.level.iloc[0]:g}% probability:")
+        sure = f"{rows.level.iloc[0]:g}% probability" + " for all at once" * (
+            "simultaneous" in rows
+        )
+        lines.append(f"{quantity(result, rows)}{by}, with {sure}:")
         for label, row in zip(window_labels(rows), rows.itertuples(), strict=True):
             line = f"{label}: between {show(row.lower)} and {show(row.upper)}, "
             line += f"median {show(row.point)}."
             if "probability" in rows:
-                line += f" The chance of exceeding {row.above:,.10g} is {row.probability:.0%}."
+                line += f" The chance of exceeding {row.above:,.10g} is {chance(row.probability)}."
             lines.append(f"• {line}")
     return lines if len(lines) <= 2 * _MOST_FINDINGS else []
 

@@ -39,6 +39,11 @@ def rounder(values: Iterable[float], digits: int = 4) -> Callable[[float], str]:
     return lambda value: f"{value:z,.{decimals}f}" if math.isfinite(value) else ""
 
 
+def chance(probability: float) -> str:
+    """Never 0% or 100%: draws cannot show that something is certain."""
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
 def views(result: Result) -> list[View]:
     makers = {"interval": _interval_views, "backtest": _backtest_views, "simulate": _simulate_views}
     return makers[result.command](result)
@@ -96,7 +101,7 @@ def _bounds_view(rows: pd.DataFrame, title: str, subtitle: str) -> View:
         pairs = zip(lower[:, index], upper[:, index], strict=True)
         columns[f"{level:g}%"] = [f"{show(low)} to {show(high):>{size}}" for low, high in pairs]
     if "probability" in rows:
-        columns[f"P(>{rows.above.iloc[0]:,.10g})"] = [f"{p:.0%}" for p in windows.probability]
+        columns[f"P(>{rows.above.iloc[0]:,.10g})"] = list(map(chance, windows.probability))
     cells = [list(row) for row in zip(*columns.values(), strict=True)]
     return View(title, subtitle, list(columns), cells, labels, list(bars))
 
