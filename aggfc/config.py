@@ -16,6 +16,11 @@ from aggfc.spans import parse_span
 TYPES = get_type_hints(Settings)
 # Each pair is two ways to say one thing, so a flag for either replaces a config's other.
 _ALTERNATIVES = (("horizon", "period"), ("prices", "model"))
+# These shape new forecasts, and so cannot go with --forecasts.
+_RERUN_OPTIONS = {
+    *("start", "end", "every", "weather", "realised_weather"),
+    *(name for name, option in OPTIONS.items() if option.group in ("What to forecast", "Method")),
+} - {"profile"}
 
 
 def make_settings(command: str, given: Mapping[str, Any]) -> Settings:
@@ -29,6 +34,13 @@ def make_settings(command: str, given: Mapping[str, Any]) -> Settings:
     for pair in _ALTERNATIVES:
         if options.keys() & pair:
             configured = {name: value for name, value in configured.items() if name not in pair}
+    if reruns := [name for name in options if name in _RERUN_OPTIONS]:
+        if "forecasts" in options:
+            raise UsageError(
+                f"--forecasts scores tables as they are, so {flag(reruns[0])} has no effect. "
+                "Leave one of the two out."
+            )
+        configured.pop("forecasts", None)
     checked = {name: checked_value(name, value, flag(name)) for name, value in options.items()}
     return Settings(**COMMAND_DEFAULTS.get(command, {}) | configured | checked)
 
@@ -37,6 +49,11 @@ def checked_value(name: str, value: Any, where: str) -> Any:
     """The value in the option's own type, whether it came as text, from TOML or from Python."""
     option, hint = OPTIONS[name], TYPES[name]
     kind = next(iter(get_args(hint)), hint)
+    if option.metavar == "FILE" and hasattr(value, "shape"):
+        raise UsageError(
+            f"{where} cannot be given as {type(value).__name__}. Give a file name; prices, weather "
+            "and profiles can also be a pandas Series or DataFrame with times."
+        )
     if get_origin(hint) is not tuple:
         return _checked_item(name, kind, value, where)
     single = isinstance(value, str | os.PathLike) or not hasattr(value, "__iter__")

@@ -1,5 +1,6 @@
 """A model: the fits of one run, with the options that shaped them."""
 
+import re
 from dataclasses import dataclass
 from pathlib import PurePath
 from typing import Any
@@ -39,7 +40,10 @@ class Model:
 
     def selected(self, settings: Settings) -> list[Fitted]:
         """The fits that the settings ask for. An option that would need a new fit is refused."""
-        columns = set(settings.column)
+        # As in a file, a column may be named without its unit.
+        names = [each.prices.names[0] for each in self.fits]
+        short = {re.sub(r"\s*[\[(].*", "", name).lower(): name for name in names}
+        columns = {c if c in names else short.get(c.lower(), c) for c in settings.column}
         for name, text in fit_options(settings).items():
             if name != "column" and text != self.options.get(name):
                 given = "PRICES" if name == "prices" else flag(name)
@@ -49,7 +53,7 @@ class Model:
                 )
         for option, asked, held in (
             ("--method", set(settings.method), {each.method for each in self.fits}),
-            ("--column", columns, {each.prices.names[0] for each in self.fits}),
+            ("--column", columns, set(names)),
         ):
             if asked - held:
                 raise UsageError(

@@ -26,18 +26,17 @@ class Result:
     model: Model | None = None
     summary: pd.DataFrame | None = None
     verdict: list[str] = field(default_factory=list)
+    caveat: str = ""
+    """A doubt about the method, which a reader of the report should see."""
     draws: pd.DataFrame | None = None
     data_files: dict[str, pd.DataFrame] = field(default_factory=dict)
     error: AggfcError | None = None
     """Why the run counts as failed, although it has results to hand over."""
 
     def unit(self, series: str) -> str:
-        """The unit of a series' forecasts."""
         if self.prices is None or series not in self.prices.names:
             return ""
-        unit = self.prices.units[self.prices.names.index(series)]
-        is_cost = "volume" in self.table and (self.table.statistic == "sum").all()
-        return unit.partition("/")[0] if is_cost else unit
+        return self.prices.units[self.prices.names.index(series)]
 
 
 def describe_dataset(data: Dataset) -> dict[str, str]:

@@ -140,7 +140,7 @@ class Settings:
         "Score the tables of earlier interval runs; takes several files.")
     min_coverage: float | None = _backtest(None, "PERCENT",
         "Exit with 1 if a method's highest level covers less, over all horizons.",
-        between=(0, 100))
+        between=(1, 100))
     max_shortfall: float | None = _backtest(None, "POINTS",
         "Exit with 1 if any horizon and level covers this much less than it claims.",
         between=(0, 100))

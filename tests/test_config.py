@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 
 from aggfc.config import make_settings
@@ -53,3 +54,8 @@ def test_a_bad_config_names_its_cause(tmp_path, text, cause):
 def test_an_option_of_another_verb_is_refused():
     with pytest.raises(UsageError, match='fit has no option "trials"'):
         make_settings("fit", {"trials": 5})
+
+
+def test_an_array_is_not_taken_for_file_names():
+    with pytest.raises(UsageError, match="cannot be given as ndarray"):
+        make_settings("interval", {"prices": np.ones(5)})

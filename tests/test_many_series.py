@@ -50,3 +50,16 @@ def test_one_bad_series_is_named_and_does_not_lose_the_others(cli, zones, comman
     assert '"young" has no adaptive forecast' in result.stderr
     assert '"blank" could not be read' in result.stderr
     assert pd.read_csv("t.csv").series.unique().tolist() == ["zone0", "zone1"]
+
+
+def test_a_series_that_stopped_is_warned_of_or_with_max_age_lost(cli, zones):
+    zones.to_csv("zones.csv")
+    command = ["interval", "zones.csv", "--all-columns", "--horizon", "1w"]
+    assert "before the others, and start from there: zone2" in cli(*command).stderr
+    result = cli(*command, "--as-of", "2024-05-20", "--max-age", "1d", "--format", "csv", code=1)
+    assert "zone2" in result.stderr and "zone1" in result.stdout
+
+
+def test_a_models_series_can_be_named_without_its_unit(zones):
+    model = aggfc.fit(zones.add_suffix(" [EUR/MWh]"), all_columns=True)
+    assert set(aggfc.interval(model=model, column="zone1", **OPTIONS).series) == {"zone1 [EUR/MWh]"}

@@ -105,7 +105,9 @@ def _match_series(forecast: list[str], available: tuple[str, ...]) -> dict[str, 
         return {forecast[0]: 0}
     for name in forecast:
         if name not in available:
-            raise DataError(f'the prices lack the series "{name}". Add it with --column.')
+            raise DataError(
+                f'the prices lack the series "{name}". Add it with --column or --series-by.'
+            )
     return {name: available.index(name) for name in forecast}
 
 
@@ -123,11 +125,14 @@ def _score(rows: pd.DataFrame, inputs: Inputs, column: int) -> Columns:
     if first.statistic == "mean":
         values = values / windows.totals
     found = {
-        (window.stretch.label, window.hours): (value, steps)
-        for window, value, steps in zip(windows.members, values, windows.steps, strict=True)
+        (window.stretch.label, window.hours): (value, total)
+        for window, value, total in zip(windows.members, values, windows.totals, strict=True)
     }
-    actual, steps = np.array([found.get((w.stretch.label, w.hours), (np.nan, 0)) for w in asked]).T
-    if first.statistic == "sum" and inputs.profile is None and (steps != rows.steps).any():
+    lacking = (np.nan, np.nan)
+    actual, total = np.array([found.get((w.stretch.label, w.hours), lacking) for w in asked]).T
+    if inputs.profile and (np.abs(total / rows.volume - 1) > 1e-6).any():
+        raise DataError("these forecasts were made with other volumes. Give the same --profile.")
+    if not inputs.profile and first.statistic == "sum" and (np.abs(total - rows.steps) > 0).any():
         raise DataError(
             "these sums were forecast on another step than the prices have. Give the same --step."
         )

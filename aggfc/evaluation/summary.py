@@ -9,13 +9,15 @@ import numpy as np
 import pandas as pd
 
 from aggfc.batch import Failure
+from aggfc.errors import DataError
 from aggfc.evaluation.significance import (
     Timing,
     coverage_test,
     diebold_mariano,
     independent_windows,
 )
-from aggfc.tables import TIME_COLUMNS, instants, window_keys
+from aggfc.spans import listed
+from aggfc.tables import INTERVAL_COLUMNS, SCORE_COLUMNS, TIME_COLUMNS, instants, window_keys
 
 ALL_AT_ONCE = "all at once"
 _MEASURES = ["point", "lower", "upper", "actual", "covered", "winkler"]
@@ -23,6 +25,9 @@ _MEASURES = ["point", "lower", "upper", "actual", "covered", "winkler"]
 
 def summarise(table: pd.DataFrame, failures: Iterable[Failure] = ()) -> pd.DataFrame:
     """Percentages for coverage, counts for misses, and the prices' unit for the rest."""
+    if lacking := [name for name in INTERVAL_COLUMNS + SCORE_COLUMNS if name not in table]:
+        raise DataError(f"this is not a table from backtest: it lacks {listed(lacking)}.")
+    table = table.assign(**{name: pd.to_datetime(table[name], utc=True) for name in TIME_COLUMNS})
     if "simultaneous" in table and table.simultaneous.all():
         table = pd.concat([table, _whole_bands(table)], ignore_index=True)
     table = table.sort_values("origin", kind="stable")

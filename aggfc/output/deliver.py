@@ -1,6 +1,7 @@
 """The files that a run's options name: checked before the work, and written together after it."""
 
 import os
+import re
 from pathlib import Path
 
 from aggfc import clock
@@ -31,6 +32,8 @@ def check_outputs(settings: Settings, command: str) -> None:
         path = Path(os.path.realpath(name))
         if command != "fit" and Path(name).suffix.lower() not in _SUFFIXES[option]:
             raise UsageError(f"{flag(option)} {name} must end in {' or '.join(_SUFFIXES[option])}.")
+        if re.search(r"\{(?!origin\})\w*\}", name):
+            raise UsageError(f"{flag(option)} {name}: only {{origin}} can be filled in.")
         if command == "simulate" and "{origin}" in name:
             raise UsageError(f"simulate has no origin to put in {name}. Choose another name.")
         if str(path) in taken:

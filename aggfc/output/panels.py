@@ -1,12 +1,13 @@
 """The single panels that charts are made of."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
+from matplotlib.dates import date2num
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
@@ -27,9 +28,11 @@ def _heading(axes: Axes, title: str, subtitle: str) -> None:
     axes.annotate(subtitle, (0, 1), (0, 7), "axes fraction", "offset points", color=_MUTED, size=9)
 
 
-def _legend(axes: Axes, columns: int = 6) -> None:
+def _legend(axes: Axes, columns: int | None = None) -> None:
     """Under the axis labels, where it hides no data."""
-    drop = ScaledTranslation(0, -0.5 if axes.get_xlabel() else -0.33, axes.figure.dpi_scale_trans)
+    # A panel that shares its line with another has half the room.
+    columns = columns or (6 if axes.get_position().width > 0.4 else 3)
+    drop = ScaledTranslation(0, -0.5 if axes.get_xlabel() else -0.42, axes.figure.dpi_scale_trans)
     place = {"bbox_to_anchor": (0, 0), "bbox_transform": axes.transAxes + drop}
     axes.legend(loc="upper left", borderaxespad=0, borderpad=0, ncols=columns, **place)
 
@@ -51,11 +54,18 @@ def _bands(rows: pd.DataFrame) -> Iterator[tuple[pd.DataFrame, dict[str, Any]]]:
 
 
 def fan(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
-    """Horizons make a fan over their end dates; periods are boxes over the time they cover."""
+    """Horizons make a fan over their end dates; periods are boxes over the time they cover.
+
+    Periods that overlap, such as a month and its quarter, stand side by side instead.
+    """
     origin, hours = rows.origin.iloc[0], rows.hours.iloc[0] if "hours" in rows else "base"
+    windows = rows.drop_duplicates("horizon").sort_values("start")
+    nested = len(windows) > 1 and "period" not in rows
+    if not nested and (_wall(windows.start)[1:] < _wall(windows.end)[:-1]).any():
+        _side_by_side(axes, rows, result)
+        return
     if rows.statistic.iloc[0] == "mean":
         _history(axes, rows, result, hours)
-    nested = rows.start.nunique() == 1 and rows.end.nunique() > 1
     rows = rows.sort_values("end", kind="stable")
     for band, style in _bands(rows):
         if nested:
@@ -70,7 +80,11 @@ def fan(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
         axes.plot(_wall(widest.end), widest.point, "o-", color=_BLUE, markersize=3, label="median")
     else:
         axes.hlines(widest.point, _wall(widest.start), _wall(widest.end), _BLUE, label="median")
-    _figures(axes, widest.iloc[-1:] if nested or len(widest) > 6 else widest, beside=nested)
+    if nested:
+        _figures(axes, widest.iloc[-1:], _wall(widest.end)[-1:], beside=True)
+    elif len(widest) <= 6:
+        to_come = widest.end - widest.start.clip(lower=origin)
+        _figures(axes, widest, _wall(widest.end - to_come / 2))
     _budget(axes, rows)
     axes.axvline(origin.tz_localize(None), color=_MUTED, linewidth=0.8, linestyle=":")
     axes.use_sticky_edges = False
@@ -81,20 +95,43 @@ def fan(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     _legend(axes)
 
 
-def _figures(axes: Axes, rows: pd.DataFrame, *, beside: bool) -> None:
-    """Bounds and median in figures: beside a fan's end, or on the part of a box that is to come."""
+def _figures(
+    axes: Axes, rows: pd.DataFrame, places: Iterable[Any], *, beside: bool = False
+) -> None:
+    """Bounds and median in figures, on a box or beside a fan's end."""
     show = rounder(rows.upper, digits=3)
     style: dict[str, Any] = {"textcoords": "offset points", "va": "center", "color": _BLUE}
     style["ha"] = "left" if beside else "center"
     style["path_effects"] = [withStroke(linewidth=2, foreground="white", alpha=0.7)]
-    for row in rows.itertuples():
-        at = row.end if beside else row.end - (row.end - max(row.start, row.origin)) / 2
+    for row, place in zip(rows.itertuples(), places, strict=True):
         marks = ((row.lower, -8, "normal"), (row.point, 0, "bold"), (row.upper, 7, "normal"))
         for value, lift, weight in marks:
             offset = (6, 0) if beside else (0, lift)
             box = {"boxstyle": "round,pad=0.15", "color": "white"} if lift == 0 else None
-            point = (at.tz_localize(None), value)
-            axes.annotate(show(value), point, offset, weight=weight, bbox=box, **style)
+            axes.annotate(show(value), (place, value), offset, weight=weight, bbox=box, **style)
+
+
+def _boxes(axes: Axes, rows: pd.DataFrame, width: float) -> pd.DataFrame:
+    """A box for each window, at 0, 1, 2 and so on. Returns the rows of the widest level."""
+    for band, style in _bands(rows):
+        axes.bar(range(len(band)), band.upper - band.lower, width, band.lower, **style)
+    places = np.arange(len(band))
+    axes.hlines(band.point, places - width / 2, places + width / 2, _BLUE, label="median")
+    axes.use_sticky_edges = False
+    axes.margins(y=0.1)
+    _budget(axes, rows)
+    return rows[rows.level == rows.level.max()]
+
+
+def _side_by_side(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
+    widest = _boxes(axes, rows, 0.55)
+    labels = window_labels(widest.drop(columns="hours", errors="ignore"))
+    axes.set_xticks(range(len(labels)), labels, rotation=90 * (len(labels) > 6))
+    if len(labels) <= 8:
+        _figures(axes, widest, range(len(labels)))
+    hours = f", {rows.hours.iloc[0]} hours" if "hours" in rows else ""
+    _heading(axes, quantity(result, rows), f"Over each period{hours}; {_source(rows)}")
+    _legend(axes)
 
 
 def _source(rows: pd.DataFrame) -> str:
@@ -126,14 +163,10 @@ def _history(axes: Axes, rows: pd.DataFrame, result: Result, hours: str) -> None
 
 
 def by_hour(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
-    labels = rows.hours.unique()
-    for band, style in _bands(rows):
-        axes.bar(range(len(band)), band.upper - band.lower, 0.9, band.lower, **style)
-    positions = np.arange(len(labels))
-    axes.hlines(band.point, positions - 0.45, positions + 0.45, _BLUE, label="median")
-    axes.set_xticks(positions[::2] - 0.5, [f"{label[-5:-3]}:00" for label in labels[::2]])
-    axes.use_sticky_edges = False
-    _budget(axes, rows)
+    labels = _boxes(axes, rows, 0.9).hours.tolist()
+    axes.set_xticks(
+        np.arange(0, len(labels), 2) - 0.5, [f"{text[-5:-3]}:00" for text in labels[::2]]
+    )
     window = window_labels(rows.drop(columns="hours"))[0]
     _heading(axes, quantity(result, rows), f"By hour of the day, {window}; {_source(rows)}")
     _legend(axes)
@@ -142,8 +175,12 @@ def by_hour(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
 def track(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     """One window and level over the origins."""
     times, missed = _wall(rows.origin), ~rows.covered.to_numpy(bool)
+    half = np.diff(times) / 2 if len(times) > 1 else np.array([84], "timedelta64[h]")
+    edges = np.concatenate([[times[0] - half[0]], times + np.append(half, half[-1])[: len(times)]])
+    axes.xaxis_date()
+    axes.use_sticky_edges = False
     for _, style in _bands(rows):
-        axes.fill_between(times, rows.lower, rows.upper, step="mid", **style)
+        axes.stairs(rows.upper, date2num(edges), baseline=rows.lower, fill=True, **style)
     axes.plot(times, rows.actual, ".-", color=_INK, linewidth=0.9, markersize=2.5, label="outcome")
     axes.plot(times[missed], rows.actual[missed], "o", color=_RED, markersize=4, label="missed")
     subtitle = f"{rows.method.iloc[0]}, {rows.horizon.iloc[0]}"

@@ -28,7 +28,8 @@ _READING_AID = {
 def page(result: Result, warnings: list[str]) -> str:
     title = _title(result)
     chart = b64encode(render(result, "png")).decode()
-    warnings = [*warnings, *(str(result.error).splitlines() if result.error else [])]
+    warnings = [*warnings, *result.caveat.splitlines()]
+    warnings += str(result.error or "").splitlines()
     body = [
         _tag("h1", title),
         _box("lead", _findings(result)),

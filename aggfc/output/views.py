@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from aggfc.result import Result
+from aggfc.spans import counted
 from aggfc.tables import window_keys
 
 _PARTS = ("known", "level", "season", "weather")
@@ -52,13 +53,12 @@ def views(result: Result) -> list[View]:
 def quantity(result: Result, rows: pd.DataFrame) -> str:
     """Such as `Mean of price, in EUR/MWh`."""
     series, is_sum = rows.series.iloc[0], result.table.statistic.iloc[0] == "sum"
-    names = (
-        ("Volume-weighted mean of", "Cost at")
-        if "volume" in result.table
-        else ("Mean of", "Sum of")
-    )
     unit = result.unit(series)
-    return f"{names[is_sum]} {series}" + (f", in {unit}" if unit and unit not in series else "")
+    if is_sum and "volume" in result.table:
+        currency = unit.partition("/")[0]
+        return f"Cost in {currency}, at {series}" if currency else f"Cost at {series}"
+    name = "Sum" if is_sum else "Volume-weighted mean" if "volume" in result.table else "Mean"
+    return f"{name} of {series}" + (f", in {unit}" if unit and unit not in series else "")
 
 
 def window_labels(rows: pd.DataFrame) -> list[str]:
@@ -96,6 +96,8 @@ def _bounds_view(rows: pd.DataFrame, title: str, subtitle: str) -> View:
         form = "%Y-%m-%d" if whole_days else "%Y-%m-%d %H:%M"
         columns["Last day" if whole_days else "Until"] = ends.dt.strftime(form).tolist()
     labels = len(columns)
+    if "volume" in rows:
+        columns["Volume"] = list(map(rounder(windows.volume), windows.volume))
     columns["Point"] = [show(value) for value in windows.point]
     for index, level in enumerate(levels):
         pairs = zip(lower[:, index], upper[:, index], strict=True)
@@ -119,7 +121,7 @@ def _parts_view(windows: pd.DataFrame) -> View:
 def _backtest_views(result: Result) -> list[View]:
     assert result.summary is not None
     made, origins = [], result.table.origin
-    span = f"{origins.nunique()} origins, {origins.min():%Y-%m-%d} to {origins.max():%Y-%m-%d}"
+    span = f"{counted(origins.nunique(), 'origin')}, {origins.min():%Y-%m-%d} to {origins.max():%Y-%m-%d}"
     span += ", with realised weather" if "future_weather" in result.table else ""
     header = ["Window", "Level", "Scored", "Covered", "95% range", "Below", "Above"]
     for (_, method), cells in result.summary.groupby(["series", "method"], sort=False):

@@ -52,6 +52,6 @@ def _range_mask(text: str, label: str) -> BoolArray:
     else:
         raise UsageError(
             f'cannot read "{text}" in --hours "{label}". Use base, peak, offpeak, or days and '
-            'whole hours such as "Mon-Fri 08-20", "Sat,Sun" or "22-06".'
+            'whole hours such as "Mon-Fri 08-20", "Sat,Sun" or "22-06". Repeat --hours for several.'
         )
     return mask

@@ -112,3 +112,16 @@ def test_a_signal_leaves_no_file_and_no_worker(tmp_path, number, send):
     assert process.returncode == 128 + number
     assert not os.listdir(tmp_path)
     assert not any(Path("/proc", worker).exists() for worker in workers)
+
+
+@pytest.mark.parametrize(
+    ("options", "note"),
+    [
+        ("--estimator lad --folds 3", "No effect on adaptive as set up here: --estimator, --folds"),
+        ("--hours peak", "follow UTC"),
+        ("--hours peak --horizon 1d..3d --as-of 2025-02-15", "none of the hours asked for: 1d, 2d"),
+        ("--as-of 2025-02-15T10:20", "the origin is 2025-02-15 11:00"),
+    ],
+)
+def test_what_might_surprise_gets_a_note(cli, files, options, note):
+    assert note in cli("interval", files.prices, *options.split()).stderr

@@ -153,3 +153,29 @@ def test_earlier_runs_score_as_a_backtest_does(cli, files, suffix):
 def test_other_files_are_not_taken_for_forecasts(cli, files):
     result = cli("backtest", files.prices, "--forecasts", files.prices, code=1)
     assert "not a table written by aggfc interval" in result.stderr
+
+
+def test_options_for_new_forecasts_do_not_go_with_earlier_ones(cli, files, tmp_path):
+    result = cli("backtest", files.prices, "--forecasts", "runs", "--level", "95", code=2)
+    assert "--level has no effect" in result.stderr
+    (tmp_path / "c.toml").write_text('forecasts = "runs"')
+    options = ["--config", "c.toml", "--start", "2025-02-17", "--horizon", "1w", "--plot", "c.png"]
+    assert "1 origin," in cli("backtest", files.prices, *options).stdout
+
+
+def test_earlier_costs_are_scored_with_their_own_profile_only(market, tmp_path):
+    load, path = market.prices.clip(3, 3).rename("load [MW]"), tmp_path / "t.csv"
+    options = {"as_of": "2025-02-10", "horizon": "1w", "statistic": "sum", "output": path}
+    aggfc.interval(market.prices, profile=load, **options)
+    scored = aggfc.backtest(market.prices, forecasts=path, profile=load)
+    assert scored.actual[0] == pytest.approx(3 * market.prices["2025-02-10":"2025-02-16"].sum())
+    with pytest.raises(aggfc.DataError, match="other volumes"):
+        aggfc.backtest(market.prices, forecasts=path, profile=load, profile_unit="kW")
+
+
+def test_a_saved_backtest_can_be_summarised_and_another_table_cannot(market, tmp_path):
+    table = aggfc.backtest(market.prices, output=tmp_path / "t.csv", tz="Europe/Berlin", **FAST)
+    saved = pd.read_csv(tmp_path / "t.csv")
+    pd.testing.assert_frame_equal(aggfc.summarise(saved), aggfc.summarise(table))
+    with pytest.raises(aggfc.DataError, match="lacks actual"):
+        aggfc.summarise(table[INTERVAL_COLUMNS])

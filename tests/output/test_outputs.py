@@ -128,3 +128,25 @@ def test_bad_output_names_are_refused_before_any_work(cli, files):
 def test_a_missing_extra_gives_the_command_that_installs_it(cli, monkeypatch, option, extra):
     monkeypatch.setattr(extras, "find_spec", lambda name: None)
     assert f'pip install ".[{extra}]"' in cli("interval", "absent.csv", option, code=2).stderr
+
+
+def test_periods_that_overlap_stand_side_by_side(cli, files):
+    cli("interval", files.prices, "--period", "2025-04,2025-Q2", "--plot", "c.svg")
+    chart = Path("c.svg").read_text()
+    assert "2025-Q2" in chart and "up to each date" not in chart
+
+
+def test_a_cost_names_its_currency(cli, market):
+    market.prices.rename("price [ct/kWh]").to_csv("p.csv")
+    market.prices[-24:].shift(1, "D").clip(2, 2).rename("load [kW]").to_csv("load.csv")
+    printed = cli("interval", "p.csv", "--profile", "load.csv", "--statistic", "sum").stdout
+    assert printed.startswith("Cost in ct,") and " 48.00 " in printed
+
+
+def test_the_report_warns_of_a_method_that_covers_too_little(cli, files):
+    cli("interval", files.prices, "--method", "clt", "--report", "r.html", "--quiet")
+    assert "Warning: Known to cover too little" in Path("r.html").read_text()
+
+
+def test_an_unknown_placeholder_is_refused(cli, files):
+    assert "only {origin}" in cli("interval", files.prices, "-o", "{date}.csv", code=2).stderr
