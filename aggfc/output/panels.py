@@ -150,7 +150,8 @@ def _history(axes: Axes, rows: pd.DataFrame, result: Result, hours: str) -> None
     series = result.prices.column(result.prices.names.index(rows.series.iloc[0]))
     origin, timeline = rows.origin.iloc[0], series.timeline
     since = origin - max(1.5 * (rows.end.max() - origin), _LEAST_HISTORY)
-    recent = series.rows(*(timeline.position(int(time.timestamp())) for time in (since, origin)))
+    whole_days = (since.normalize(), origin.normalize())
+    recent = series.rows(*(timeline.position(int(time.timestamp())) for time in whole_days))
     wall = recent.timeline.wall(0, len(recent))
     counts = weekly_mask(hours).ravel()[clock.second_of_week(wall) // HOUR]
     values = pd.Series(recent.values[:, 0], wall.astype("datetime64[s]"))[counts]

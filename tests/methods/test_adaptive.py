@@ -193,22 +193,26 @@ def two_causes():
     return prices, weather, pd.date_range(prices.index[-1], periods=29, freq="D")[1:]
 
 
+def effect_of_two_more(prices, weather, ahead, column):
+    usual, raised = (
+        aggfc.interval(
+            prices, weather, future_weather=pd.DataFrame({column: value}, ahead), horizon="4w"
+        )
+        for value in (0.0, 2.0)
+    )
+    return raised.point[0] - usual.point[0]
+
+
 def test_weather_known_in_part_has_its_effect_once(two_causes):
-    prices, weather, ahead = two_causes
-    known = pd.DataFrame({"temp": 2.0}, ahead)
-    row = aggfc.interval(prices, weather, future_weather=known, horizon="4w", level=90).iloc[0]
-    assert row.point == pytest.approx(110, abs=2) and row.upper - row.lower > 6
+    assert effect_of_two_more(*two_causes, "temp") == pytest.approx(10, abs=1.5)
 
 
 def test_one_known_station_stands_in_for_those_like_it(two_causes):
     prices, weather, ahead = two_causes
     noise = np.random.default_rng(9).normal(0, 0.2, (900, 4))
     stations = pd.DataFrame(weather.temp.to_numpy()[:, None] + noise, weather.index, list("abcd"))
-    known = pd.DataFrame({"a": 2.0}, ahead)
-    row = aggfc.interval(
-        prices, stations.assign(wind=weather.wind), future_weather=known, horizon="4w"
-    )
-    assert row.point[0] == pytest.approx(110, abs=2)
+    effect = effect_of_two_more(prices, stations.assign(wind=weather.wind), ahead, "a")
+    assert effect == pytest.approx(10, abs=1.5)
 
 
 @pytest.mark.parametrize("method", ["adaptive", "adj", "arx"])

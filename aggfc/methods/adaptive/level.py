@@ -14,7 +14,12 @@ from aggfc.covariates.weather import group_means
 from aggfc.errors import DataError
 from aggfc.methods.adaptive.kalman import PARTS, run_filter
 from aggfc.methods.adaptive.smoothing import moving_mean
-from aggfc.methods.adaptive.volatility import roughness, track_volatility, yearly_roughness
+from aggfc.methods.adaptive.volatility import (
+    roughness,
+    student_shape,
+    track_volatility,
+    yearly_roughness,
+)
 
 _CANDIDATES = 128
 _HARMONICS = 6
@@ -25,8 +30,8 @@ _FREEDOM = 10
 # Below 1, because no candidate is the truth and the best should not take all the weight.
 _TRUST_IN_LIKELIHOOD = 0.7
 _CALMING_DAYS = 180
-_WIDENING = 1.33
-"""From a mean absolute error to a Student scale (1.16), and 15% more for a wrong model."""
+_WIDENING = 1.27
+"""For a wrong model, which errs in what lasts. The quick noise is well measured, and gets none."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +107,7 @@ def _candidates() -> tuple[FloatArray, FloatArray, FloatArray]:
     """
     root = 1.1347241384015194  # of x⁶ = x + 1
     u = (0.5 + np.outer(root ** -np.arange(1.0, 6), np.arange(_CANDIDATES))) % 1
-    quick, slow_days = 0.2 + 0.65 * u[0], 7 * (90 / 7) ** u[1]
+    quick, slow_days = 0.85 * u[0], 7 * (90 / 7) ** u[1]
     slow, walk, cycle = 10 ** (-2 + 2.7 * u[2]), 10 ** (-4.5 + 3.8 * u[3]), 10 ** (-1.5 + 3 * u[4])
     ones = np.ones(_CANDIDATES)
     persistence = np.array([quick, np.exp(-1 / slow_days), ones])
@@ -143,16 +148,17 @@ def fit_level(daily: FloatArray) -> Level:
     evidence = -_TRUST_IN_LIKELIHOOD * surprise.sum(axis=0)
     weight = np.exp(evidence - evidence.max())
     kept = weight > 1e-4
+    freedom, scale = student_shape(run.errors[scored] / spread, weight)
     values, vectors = np.linalg.eigh(run.covariance.transpose(2, 0, 1)[kept])
     roots = (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.transpose(0, 2, 1)
     return Level(
         weight[kept] / weight[kept].sum(),
         persistence[:, kept],
-        np.sqrt(shock_variance[:, kept]),
+        np.sqrt(shock_variance[:, kept]) * np.array([[1], [_WIDENING], [_WIDENING]]),
         run.state[:, kept],
-        roots.transpose(1, 2, 0),
-        _WIDENING * volatility.now[kept],
-        _WIDENING * volatility.usual[kept],
-        1 / (1 / _FREEDOM + 1 / volatility.evidence),
+        _WIDENING * roots.transpose(1, 2, 0),
+        scale * volatility.now[kept],
+        scale * volatility.usual[kept],
+        min(freedom, 1 / (1 / _FREEDOM + 1 / volatility.evidence)),
         seasons,
     )

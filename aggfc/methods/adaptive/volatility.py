@@ -16,6 +16,8 @@ _WEEKLY_DISCOUNT = 0.88
 _USUAL_WEEKS = 2.0
 _DAY_IN_WEEKS = 0.5
 _LARGEST_SURPRISE = 5
+_STUDENT = np.array([[3, 4, 5, 10], [0.765, 0.741, 0.727, 0.700], [1.103, 1.0, 0.949, 0.865]])
+"""Degrees of freedom, with the median and the mean of |t|."""
 
 
 def yearly_roughness(departures: FloatArray) -> FloatArray:
@@ -75,3 +77,17 @@ def track_volatility(errors: FloatArray, ends: IntArray, lengths: IntArray) -> V
         evidence = discount * (evidence + weight)
         tracked = (total + _USUAL_WEEKS * usual) / (evidence + _USUAL_WEEKS)
     return Volatility(before, tracked, usual, float(evidence + _USUAL_WEEKS))
+
+
+def student_shape(errors: FloatArray, weight: FloatArray) -> tuple[float, float]:
+    """Degrees of freedom from 3 to 10, and the scale of such a law per unit of mean size.
+
+    The heavier the tails, the further the errors' median size lies below their mean size.
+    """
+    size = np.minimum(np.abs(errors), 2 * _LARGEST_SURPRISE) + TINY
+    ratio = np.average(np.median(size, axis=0) / size.mean(axis=0), weights=weight)
+    freedom, median, mean = _STUDENT
+    ratio += (median[-1] / mean[-1] - ratio) * 5 / (len(size) + 5)
+    return float(np.interp(ratio, median / mean, freedom)), float(
+        np.interp(ratio, median / mean, 1 / mean)
+    )
