@@ -80,7 +80,8 @@ def weigh(
     instants = timeline.instants(first, stop + 1)
     hour_of_week = clock.second_of_week(clock.to_wall(instants[:-1], timeline.zone)) // HOUR
     amounts = energy(profile, timeline, first, stop) if profile else np.ones(stop - first)
-    masks = {hours: _step_mask(hours, timeline)[hour_of_week] for _, hours in asked}
+    labels = {window.hours for window in asked}
+    masks = {hours: _step_mask(hours, timeline)[hour_of_week] for hours in sorted(labels)}
 
     members, rows = [], []
     for window, (begin, end) in zip(asked, edges - first, strict=True):
@@ -93,7 +94,7 @@ def weigh(
             lacking = clock.show(instants[np.isnan(weights).argmax()], timeline.zone)
             problem = f"needs the profile at {lacking}, where it has no value. "
             problem += "Complete the profile, or choose another --period or --horizon."
-        elif not weights.any() and (len(masks) > 1 or len(asked) > 1) and profile is None:
+        elif not weights.any() and len(asked) > 1 and profile is None:
             continue
         elif weights.sum() <= 0 or (weights[-first:].any() and weights[-first:].sum() <= 0):
             problem = "has no positive weight. Check --hours and --profile."

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from aggfc.arrays import FloatArray
 from aggfc.covariates.calendar import DAYS_PER_YEAR, days_from
@@ -51,6 +52,7 @@ class AdaptiveFit:
         outlook = self.weather.outlook(future, count) if self.weather else None
         effect = outlook.mean if outlook else np.zeros(count)
 
+        spikes = sliding_window_view(np.resize(self.spikes, len(self.spikes) + count), count)
         batches, batch = [], max(_CELLS_PER_BATCH // count, 1)
         for done in range(0, pairs := -(-future.draws // 2), batch):
             size = min(batch, pairs - done)
@@ -60,11 +62,10 @@ class AdaptiveFit:
             if self.weather and outlook:
                 departure += self.weather.sample(outlook, size, rng)
             # Each departure is used with both signs, which steadies the median.
-            paths = np.hstack([centre + departure, centre - departure])
-            spikes = np.resize(self.spikes, len(self.spikes) + count)
-            paths += spikes[
-                np.arange(count)[:, None] + rng.integers(len(self.spikes), size=2 * size)
-            ]
+            paths = np.empty((count, 2 * size))
+            np.add(centre, departure, out=paths[:, :size])
+            np.subtract(centre, departure, out=paths[:, size:])
+            paths += spikes[rng.integers(len(self.spikes), size=2 * size)].T
             prices, slope = self.scale.to_prices(paths)
             means = (by_day @ prices + pattern @ slope).T
             if len(pattern_errors):

@@ -58,11 +58,11 @@ def run_filter(
         length: _block(persistence, shock_variance, length) for length in set(lengths.tolist())
     }
     size, count = prior_variance.shape
-    state, loading, parts = np.zeros((size, count)), np.empty((size, count)), np.arange(PARTS)
+    state, loading = np.zeros((2, size, count))
     state[PARTS - 1] = means[~np.isnan(means)][0]
     covariance = np.eye(size)[:, :, None] * prior_variance
     errors, variances = np.empty((2, len(means), count))
-    update = np.empty_like(covariance)
+    update, own_variances = np.empty_like(covariance), np.einsum("iic->ic", covariance)[:PARTS]
     for index, (length, factor) in enumerate(zip(lengths.tolist(), shock_factors, strict=True)):
         block = blocks[length]
         loading[:PARTS], loading[PARTS:] = block.loading, cycle_terms[index, :, None]
@@ -73,7 +73,7 @@ def run_filter(
         state[:PARTS] *= block.carry
         covariance[:PARTS] *= block.carry[:, None]
         covariance[:, :PARTS] *= block.carry
-        covariance[parts, parts] += factor * block.end_variance
+        own_variances += factor * block.end_variance
         if not np.isnan(means[index]):
             gain = with_mean / variances[index]
             state += gain * errors[index]

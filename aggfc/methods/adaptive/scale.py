@@ -24,7 +24,9 @@ class Scale:
         anchor = np.clip(weeks.mean(axis=1), -self.reach, self.reach)
         slope = self.bend * np.cosh(anchor)
         offset = self.bend * np.sinh(anchor) - slope * anchor
-        return (offset[:, None] + slope[:, None] * weeks).reshape(scaled.shape), slope
+        prices = slope[:, None] * weeks
+        prices += offset[:, None]
+        return prices.reshape(scaled.shape), slope
 
 
 def to_scale(values: FloatArray, daily: FloatArray) -> tuple[Scale, FloatArray, FloatArray]:

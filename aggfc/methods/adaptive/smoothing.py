@@ -11,6 +11,8 @@ TINY = 1e-12
 
 def moving_mean(values: FloatArray, window: int) -> FloatArray:
     present = ~np.isnan(values)
+    if values.ndim == 2 and present.all():
+        return _moving_sum(values, window) / _moving_sum(np.ones((len(values), 1)), window)
     counts = _moving_sum(present.astype(float), window)
     return _moving_sum(np.where(present, values, 0), window) / np.where(counts > 0, counts, np.nan)
 
