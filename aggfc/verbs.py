@@ -151,9 +151,7 @@ def _interval_result(
         )
         note(caveat)
     if behind := table.series[instants(table.origin) <= origin - DAY].tolist():
-        warn(
-            f"these series end a day or more before the others, and start from there: {listed(behind)}."
-        )
+        warn(f"these end a day or more before the others, and start from there: {listed(behind)}.")
     asked = stretches(
         settings, prices.timeline.starting_at(prices.timeline.position(origin)), job.inputs.profile
     )

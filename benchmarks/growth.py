@@ -10,7 +10,8 @@ def tenfold(what: str, small: list[object], large: list[object]) -> None:
     (seconds, memory), (more_seconds, more_memory) = map(seconds_and_megabytes, (small, large))
     print(
         f"Ten times the {what}: {more_seconds / seconds:.1f} times the time ({seconds:.1f} s, "
-        f"{more_seconds:.1f} s), {more_memory / memory:.2f} times the memory ({more_memory:,.0f} MB)",
+        f"{more_seconds:.1f} s), {more_memory / memory:.2f} times the memory "
+        f"({more_memory:,.0f} MB)",
         flush=True,
     )
 

@@ -18,7 +18,8 @@ from sklearn.linear_model import LassoCV
 y, weather = pd.read_parquet(sys.argv[1]).iloc[:, 0], pd.read_parquet(sys.argv[2])
 day, k = y.index.day_of_week.to_numpy(), np.arange(1, 85)
 angles = 2 * np.pi * np.outer(24 * day + y.index.hour, k) / 168
-x = np.c_[np.sin(angles[:, :-1]), np.cos(angles), day == 5, day == 6, weather.fillna(weather.mean())]
+x = np.c_[np.sin(angles[:, :-1]), np.cos(angles), day == 5, day == 6]
+x = np.c_[x, weather.fillna(weather.mean())]
 x = (x - x.mean(axis=0)) / x.std(axis=0)
 print(LassoCV(cv=10).fit(x, y).predict(x[: 17 * 168]).mean())
 """

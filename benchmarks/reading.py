@@ -92,5 +92,3 @@ def run() -> None:
             f"  ten times the rows: {more_seconds / seconds:.1f} times the time and "
             f"{more_memory / memory:.1f} times the memory ({more_memory:,.0f} MB)"
         )
-
-

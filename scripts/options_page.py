@@ -16,9 +16,9 @@ aggfc backtest PRICES...                    the same forecast from past origins,
 aggfc simulate                              the paper's Monte Carlo experiment
 ```
 
-Every command takes `--help` and [`--config FILE`](forecasting.md#config-files), and `aggfc --version`
-prints the version. A LIST is separated by commas, a SPAN is like `15min`, `36h`, `10d`, `4w` or `2y`,
-and a TIME is ISO 8601, on the local clock unless it has an offset.
+Every command takes `--help` and [`--config FILE`](forecasting.md#config-files), and
+`aggfc --version` prints the version. A LIST is separated by commas, a SPAN is like `15min`, `36h`,
+`10d`, `4w` or `2y`, and a TIME is ISO 8601, on the local clock unless it has an offset.
 """
 
 

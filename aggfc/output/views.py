@@ -121,7 +121,8 @@ def _parts_view(windows: pd.DataFrame) -> View:
 def _backtest_views(result: Result) -> list[View]:
     assert result.summary is not None
     made, origins = [], result.table.origin
-    span = f"{counted(origins.nunique(), 'origin')}, {origins.min():%Y-%m-%d} to {origins.max():%Y-%m-%d}"
+    span = f"{counted(origins.nunique(), 'origin')}"
+    span += f", {origins.min():%Y-%m-%d} to {origins.max():%Y-%m-%d}"
     span += ", with realised weather" if "future_weather" in result.table else ""
     header = ["Window", "Level", "Scored", "Covered", "95% range", "Below", "Above"]
     for (_, method), cells in result.summary.groupby(["series", "method"], sort=False):

@@ -25,7 +25,9 @@ class Inputs:
 
     def ahead(self, future: Future, gap: int) -> FloatArray:
         """A row for each step from `gap` before the origin to the end of the last window."""
-        rows = self.terms.future_rows(future.timeline.instants(-gap, future.steps), future.weather)[:]
+        rows = self.terms.future_rows(future.timeline.instants(-gap, future.steps), future.weather)[
+            :
+        ]
         return (rows - self.centre) * self.per_scale
 
 
