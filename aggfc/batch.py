@@ -40,7 +40,7 @@ class Job:
 
     inputs: Inputs
     settings: Settings
-    skip_unfit_windows: bool = False
+    is_backtest: bool = False
     _latest: dict[str, tuple[int, Any]] = field(default_factory=dict)
 
     def _once_per_origin(self, kind: str, origin: int, make: Callable[[], Any]) -> Any:
@@ -63,7 +63,7 @@ class Job:
                 self.settings,
                 timeline.starting_at(timeline.position(origin)),
                 self.inputs.profile,
-                skip_unfit=self.skip_unfit_windows,
+                skip_unfit=self.is_backtest,
             )
 
         return self._once_per_origin("windows", origin, make)
@@ -138,7 +138,7 @@ def run_batch(
             failures.append(Failure(series, task.method, task.origin, outcome))
         else:
             results.append(outcome)
-    _relay(heard, len(prices.names), len({task.origin for task in tasks}))
+    _relay(heard, len(prices.names), len({task.origin for task in tasks}) if job.is_backtest else 1)
     if not results:
         raise failures[-1].error
     return results, failures
@@ -157,7 +157,7 @@ def _relay(heard: Iterable[tuple[Message, str, int]], series_count: int, origins
         if len(names) < series_count:
             others = f" and {len(names) - 1} more series" if len(names) > 1 else ""
             text = f"{series}{others}: {text}"
-        if origins > series_count:
+        if origins > 1:
             text += f" (Said at {len(times)} of {origins} origins; the figures are the first's.)"
         messages.send(Message(kind, text))
 

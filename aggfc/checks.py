@@ -53,17 +53,3 @@ def check_methods(settings: Settings, names: Iterable[str]) -> None:
             if need and method.serves < need:
                 able = ", ".join(name for name, other in METHODS.items() if other.serves >= need)
                 raise UsageError(f"{method.name} cannot serve {option}. These can: {able}.")
-
-
-def unused_options(settings: Settings) -> list[str]:
-    """Options that were set, but that none of the chosen methods looks at."""
-    methods, unused = set(settings.methods), []
-    if not methods & {"adj", "qtl", "clt"}:
-        unused += ["estimator", "decay", "penalty_rule", "folds"]
-    if "nar" not in methods:
-        unused.append("nar_decay")
-    if not any(METHODS[name].uses_weather for name in methods):
-        unused += ["weather", "holidays", "covariates"]
-    elif settings.covariates in ("none", "calendar"):
-        unused.append("weather")
-    return [flag(name) for name in unused if getattr(settings, name) != getattr(Settings, name)]

@@ -8,13 +8,12 @@ import time
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from aggfc.errors import DataError
 from aggfc.settings import Settings
-from aggfc.version import VERSION
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -28,8 +27,6 @@ on_progress: ContextVar[Callable[[int, int], None]] = ContextVar(
 BLAS_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 
 _SECONDS_WORTH_PROCESSES = 1.0
-_CONNECT_SECONDS = 5
-_WORKER_WAIT_SECONDS = 30
 _work: Any = None
 
 
@@ -143,77 +140,15 @@ def _run_in_worker(task: Any) -> Any:
 def _on_cluster(
     function: Callable[[Shared, Task], Result], shared: Shared, tasks: Sequence[Task], address: str
 ) -> Iterator[Result]:
-    from distributed import KilledWorker
+    from aggfc.cluster import connect
 
-    def submit(task: Task) -> Any:
-        return client.submit(_run_on_cluster, function, data, task, pure=False)
-
-    with _cluster_client(address) as client:
-        # The result of a task, unlike scattered data, is made again if its workers die.
-        data = client.submit(_unpack, _Parcel(shared), pure=False)
-        try:
-            for future in _in_order(submit, tasks, 8 * sum(client.nthreads().values())):
-                yield _await(future, client, address)
-        except KilledWorker as error:
-            raise DataError(f"a task keeps killing the workers of {address}: {error}") from None
+    with connect(address, _on_one_thread, (function, shared)) as cluster:
+        for future in _in_order(cluster.submit, tasks, 8 * cluster.threads):
+            yield cluster.result(future)
 
 
-@contextmanager
-def _cluster_client(address: str) -> Iterator[Any]:
-    from concurrent.futures import CancelledError
-
-    from distributed import Client
-
-    try:
-        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise DataError(
-            f"cannot reach a Dask scheduler at {address} ({error}). Start one with "
-            '"dask scheduler", or correct --cluster.'
-        ) from None
-    with client, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Sending large graph")
-        try:
-            _need_workers(client, address)
-            yield client
-        except (CancelledError, ConnectionError, TimeoutError, ImportError) as error:
-            raise DataError(
-                f"the cluster at {address} failed ({error}). Check that its scheduler is running, "
-                "and that it and every worker have this version of aggfc."
-            ) from None
-
-
-def _need_workers(client: Any, address: str) -> None:
-    try:
-        client.wait_for_workers(1, timeout=_WORKER_WAIT_SECONDS)
-    except TimeoutError:
-        raise DataError(
-            f'the scheduler at {address} has no workers. Start some with "dask worker {address}".'
-        ) from None
-
-
-def _await(future: Any, client: Any, address: str) -> Any:
-    while True:
-        try:
-            return future.result(timeout=_CONNECT_SECONDS)
-        except TimeoutError:
-            _need_workers(client, address)
-
-
-class _Parcel:
-    """Keeps Dask from searching the shared data for tasks, and carries the sender's version."""
-
-    def __init__(self, content: Any) -> None:
-        self.content, self.version = content, VERSION
-
-
-def _unpack(parcel: _Parcel) -> _Parcel:
-    return parcel
-
-
-def _run_on_cluster(function: Any, parcel: _Parcel, task: Any) -> Any:
-    if parcel.version != VERSION:
-        raise ImportError(f"a worker has aggfc {VERSION}, not {parcel.version}")
+def _on_one_thread(work: Any, task: Any) -> Any:
+    function, shared = work
     # Never undone: the worker's other threads may be in the middle of a task.
     one_thread()
-    return function(parcel.content, task)
+    return function(shared, task)

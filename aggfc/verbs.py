@@ -2,21 +2,19 @@
 
 from dataclasses import replace
 
-from aggfc import batch, clock, inputs
+from aggfc import advice, batch, clock, inputs
 from aggfc.batch import Failure, Job
-from aggfc.checks import check_methods, unused_options
+from aggfc.checks import check_methods
 from aggfc.dataset import Dataset
 from aggfc.errors import AggfcError, DataError
 from aggfc.forecast import Forecast
 from aggfc.inputs import Frames, Inputs
-from aggfc.messages import note, warn
-from aggfc.methods.registry import METHODS
+from aggfc.messages import warn
 from aggfc.model import Model, fit_options, joined_prices
 from aggfc.result import Result, describe_dataset
 from aggfc.settings import Settings
-from aggfc.spans import DAY, listed
+from aggfc.spans import listed
 from aggfc.tables import draws_table, instants, to_table
-from aggfc.windows.build import stretches
 
 
 def inspect(settings: Settings, frames: Frames) -> Result:
@@ -103,11 +101,7 @@ def _job(settings: Settings, frames: Frames) -> Job:
     prices = inputs.load_prices(settings, frames)
     inputs.check_age(prices, settings)
     data = inputs.load_inputs(settings, frames, prices)
-    if unused := unused_options(settings):
-        note(f"No effect on {listed(settings.methods)} as set up here: {listed(unused)}.")
-    local = settings.period or settings.hours or settings.by or settings.holidays
-    if local and prices.timeline.zone == "UTC" and prices.source.has_zone and not settings.tz:
-        note("Periods, hours and holidays follow UTC. For the market's own clock, add --tz.")
+    advice.on_settings(settings, prices)
     return Job(data, settings)
 
 
@@ -139,27 +133,11 @@ def _check_future_weather(future: Dataset | None, names: tuple[str, ...], origin
 def _interval_result(
     job: Job, forecasts: list[Forecast], failures: list[Failure], facts: dict[str, dict[str, str]]
 ) -> Result:
-    settings, prices, weather = job.settings, job.inputs.prices, job.inputs.weather
+    settings, prices = job.settings, job.inputs.prices
     table = to_table([each.rows for each in forecasts], prices.timeline.zone)
     origin = int(instants(table.origin).max())
-    reach = (instants(table.end) - instants(table.origin)).max() + DAY // 2
-    doubtful = [m for m in table.method.unique() if reach >= (METHODS[m].undercovers_from or 1e18)]
-    caveat = ""
-    if doubtful:
-        caveat = (
-            f"Known to cover too little this far ahead: {listed(doubtful)}. adaptive does better."
-        )
-        note(caveat)
-    if behind := table.series[instants(table.origin) <= origin - DAY].tolist():
-        warn(f"these end a day or more before the others, and start from there: {listed(behind)}.")
-    asked = stretches(
-        settings, prices.timeline.starting_at(prices.timeline.position(origin)), job.inputs.profile
-    )
-    answered = set(table.horizon)
-    if empty := [each.label for each in asked if each.label not in answered]:
-        note(f"Left out, as they hold none of the hours asked for: {listed(empty)}.")
-    if weather and weather.end > origin + DAY and not (settings.as_of or job.inputs.future_weather):
-        note("Weather after the origin is not used. If it is a forecast, add --future-weather.")
+    caveat = advice.on_methods(table)
+    advice.on_intervals(table, job.inputs, settings)
     draws = draws_table(forecasts, len(settings.level)) if settings.save_draws else None
     error = _lost(failures, prices)
     return Result(

@@ -45,6 +45,14 @@ def _process(shared, task):
     return shared + task, os.getpid()
 
 
+def _size(shared, task):
+    return len(shared), os.getpid()
+
+
+def _plugins(dask_worker):
+    return list(dask_worker.plugins)
+
+
 def _die(shared, task):
     os._exit(9)
 
@@ -83,6 +91,11 @@ def cluster(tmp_path):
 def test_a_cluster_gives_the_same_bytes_although_a_worker_dies(cli, files, cluster):
     client, workers = cluster
     address = client.scheduler.address
+    results = list(
+        parallel.run_tasks(_size, bytes(50_000_000), range(40), Settings(cluster=address))
+    )
+    assert set(results) == {(50_000_000, worker.pid) for worker in workers}
+    assert not any("aggfc" in name for names in client.run(_plugins).values() for name in names)
     simulate = [*SIMULATE, "--trials", "6"]
     assert printed(*simulate, "--cluster", address) == printed(*simulate)
 
@@ -100,7 +113,7 @@ def test_a_cluster_gives_the_same_bytes_although_a_worker_dies(cli, files, clust
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(cli, files, monkeypatch):
-    monkeypatch.setattr(parallel, "_CONNECT_SECONDS", 0.5)
+    monkeypatch.setattr("aggfc.cluster._CONNECT_SECONDS", 0.5)
     # Bound but not listening: the port is ours, and refuses every connection.
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))

@@ -35,7 +35,7 @@ def run_backtest(inputs: Inputs, settings: Settings) -> tuple[pd.DataFrame, list
         for column in range(len(inputs.prices.names))
         for method in settings.methods
     ]
-    job = Job(inputs, settings, skip_unfit_windows=True)
+    job = Job(inputs, settings, is_backtest=True)
     results, failures = run_batch(backtest_task, job, tasks)
     parts = [rows for rows, _ in results if rows]
     if not parts:
