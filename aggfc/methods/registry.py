@@ -40,7 +40,7 @@ METHODS = {
     for method in (
         Method("adaptive", Serves.JOINT_DRAWS, 208 * WEEK, history_per_horizon=0),
         Method("adj", Serves.JOINT_DRAWS, least_history=2 * DAY, undercovers_from=WEEK),
-        Method("qtl", Serves.ANY_WEIGHTS, YEAR, 2 * DAY, 2, undercovers_from=WEEK),
+        Method("qtl", Serves.ANY_WEIGHTS, YEAR, 2 * DAY, 2, undercovers_from=4 * WEEK),
         Method("clt", Serves.UNBROKEN, least_history=2 * DAY, undercovers_from=WEEK),
         Method("rbs", Serves.FROM_ORIGIN, uses_weather=False),
         Method("ets", Serves.JOINT_DRAWS, uses_weather=False, extra="rivals"),
