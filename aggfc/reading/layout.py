@@ -48,6 +48,10 @@ class Sheet:
     def time_cell(self, row: Row) -> str:
         return row.cells[self.anchor].strip() if self.anchor < len(row.cells) else ""
 
+    def labels(self, row: Row) -> list[str]:
+        """The filled cells, but for that of the time."""
+        return [c.strip() for i, c in enumerate(row.cells) if i != self.anchor and c.strip()]
+
     def is_data(self, row: Row) -> bool:
         below_header = row.line > (self.options.header_line or 0)
         return below_header and _STARTS_ROW.match(self.time_cell(row)) is not None
@@ -160,22 +164,26 @@ def _header(sheet: Sheet, above: list[Row], first: Row) -> Row | None:
     needed = sum(bool(cell.strip()) for cell in first.cells) // 2
     fitting = []
     for row in reversed(above[-50:]):
-        names = [c.strip() for i, c in enumerate(row.cells) if i != sheet.anchor and c.strip()]
+        names = sheet.labels(row)
         comment = row.cells[0].lstrip().startswith("#") and len(row.cells) != len(first.cells)
         data = all(NUMBER.fullmatch(n) for n in names) and any(re.search("[.,]", n) for n in names)
         rule = not re.search(r"[^-=_:+* ]", "".join(names))
         if len(names) >= max(needed - 1, 1) and not (comment or data or rule):
             fitting.append(row)
-    if len(fitting) > 1 and _is_unit_line(sheet, fitting[0]):
+    if len(fitting) > 1 and _is_unit_line(sheet, fitting[0], fitting[1]):
         return fitting[1]
     return fitting[0] if fitting else None
 
 
-def _is_unit_line(sheet: Sheet, row: Row) -> bool:
-    cells = [c.strip() for i, c in enumerate(row.cells) if i != sheet.anchor and c.strip()]
+def _is_unit_line(sheet: Sheet, row: Row, header: Row) -> bool:
+    cells, names = sheet.labels(row), sheet.labels(header)
     time = sheet.time_cell(row)
     if not (_TIME_UNIT.fullmatch(time) or units.is_unit(time)):
         return False
+    # No list holds every unit, but units repeat where names do not.
+    repeats = len(set(cells)) < len(cells) <= len(names) == len(set(names))
+    if repeats and not time and TIME_NAME.search(sheet.time_cell(header)):
+        return not _has_number(row)
     return 2 * sum(map(units.is_unit, cells)) >= max(len(cells), 1)
 
 
@@ -223,7 +231,7 @@ def assemble(
             raise _too_wide(sheet, Row(int(lines[filled[0]]), [""] * len(columns)), len(cells))
     columns = columns + [pa.nulls(len(lines), pa.string())] * (len(cells) - len(columns))
     below = [row for row in above if header and row.line > header.line]
-    unit_line = next((row.cells for row in below if _is_unit_line(sheet, row)), [])
+    unit_line = next((r.cells for r in below if header and _is_unit_line(sheet, r, header)), [])
     _check_interruption(sheet, [row for row in below if row.cells is not unit_line])
     word = "row" if sheet.name else "line"
     return Table(

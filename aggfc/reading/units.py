@@ -14,7 +14,8 @@ _SUFFIXES = {"mw": "MW", "mwh": "MWh", "kw": "kW", "kwh": "kWh", "gw": "GW", "gw
 _SUFFIXES |= {"c": "°C", "f": "°F", "k": "K", "pct": "%", "hpa": "hPa", "mm": "mm", "ms": "m/s"}
 _SUFFIXES |= {"okta": "okta", "wm2": "W/m²", "kmh": "km/h"}
 _UNIT = re.compile(
-    rf"{_MONEY}|[kmgt]?wh?|°.?|deg ?\w*|%|[hk]?pa|[mck]?m|m/s|km/h|[wj]/c?m.{{1,2}}|[cfks]|okta",
+    rf"{_MONEY}|[kmgt]?wh?|°.?|deg ?\w*|%|[hk]?pa|[mck]?m|m/s|km/h|[wj]/c?m.{{1,2}}|[cfks]|okta"
+    r"|ms|kmh|kph|mph|kn|kts?|knots|mbar|wm2|(?:m|w) ?(?:s|m)\^?-[12]|percent|[km]va",
     re.IGNORECASE,
 )
 

@@ -11,7 +11,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from aggfc.reading import ReadOptions, from_pandas
+from aggfc.reading import ReadOptions, from_pandas, read_weather
 from tests.reading.samples import BERLIN, assert_holds, german, read, save, series, text
 
 PRICES = series()
@@ -168,3 +168,17 @@ def test_pandas_objects(form):
 )
 def test_units(tmp_path, header, unit):
     assert read(save(tmp_path, text(PRICES, header))).units == (unit,)
+
+
+@pytest.mark.parametrize(
+    "units", [("ms", "ms"), ("Bft", "Bft"), ("knots", "mph"), ("m s-1", "W m-2"), ("°C", "Bft")]
+)
+def test_a_line_of_units_never_replaces_the_names(tmp_path, units):
+    content = text(PRICES, "time,north,south\n," + ",".join(units), "{t:%Y-%m-%d %H:%M},{v},{v}")
+    weather = read(save(tmp_path, content), reader=read_weather)
+    assert (weather.names, weather.units) == (("north", "south"), units)
+    assert_holds(weather, PRICES, "south")
+
+
+def test_a_line_of_metadata_never_replaces_the_names(tmp_path):
+    assert read(save(tmp_path, text(PRICES, "Time zone,UTC\n,price"))).names == ("price",)
