@@ -62,6 +62,7 @@ def run_filter(
     state[PARTS - 1] = means[~np.isnan(means)][0]
     covariance = np.eye(size)[:, :, None] * prior_variance
     errors, variances = np.empty((2, len(means), count))
+    # A view of the diagonal: adding to it changes the covariance.
     update, own_variances = np.empty_like(covariance), np.einsum("iic->ic", covariance)[:PARTS]
     for index, (length, factor) in enumerate(zip(lengths.tolist(), shock_factors, strict=True)):
         block = blocks[length]
