@@ -4,7 +4,6 @@ Keyword arguments are the command-line options with underscores: `as_of="2027-01
 `level=[80, 90]`, `config="weekly.toml"`. Data are paths, or pandas objects indexed by time.
 """
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -12,30 +11,23 @@ import pandas as pd
 from aggfc import messages, verbs
 from aggfc.checks import check_settings
 from aggfc.config import make_settings
-from aggfc.errors import UsageError
+from aggfc.inputs import Frames
 from aggfc.model import Model
 from aggfc.output import deliver
 from aggfc.output.model_file import load_model
 from aggfc.result import Result
+from aggfc.settings import Settings
 
 _DATA_OPTIONS = ("prices", "weather", "future_weather", "profile", "model")
 _IN_MEMORY = "(in memory)"
 
 
-def run(command: str, options: Mapping[str, Any], *, needs_output: bool = False) -> Result:
-    """Check the options, do the work, and write the files that they name."""
-    frames = {
-        name: options[name]
-        for name in _DATA_OPTIONS
-        if isinstance(options.get(name), pd.Series | pd.DataFrame | Model)
-    }
-    settings = make_settings(command, {**options, **dict.fromkeys(frames, _IN_MEMORY)})
-    if needs_output and not settings.output:
-        raise UsageError(f"{command} needs --output, as in: --output prices.model")
+def run(command: str, settings: Settings, frames: Frames) -> Result:
+    """Check the settings, do the work, and write the files that they name."""
     check_settings(settings, command)
     deliver.check_outputs(settings, command)
     if settings.model and "model" not in frames:
-        frames["model"] = load_model(settings.model)
+        frames = {**frames, "model": load_model(settings.model)}
     with messages.overhear() as said:
         result: Result = getattr(verbs, command)(settings, frames)
     deliver.write_outputs(result, [message.text for message in said if message.kind == "warning"])
@@ -43,7 +35,13 @@ def run(command: str, options: Mapping[str, Any], *, needs_output: bool = False)
 
 
 def _finished(command: str, **options: Any) -> Result:
-    result = run(command, options)
+    frames = {
+        name: options[name]
+        for name in _DATA_OPTIONS
+        if isinstance(options.get(name), pd.Series | pd.DataFrame | Model)
+    }
+    settings = make_settings(command, options | dict.fromkeys(frames, _IN_MEMORY))
+    result = run(command, settings, frames)
     if result.error:
         messages.warn(str(result.error))
         result.table.attrs["error"] = str(result.error)

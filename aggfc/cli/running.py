@@ -9,7 +9,7 @@ from typing import Any
 
 from aggfc import api, messages, parallel
 from aggfc.config import make_settings
-from aggfc.errors import AggfcError, DataError
+from aggfc.errors import AggfcError, DataError, UsageError
 from aggfc.messages import Message
 from aggfc.output.deliver import named_outputs
 from aggfc.output.formats import encode
@@ -24,6 +24,8 @@ def execute(command: str, options: dict[str, Any]) -> int:
     try:
         settings = make_settings(command, options)
         debug = settings.debug
+        if command == "fit" and not settings.output:
+            raise UsageError("fit needs --output, as in: --output prices.model")
 
         told: set[Message] = set()
 
@@ -33,7 +35,7 @@ def execute(command: str, options: dict[str, Any]) -> int:
                 _say(message.kind, message.text)
 
         with messages.listen(tell), _progress(not settings.quiet and sys.stderr.isatty()):
-            result = api.run(command, options, needs_output=command == "fit")
+            result = api.run(command, settings, {})
         _print(result)
         if result.error:
             raise result.error

@@ -1,5 +1,6 @@
 """The real program, as cron and make run it."""
 
+import io
 import os
 import signal
 import subprocess
@@ -125,3 +126,12 @@ def test_a_signal_leaves_no_file_and_no_worker(tmp_path, number, send):
 )
 def test_what_might_surprise_gets_a_note(cli, files, options, note):
     assert note in cli("interval", files.prices, *options.split()).stderr
+
+
+@linux_only
+def test_a_config_can_come_through_a_pipe(files):
+    command = [*PROGRAM, "interval", files.prices, "--format=csv", "--config=/dev/stdin"]
+    config = 'horizon = "2w"\nlevel = 50'
+    printed = subprocess.run(command, input=config, capture_output=True, text=True, check=True)
+    table = pd.read_csv(io.StringIO(printed.stdout))
+    assert table[["horizon", "level"]].to_numpy().tolist() == [["2w", 50]]
