@@ -53,6 +53,6 @@ def _unused_options(settings: Settings) -> list[str]:
         unused.append("nar_decay")
     if not any(METHODS[name].uses_weather for name in methods):
         unused += ["weather", "holidays", "covariates"]
-    elif settings.covariates in ("none", "calendar"):
+    elif not settings.wants_weather:
         unused.append("weather")
     return [flag(name) for name in unused if getattr(settings, name) != getattr(Settings, name)]

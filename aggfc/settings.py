@@ -212,6 +212,10 @@ class Settings:
     @property
     def methods(self) -> tuple[str, ...]:
         return self.method or ("adaptive",)
+
+    @property
+    def wants_weather(self) -> bool:
+        return self.covariates in ("summed", "all")
 # fmt: on
 
 
@@ -229,3 +233,7 @@ COMMAND_DEFAULTS: dict[str, dict[str, Any]] = {
 
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def default_of(name: str, command: str) -> Any:
+    return COMMAND_DEFAULTS.get(command, {}).get(name, getattr(Settings, name))

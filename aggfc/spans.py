@@ -1,7 +1,7 @@
 """Lengths of time such as `36h` or `4w`: read from options and written in messages."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from aggfc.errors import UsageError
@@ -46,11 +46,15 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
 
 
+def some(items: Sequence[str], most: int, joint: str = ", ") -> str:
+    """The first few items, and how many more there are."""
+    more = f" and {len(items) - most:,} more" if len(items) > most else ""
+    return joint.join(items[:most]) + more
+
+
 def listed(items: Iterable[str], most: int = 6) -> str:
-    """The first few of the distinct items, and how many more there are."""
-    distinct = list(dict.fromkeys(items))
-    more = f" and {len(distinct) - most} more" if len(distinct) > most else ""
-    return ", ".join(distinct[:most]) + more
+    """The same, with each item named once."""
+    return some(list(dict.fromkeys(items)), most)
 
 
 def in_words(seconds: float) -> str:

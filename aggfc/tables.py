@@ -12,6 +12,8 @@ INTERVAL_COLUMNS = [
 ]
 SCORE_COLUMNS = ["actual", "covered", "winkler"]
 TIME_COLUMNS = ["origin", "start", "end"]
+SIGNIFICANT = 0.05
+"""The p-value below which the verdict and the printed scores call a finding clear."""
 
 
 def to_table(parts: list[Columns], zone: str) -> pd.DataFrame:

@@ -6,6 +6,8 @@ import os
 import tempfile
 from pathlib import Path
 
+from aggfc.parallel import BLAS_VARIABLES
+
 GROUPS = ("estimators", "processes", "growth", "reading")
 
 
@@ -24,7 +26,7 @@ def main() -> None:
     ):
         parser.error("give prices and their weather together")
     # One thread for aggfc and for every peer. It must be set before numpy loads.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    for name in BLAS_VARIABLES:
         os.environ[name] = "1"
     import aggfc
     from benchmarks import data, estimators, growth, processes, reading

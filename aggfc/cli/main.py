@@ -10,6 +10,7 @@ from typing import Any
 import typer
 
 from aggfc.cli.options import given_options, signature, spread_forecasts
+from aggfc.parallel import BLAS_VARIABLES
 from aggfc.version import VERSION
 
 _HELP = {
@@ -85,7 +86,7 @@ def _stop(number: int, frame: FrameType | None) -> None:
 
 def main() -> None:
     # Set before numpy loads. The cores go to processes, and results stay the same everywhere.
-    for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+    for name in BLAS_VARIABLES:
         os.environ[name] = "1"
     signal.signal(signal.SIGTERM, _stop)
     for stream in (sys.stdout, sys.stderr):

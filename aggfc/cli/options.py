@@ -6,7 +6,7 @@ from typing import Any, get_origin
 import typer
 
 from aggfc.config import TYPES
-from aggfc.settings import COMMAND_DEFAULTS, OPTIONS, Settings, flag
+from aggfc.settings import OPTIONS, default_of, flag
 
 _NEGATED = "no_"
 _SHORT = {"output": ["-o"], "quiet": ["-q"]}
@@ -71,7 +71,7 @@ def _parameter(name: str, annotation: Any, declared: Any) -> Parameter:
 
 
 def default_in_words(name: str, command: str) -> str:
-    default = COMMAND_DEFAULTS.get(command, {}).get(name, getattr(Settings, name))
+    default = default_of(name, command)
     if not default:
         return ""
     items = default if isinstance(default, tuple) else (default,)

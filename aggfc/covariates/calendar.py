@@ -63,6 +63,14 @@ def is_holiday(wall: IntArray, country: str) -> BoolArray:
     return np.isin(wall // DAY, [day for year in years for day in holiday_days(country, int(year))])
 
 
+def slots_of(wall: IntArray, step: int, holidays: str | None = None) -> IntArray:
+    """The place of each step in the week. A public holiday takes Sunday's."""
+    seconds = clock.second_of_week(wall + step // 2)
+    if holidays:
+        seconds = np.where(is_holiday(wall, holidays), 6 * DAY + seconds % DAY, seconds)
+    return seconds // step
+
+
 @cache
 def holiday_days(country: str, year: int) -> list[int]:
     """A year's public holidays in `DE`, or in a region such as `DE-BY`, as days since 1970."""

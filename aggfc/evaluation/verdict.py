@@ -9,9 +9,7 @@ from aggfc.evaluation.significance import FEWEST_INDEPENDENT, Timing, diebold_ma
 from aggfc.evaluation.summary import ALL_AT_ONCE
 from aggfc.settings import Settings
 from aggfc.spans import counted, listed
-from aggfc.tables import instants, window_keys
-
-_SIGNIFICANT = 0.05
+from aggfc.tables import SIGNIFICANT, instants, window_keys
 
 
 def verdict(table: pd.DataFrame, summary: pd.DataFrame) -> list[str]:
@@ -36,7 +34,7 @@ def _labels(cells: pd.DataFrame) -> list[str]:
 def _coverage(method: str, cells: pd.DataFrame) -> list[str]:
     lines, several = [], cells.series.nunique() > 1
     for level, rows in cells.groupby("level"):
-        short = rows[rows.coverage_p < _SIGNIFICANT]
+        short = rows[rows.coverage_p < SIGNIFICANT]
         if len(short):
             places = [
                 f"{series + ' ' if several else ''}{label} ({coverage:.0f}%)"
@@ -79,7 +77,7 @@ def _ranking(table: pd.DataFrame) -> list[str]:
     p_value = diebold_mariano(difference, Timing(origins, origins, instants(ends)))
     if math.isnan(p_value):
         sure = "there are too few independent windows to rule out chance"
-    elif p_value < _SIGNIFICANT:
+    elif p_value < SIGNIFICANT:
         sure = f"that is unlikely to be chance (p = {p_value:.2g})"
     else:
         sure = f"that could be chance (p = {p_value:.2g})"

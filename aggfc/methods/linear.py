@@ -67,7 +67,7 @@ def fit_regression(history: History, settings: Settings) -> Regression:
     """Steps without a price are left out of the fit."""
     timeline, known = history.timeline, ~np.isnan(history.values)
     instants, response = timeline.instants(0, len(known))[known], history.values[known]
-    past = history.weather if settings.covariates in ("summed", "all") else None
+    past = history.weather if settings.wants_weather else None
     terms = Terms(timeline.zone)
     if settings.covariates != "none":
         weather = weather_terms(past, instants, summed=settings.covariates == "summed")

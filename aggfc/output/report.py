@@ -9,7 +9,7 @@ from string import Template
 from aggfc.output.plots import render
 from aggfc.output.views import View, chance, printable, quantity, rounder, views, window_labels
 from aggfc.result import Result
-from aggfc.settings import COMMAND_DEFAULTS, OPTIONS, Settings, flag
+from aggfc.settings import OPTIONS, default_of, flag
 from aggfc.spans import counted
 from aggfc.version import VERSION
 
@@ -53,7 +53,7 @@ def command_line(result: Result) -> str:
     settings, words = result.settings, ["aggfc", result.command]
     for name, option in OPTIONS.items():
         value = getattr(settings, name)
-        default = COMMAND_DEFAULTS.get(result.command, {}).get(name, getattr(Settings, name))
+        default = default_of(name, result.command)
         if name == "as_of" and result.command == "interval" and not settings.model:
             origins = result.table.origin.unique()
             value = value or (origins[0].isoformat() if len(origins) == 1 else None)

@@ -10,7 +10,7 @@ import pandas as pd
 
 from aggfc.result import Result
 from aggfc.spans import counted
-from aggfc.tables import window_keys
+from aggfc.tables import SIGNIFICANT, window_keys
 
 _PARTS = ("known", "level", "season", "weather")
 
@@ -132,7 +132,7 @@ def _backtest_views(result: Result) -> list[View]:
                 label,
                 f"{cell.level:g}",
                 f"{cell.windows}",
-                f"{cell.coverage:.0f}" + ("!" if cell.coverage_p < 0.05 else " "),
+                f"{cell.coverage:.0f}" + ("!" if cell.coverage_p < SIGNIFICANT else " "),
                 f"{cell.coverage_low:.0f}-{cell.coverage_high:.0f}",
                 *(
                     "" if math.isnan(n) else f"{n:.0f}"
@@ -142,7 +142,7 @@ def _backtest_views(result: Result) -> list[View]:
             ]
             for label, cell in zip(window_labels(cells), cells.itertuples(), strict=True)
         ]
-        flagged = "; ! is clearly too low" if (cells.coverage_p < 0.05).any() else ""
+        flagged = "; ! is clearly too low" if (cells.coverage_p < SIGNIFICANT).any() else ""
         subtitle = f"{method}, {span}{flagged}"
         made.append(
             View(quantity(result, cells), subtitle, [*header, "Width", "Winkler", "MAE"], rows)

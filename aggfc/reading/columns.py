@@ -11,8 +11,9 @@ from aggfc.reading import numbers, units
 from aggfc.reading.numbers import Numbers
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
-from aggfc.reading.table import Table, distinct, folded, listed, quoted, some
+from aggfc.reading.table import Table, distinct, folded, listed, quoted
 from aggfc.reading.times import Times
+from aggfc.spans import some
 
 STATION = (
     r"(weather.?)?(stations?|stn|site|location|city|place|ort|stadt)([ _]?(id|name|code|n[or]))?"

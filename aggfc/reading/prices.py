@@ -14,8 +14,8 @@ from aggfc.reading import columns, grid, sources, steps, suspect
 from aggfc.reading.merging import Merged, merge
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.pieces import Piece, price_pieces
-from aggfc.reading.table import Table, distinct, folded, listed, quoted, some
-from aggfc.spans import DAY, HOUR, counted, in_words
+from aggfc.reading.table import Table, distinct, folded, listed, quoted
+from aggfc.spans import DAY, HOUR, counted, in_words, some
 
 
 class Lengths(NamedTuple):

@@ -14,8 +14,9 @@ from aggfc.reading import columns, containers, frames, portals, text, workbook, 
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.pieces import Piece, Understood
 from aggfc.reading.stamps import DateOrderError
-from aggfc.reading.table import NoTableError, Table, column_names, is_text, listed, some
+from aggfc.reading.table import NoTableError, Table, column_names, is_text, listed
 from aggfc.reading.times import read_times
+from aggfc.spans import some
 
 
 def load(paths: Sequence[str], options: ReadOptions) -> list[Table]:

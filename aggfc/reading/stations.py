@@ -10,7 +10,8 @@ from aggfc import messages
 from aggfc.reading import zones
 from aggfc.reading.merging import agree
 from aggfc.reading.pieces import Piece
-from aggfc.reading.table import folded, some
+from aggfc.reading.table import folded
+from aggfc.spans import some
 
 _POSITION = re.compile(r"(\d+\.\d\d)([NS])(\d+\.\d\d)([EW])")
 _SAME_PLACE = 0.3

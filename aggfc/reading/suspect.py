@@ -8,8 +8,8 @@ from aggfc.dataset import Dataset
 from aggfc.reading import sources, steps
 from aggfc.reading.numbers import SENTINELS
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.table import listed, quoted, some
-from aggfc.spans import DAY, HOUR, WEEK, counted, in_words
+from aggfc.reading.table import listed, quoted
+from aggfc.spans import DAY, HOUR, WEEK, counted, in_words, some
 
 LONG_PRICE_GAP = DAY
 LONG_WEATHER_GAP = 2 * WEEK

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -12,6 +12,7 @@ import pyarrow as pa
 from aggfc import limits
 from aggfc.arrays import IntArray
 from aggfc.errors import DataError
+from aggfc.spans import some
 
 
 class NoTableError(DataError):
@@ -151,9 +152,3 @@ def quoted(text: str) -> str:
 
 def listed(names: Iterable[str], most: int = 25) -> str:
     return some([quoted(name) for name in names], most)
-
-
-def some(items: Sequence[str], most: int, joint: str = ", ") -> str:
-    """The first few items, and how many more there are."""
-    more = f" and {len(items) - most:,} more" if len(items) > most else ""
-    return joint.join(items[:most]) + more

@@ -43,7 +43,7 @@ class Windows:
 
 
 def stretches(settings: Settings, timeline: Timeline, profile: Dataset | None) -> list[Stretch]:
-    """The horizons and periods asked for, with ends on the nearest edges of steps."""
+    """The horizons and periods asked for. `weigh` moves their ends to the edges of steps."""
     origin, zone = timeline.start, timeline.zone
     if profile and not (settings.horizon or settings.period):
         return [Stretch("profile", "", max(origin, profile.timeline.start), profile.end)]

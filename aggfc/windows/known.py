@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aggfc import clock
 from aggfc.arrays import FloatArray, IntArray
+from aggfc.covariates.calendar import slots_of
 from aggfc.dataset import Dataset, Timeline
 from aggfc.errors import DataError
 from aggfc.messages import warn
@@ -62,7 +62,7 @@ def warn_of_unpriced_hours(prices: Dataset, windows: Windows) -> None:
 
 
 def _slots(timeline: Timeline, first: int, stop: int) -> IntArray:
-    return clock.second_of_week(timeline.wall(first, stop) + timeline.step // 2) // timeline.step
+    return slots_of(timeline.wall(first, stop), timeline.step)
 
 
 def _weekly_pattern(prices: Dataset) -> FloatArray:

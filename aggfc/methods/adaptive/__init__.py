@@ -7,14 +7,14 @@
 import numpy as np
 
 from aggfc.arrays import FloatArray, IntArray
-from aggfc.covariates.calendar import days_from
+from aggfc.covariates.calendar import days_from, slots_of
 from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import days as calendar
 from aggfc.methods.adaptive.breaks import recent_break, warn_of_steps
 from aggfc.methods.adaptive.forecast import AdaptiveFit
 from aggfc.methods.adaptive.level import Level, fit_level
 from aggfc.methods.adaptive.scale import Scale, to_scale
-from aggfc.methods.adaptive.shape import fit_shape, slots_of
+from aggfc.methods.adaptive.shape import fit_shape
 from aggfc.methods.adaptive.smoothing import moving_mean
 from aggfc.methods.adaptive.volatility import roughness, spikes
 from aggfc.methods.adaptive.weather import WeatherFit, fit_weather
@@ -40,7 +40,7 @@ def fit(history: History, settings: Settings, rng: np.random.Generator) -> Adapt
         strength = calendar.holiday_strength(rest, pull)
         rest -= strength * pull
     weather = WeatherFit(np.zeros(count), summary="none given")
-    if history.weather and settings.covariates in ("summed", "all"):
+    if history.weather and settings.wants_weather:
         weather = fit_weather(rest, history.weather, timeline.zone)
     past, dates = calendar.date_effects(rest - weather.past)
     rest -= weather.past + past

@@ -51,7 +51,7 @@ class Level:
 
     def expected(self, count: int) -> tuple[FloatArray, FloatArray]:
         """For the next days: the mean of the level, and of the yearly cycle."""
-        level, cycle = self._without_shocks(self.state, self.persistence, count)
+        level, cycle = self._without_shocks(count)
         return level @ self.weight, cycle @ self.weight
 
     def sample(
@@ -77,16 +77,13 @@ class Level:
             parts += shock * volatility[day] * rng.standard_normal((PARTS, paths), np.float32)
             departure[day] += parts.sum(axis=0)
         departure *= np.sqrt(self.freedom / rng.chisquare(self.freedom, paths))
-        forecast = np.add(*self._without_shocks(self.state, self.persistence, count))
+        forecast = np.add(*self._without_shocks(count))
         return np.repeat(forecast, shares, axis=1), departure
 
-    @staticmethod
-    def _without_shocks(
-        state: FloatArray, persistence: FloatArray, count: int
-    ) -> tuple[FloatArray, FloatArray]:
+    def _without_shocks(self, count: int) -> tuple[FloatArray, FloatArray]:
         days = np.arange(count)
-        level = (state[:PARTS] * persistence ** (days[:, None, None] + 1)).sum(axis=1)
-        return level, _cycle_terms(days) @ state[PARTS:]
+        level = (self.state[:PARTS] * self.persistence ** (days[:, None, None] + 1)).sum(axis=1)
+        return level, _cycle_terms(days) @ self.state[PARTS:]
 
     def drift(self, days: int) -> float:
         """The standard deviation by which the two slow parts move in so many days."""

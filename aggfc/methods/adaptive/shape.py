@@ -8,24 +8,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggfc import clock
 from aggfc.arrays import FloatArray, IntArray
-from aggfc.covariates.calendar import is_holiday
 from aggfc.methods.adaptive.smoothing import half_life_weights, moving_mean
-from aggfc.spans import DAY, WEEK
+from aggfc.spans import WEEK
 
 _WEEKS_KEPT = 156
 _RECENT_HALF_LIFE = 4
 _REPLAY_HALF_LIFE = 26
 _FEWEST_REPLAYS = 8
-
-
-def slots_of(wall: IntArray, step: int, holidays: str | None) -> IntArray:
-    """The place of each step in the week. A public holiday takes Sunday's."""
-    seconds = clock.second_of_week(wall + step // 2)
-    if holidays:
-        seconds = np.where(is_holiday(wall, holidays), 6 * DAY + seconds % DAY, seconds)
-    return seconds // step
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,7 @@ def choose_inputs(
     terms = Terms(history.timeline.zone)
     if settings.covariates != "none":
         terms = replace(terms, weekend=True, holidays=settings.holidays)
-    if settings.covariates not in ("none", "calendar"):
+    if settings.wants_weather:
         terms = replace(terms, weather=weather_terms(history.weather, instants, summed=True))
     prices = int(adjusted.scored.sum())
     if terms.weather and prices < _PRICES_PER_COVARIATE * len(terms.names):

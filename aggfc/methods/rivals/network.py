@@ -7,6 +7,7 @@ import numpy as np
 from scipy.linalg import solve_toeplitz
 
 from aggfc.arrays import FloatArray
+from aggfc.methods.residuals import lagged_products
 
 NETWORKS = 20
 _ITERATIONS = 100
@@ -45,7 +46,7 @@ def choose_lags(values: FloatArray) -> int:
     """
     count, centred = len(values), values - values.mean()
     most = max(min(int(10 * np.log10(count)), count // 4), 1)
-    products = np.array([centred[lag:] @ centred[: count - lag] for lag in range(most + 1)])
+    products = lagged_products(centred, most)
     if products[0] == 0:
         return 1
     orders = np.arange(1, most + 1)
