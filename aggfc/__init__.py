@@ -7,15 +7,15 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from aggfc.core.messages import AggfcWarning
 from aggfc.errors import AggfcError, DataError, StaleDataError, UsageError
-from aggfc.messages import AggfcWarning
 from aggfc.version import VERSION as __version__
 
 if TYPE_CHECKING:
     from aggfc.api import backtest, fit, inspect, interval, simulate
     from aggfc.evaluation.summary import summarise
-    from aggfc.model import Model
-    from aggfc.output.model_file import load_model, save_model
+    from aggfc.pipeline.model import Model
+    from aggfc.storage.model_file import load_model, save_model
 
 __all__ = [
     "AggfcError",
@@ -36,9 +36,9 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Model": "model",
-    "load_model": "output.model_file",
-    "save_model": "output.model_file",
+    "Model": "pipeline.model",
+    "load_model": "storage.model_file",
+    "save_model": "storage.model_file",
     "summarise": "evaluation.summary",
 }
 

@@ -8,15 +8,16 @@ from typing import Any
 
 import pandas as pd
 
-from aggfc import messages, verbs
-from aggfc.checks import check_settings
-from aggfc.config import make_settings
-from aggfc.inputs import Frames
-from aggfc.model import Model
+from aggfc import verbs
+from aggfc.core import messages
 from aggfc.output import deliver
-from aggfc.output.model_file import load_model
-from aggfc.result import Result
-from aggfc.settings import Settings
+from aggfc.pipeline.checks import check_settings
+from aggfc.pipeline.inputs import Frames
+from aggfc.pipeline.model import Model
+from aggfc.pipeline.result import Result
+from aggfc.settings.config import make_settings
+from aggfc.settings.options import Settings
+from aggfc.storage.model_file import load_model
 
 _DATA_OPTIONS = ("prices", "weather", "future_weather", "profile", "model")
 _IN_MEMORY = "(in memory)"

@@ -2,19 +2,20 @@
 
 from dataclasses import replace
 
-from aggfc import advice, batch, clock, inputs
-from aggfc.batch import Failure, Job
-from aggfc.checks import check_methods
-from aggfc.dataset import Dataset
+from aggfc.core import clock
+from aggfc.core.dataset import Dataset
+from aggfc.core.messages import warn
+from aggfc.core.spans import listed
 from aggfc.errors import AggfcError, DataError
-from aggfc.forecast import Forecast
-from aggfc.inputs import Frames, Inputs
-from aggfc.messages import warn
-from aggfc.model import Model, fit_options, joined_prices
-from aggfc.result import Result, describe_dataset
-from aggfc.settings import Settings
-from aggfc.spans import listed
-from aggfc.tables import draws_table, instants, to_table
+from aggfc.pipeline import advice, batch, inputs
+from aggfc.pipeline.batch import Failure, Job
+from aggfc.pipeline.checks import check_methods
+from aggfc.pipeline.forecast import Forecast
+from aggfc.pipeline.inputs import Frames, Inputs
+from aggfc.pipeline.model import Model, fit_options, joined_prices
+from aggfc.pipeline.result import Result, describe_dataset
+from aggfc.pipeline.tables import draws_table, instants, to_table
+from aggfc.settings.options import Settings
 
 
 def inspect(settings: Settings, frames: Frames) -> Result:

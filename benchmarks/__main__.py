@@ -6,7 +6,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from aggfc.parallel import BLAS_VARIABLES
+from aggfc.workers.parallel import BLAS_VARIABLES
 
 GROUPS = ("estimators", "processes", "growth", "reading")
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from aggfc import messages
+from aggfc.core import messages
 from aggfc.reading import ReadOptions, read_prices, read_weather
 from aggfc.simulation.weather import persistent, station_weather
 

@@ -13,13 +13,13 @@ from sklearn.linear_model import LassoCV
 from sklearn.model_selection import KFold
 
 import aggfc
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
 from aggfc.covariates.calendar import weekend_terms, weekly_terms
-from aggfc.methods.bootstrap import block_length, bootstrap_means
+from aggfc.methods.paper.bootstrap import block_length, bootstrap_means
 from aggfc.regression.design import Design
 from aggfc.regression.lad import fit_lad
 from aggfc.regression.lasso import cross_validate
-from aggfc.settings import Settings
+from aggfc.settings.options import Settings
 from aggfc.simulation.noise import draw_errors
 from aggfc.simulation.scenario import make_scenario
 from benchmarks.data import Files

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from aggfc.cli.options import default_in_words
-from aggfc.settings import COMMANDS, OPTIONS, flag
+from aggfc.settings.options import COMMANDS, OPTIONS, flag
 
 PAGE = Path(__file__).parents[1] / "docs" / "options.md"
 INTRODUCTION = """# Options

@@ -5,10 +5,10 @@ import argparse
 import numpy as np
 from scipy.linalg import cholesky, toeplitz
 
-from aggfc.arrays import BoolArray, FloatArray
-from aggfc.methods.rbs.multipliers import LEVELS, multipliers_around
-from aggfc.methods.rbs.predictive import CANDIDATES, PRIOR, Predictive, t_length
-from aggfc.methods.rbs.spectra import COSINES, covariances
+from aggfc.core.arrays import BoolArray, FloatArray
+from aggfc.methods.rivals.rbs.multipliers import LEVELS, multipliers_around
+from aggfc.methods.rivals.rbs.predictive import CANDIDATES, PRIOR, Predictive, t_length
+from aggfc.methods.rivals.rbs.spectra import COSINES, covariances
 
 MEMORIES = (-0.4, -0.2, 0.0, 0.2, 0.4, 0.6, 0.8, 1.0)
 

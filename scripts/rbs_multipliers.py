@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from aggfc.methods.rbs import multipliers
+from aggfc.methods.rivals.rbs import multipliers
 
 RATIOS = 2.0 ** np.concatenate([np.arange(-17, -6), np.arange(-6, 1.1, 0.5)])
 

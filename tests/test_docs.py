@@ -13,7 +13,7 @@ import pytest
 import typer
 
 from aggfc.cli.main import make_app
-from aggfc.settings import COMMANDS
+from aggfc.settings.options import COMMANDS
 from scripts import make_sample_data, options_page
 from tests.support import ROOT
 

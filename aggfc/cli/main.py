@@ -10,8 +10,8 @@ from typing import Any
 import typer
 
 from aggfc.cli.options import given_options, signature, spread_forecasts
-from aggfc.parallel import BLAS_VARIABLES
 from aggfc.version import VERSION
+from aggfc.workers.parallel import BLAS_VARIABLES
 
 _HELP = {
     "inspect": (

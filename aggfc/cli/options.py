@@ -5,8 +5,8 @@ from typing import Any, get_origin
 
 import typer
 
-from aggfc.config import TYPES
-from aggfc.settings import OPTIONS, default_of, flag
+from aggfc.settings.config import TYPES
+from aggfc.settings.options import OPTIONS, default_of, flag
 
 _NEGATED = "no_"
 _SHORT = {"output": ["-o"], "quiet": ["-q"]}

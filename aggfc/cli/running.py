@@ -7,14 +7,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from aggfc import api, messages, parallel
-from aggfc.config import make_settings
+from aggfc import api
+from aggfc.core import messages
+from aggfc.core.messages import Message
 from aggfc.errors import AggfcError, DataError, UsageError
-from aggfc.messages import Message
 from aggfc.output.deliver import named_outputs
 from aggfc.output.formats import encode
 from aggfc.output.views import printable
-from aggfc.result import Result
+from aggfc.pipeline.result import Result
+from aggfc.settings.config import make_settings
+from aggfc.workers import parallel
 
 _INTERRUPTED, _PIPE_CLOSED = 130, 141
 

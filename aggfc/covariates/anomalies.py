@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggfc.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core.dataset import Dataset
+from aggfc.core.spans import DAY
 from aggfc.covariates.calendar import days_from, yearly_terms
 from aggfc.covariates.weather import group_means, plausible_range
-from aggfc.dataset import Dataset
-from aggfc.spans import DAY
 
 SEASONAL_FROM = 350
 """Days of data from which a yearly cycle is estimated."""

@@ -4,10 +4,10 @@ from functools import cache
 
 import numpy as np
 
-from aggfc import clock
-from aggfc.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core import clock
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core.spans import DAY, HOUR, WEEK
 from aggfc.errors import UsageError
-from aggfc.spans import DAY, HOUR, WEEK
 
 WEEKEND_NAMES = ("Saturday", "Sunday")
 DAYS_PER_YEAR = 365.25

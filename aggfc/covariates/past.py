@@ -4,10 +4,10 @@ from functools import cached_property
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Dataset
 from aggfc.covariates.anomalies import Normals, past_anomalies
 from aggfc.covariates.weather import plausible_range, yearly_means
-from aggfc.dataset import Dataset
 
 
 class PastWeather:

@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aggfc import clock
-from aggfc.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core import clock
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core.dataset import Dataset
+from aggfc.core.messages import note, warn
+from aggfc.core.spans import DAY, YEAR, in_words, listed
 from aggfc.covariates import calendar
 from aggfc.covariates.past import PastWeather
 from aggfc.covariates.weather import check_known, in_order, slot_of_year, values_at, variable_of
-from aggfc.dataset import Dataset
-from aggfc.messages import note, warn
-from aggfc.spans import DAY, YEAR, in_words, listed
 
 _LARGEST_WHOLE_MATRIX = 30_000_000
 

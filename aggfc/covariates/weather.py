@@ -6,12 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from aggfc import clock
-from aggfc.arrays import BoolArray, FloatArray, IntArray
-from aggfc.dataset import Dataset, Timeline
+from aggfc.core import clock
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core.dataset import Dataset, Timeline
+from aggfc.core.messages import warn
+from aggfc.core.spans import DAY, listed
 from aggfc.errors import DataError
-from aggfc.messages import warn
-from aggfc.spans import DAY, listed
 
 _LEAP_DAY = 59
 _UNITS = ("c", "f", "k", "ms", "kmh", "mm", "pct", "hpa", "deg")

@@ -3,16 +3,16 @@
 import numpy as np
 import pandas as pd
 
-from aggfc import clock, limits
-from aggfc.batch import Failure, Job, Task, interval_task, run_batch
+from aggfc.core import clock, limits
+from aggfc.core.messages import note, warn
+from aggfc.core.spans import DAY, WEEK, counted, in_words, parse_span
 from aggfc.errors import DataError, UsageError
 from aggfc.evaluation.scores import outcomes, scored
-from aggfc.forecast import Columns, needed_history
-from aggfc.inputs import Inputs
-from aggfc.messages import note, warn
-from aggfc.settings import Settings, flag
-from aggfc.spans import DAY, WEEK, counted, in_words, parse_span
-from aggfc.tables import to_table
+from aggfc.pipeline.batch import Failure, Job, Task, interval_task, run_batch
+from aggfc.pipeline.forecast import Columns, needed_history
+from aggfc.pipeline.inputs import Inputs
+from aggfc.pipeline.tables import to_table
+from aggfc.settings.options import Settings, flag
 from aggfc.windows.build import stretches
 
 

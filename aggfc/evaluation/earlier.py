@@ -7,13 +7,13 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from aggfc.core.messages import note, warn
+from aggfc.core.spans import counted
 from aggfc.errors import DataError
 from aggfc.evaluation.scores import outcomes, scored
-from aggfc.forecast import Columns
-from aggfc.inputs import Inputs
-from aggfc.messages import note, warn
-from aggfc.spans import counted
-from aggfc.tables import (
+from aggfc.pipeline.forecast import Columns
+from aggfc.pipeline.inputs import Inputs
+from aggfc.pipeline.tables import (
     INTERVAL_COLUMNS,
     SCORE_COLUMNS,
     TIME_COLUMNS,

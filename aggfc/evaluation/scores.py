@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
-from aggfc.dataset import Dataset
-from aggfc.forecast import Columns
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Dataset
+from aggfc.pipeline.forecast import Columns
 from aggfc.windows.build import Windows
 from aggfc.windows.known import values_between, weighted_sums
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import betainc, betaincinv, ndtri, owens_t, stdtr
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
 
 FEWEST_INDEPENDENT = 8
 """With fewer independent windows than this, no test is made."""

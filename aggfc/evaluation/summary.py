@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from aggfc.batch import Failure
+from aggfc.core.spans import listed
 from aggfc.errors import DataError
 from aggfc.evaluation.significance import (
     Timing,
@@ -16,8 +16,14 @@ from aggfc.evaluation.significance import (
     diebold_mariano,
     independent_windows,
 )
-from aggfc.spans import listed
-from aggfc.tables import INTERVAL_COLUMNS, SCORE_COLUMNS, TIME_COLUMNS, instants, window_keys
+from aggfc.pipeline.batch import Failure
+from aggfc.pipeline.tables import (
+    INTERVAL_COLUMNS,
+    SCORE_COLUMNS,
+    TIME_COLUMNS,
+    instants,
+    window_keys,
+)
 
 ALL_AT_ONCE = "all at once"
 _MEASURES = ["point", "lower", "upper", "actual", "covered", "winkler"]

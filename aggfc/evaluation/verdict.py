@@ -5,11 +5,11 @@ import math
 import numpy as np
 import pandas as pd
 
+from aggfc.core.spans import counted, listed
 from aggfc.evaluation.significance import FEWEST_INDEPENDENT, Timing, diebold_mariano
 from aggfc.evaluation.summary import ALL_AT_ONCE
-from aggfc.settings import Settings
-from aggfc.spans import counted, listed
-from aggfc.tables import SIGNIFICANT, instants, window_keys
+from aggfc.pipeline.tables import SIGNIFICANT, instants, window_keys
+from aggfc.settings.options import Settings
 
 
 def verdict(table: pd.DataFrame, summary: pd.DataFrame) -> list[str]:

@@ -9,9 +9,9 @@ from typing import Protocol
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Dataset, Timeline
 from aggfc.covariates.past import PastWeather
-from aggfc.dataset import Dataset, Timeline
 
 
 @dataclass(frozen=True)

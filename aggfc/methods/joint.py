@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
 
 
 def simultaneous_quantiles(draws: FloatArray, probabilities: FloatArray) -> FloatArray:

@@ -5,8 +5,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
 
+from aggfc.core.spans import DAY, WEEK, YEAR
 from aggfc.errors import UsageError
-from aggfc.spans import DAY, WEEK, YEAR
 
 
 class Serves(IntEnum):
@@ -19,7 +19,8 @@ class Serves(IntEnum):
 
 
 class Method(NamedTuple):
-    name: str
+    path: str
+    """Of its module, within `aggfc.methods`. The last part is the method's name."""
     serves: Serves
     default_history: int = YEAR
     least_history: int = 2 * WEEK
@@ -31,22 +32,26 @@ class Method(NamedTuple):
     """The horizon from which backtests on real prices show it to cover too little."""
 
     @property
+    def name(self) -> str:
+        return self.path.rpartition(".")[2]
+
+    @property
     def module(self) -> ModuleType:
-        return import_module(f"aggfc.methods.{self.name}")
+        return import_module(f"aggfc.methods.{self.path}")
 
 
 METHODS = {
     method.name: method
     for method in (
         Method("adaptive", Serves.JOINT_DRAWS, 208 * WEEK, history_per_horizon=0),
-        Method("adj", Serves.JOINT_DRAWS, least_history=2 * DAY, undercovers_from=WEEK),
-        Method("qtl", Serves.ANY_WEIGHTS, YEAR, 2 * DAY, 2, undercovers_from=4 * WEEK),
-        Method("clt", Serves.UNBROKEN, least_history=2 * DAY, undercovers_from=WEEK),
-        Method("rbs", Serves.FROM_ORIGIN, uses_weather=False),
-        Method("ets", Serves.JOINT_DRAWS, uses_weather=False, extra="rivals"),
-        Method("nar", Serves.JOINT_DRAWS, extra="rivals", undercovers_from=WEEK),
-        Method("arx", Serves.JOINT_DRAWS, extra="rivals", undercovers_from=WEEK),
-        Method("naive", Serves.UNBROKEN, 3 * YEAR, 8 * WEEK, 2, uses_weather=False),
+        Method("paper.adj", Serves.JOINT_DRAWS, least_history=2 * DAY, undercovers_from=WEEK),
+        Method("paper.qtl", Serves.ANY_WEIGHTS, YEAR, 2 * DAY, 2, undercovers_from=4 * WEEK),
+        Method("paper.clt", Serves.UNBROKEN, least_history=2 * DAY, undercovers_from=WEEK),
+        Method("rivals.rbs", Serves.FROM_ORIGIN, uses_weather=False),
+        Method("rivals.ets", Serves.JOINT_DRAWS, uses_weather=False, extra="rivals"),
+        Method("rivals.nar", Serves.JOINT_DRAWS, extra="rivals", undercovers_from=WEEK),
+        Method("rivals.arx", Serves.JOINT_DRAWS, extra="rivals", undercovers_from=WEEK),
+        Method("rivals.naive", Serves.UNBROKEN, 3 * YEAR, 8 * WEEK, 2, uses_weather=False),
     )
 }
 

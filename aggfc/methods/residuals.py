@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
-from aggfc.spans import DAY, WEEK, in_words
+from aggfc.core.arrays import FloatArray
+from aggfc.core.spans import DAY, WEEK, in_words
 
 
 def lagged_products(values: FloatArray, lags: int) -> FloatArray:

@@ -4,13 +4,13 @@ import os
 import re
 from pathlib import Path
 
-from aggfc import clock
+from aggfc.core import clock
 from aggfc.errors import DataError, UsageError
-from aggfc.output.files import write_all
 from aggfc.output.formats import TABLE_SUFFIXES, encode
-from aggfc.output.model_file import encode_model
-from aggfc.result import Result
-from aggfc.settings import Settings, flag
+from aggfc.pipeline.result import Result
+from aggfc.settings.options import Settings, flag
+from aggfc.storage.files import write_all
+from aggfc.storage.model_file import encode_model
 
 _SUFFIXES = {
     "output": TABLE_SUFFIXES,

@@ -12,10 +12,10 @@ from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import ScaledTranslation
 
-from aggfc import clock
+from aggfc.core import clock
+from aggfc.core.spans import HOUR
 from aggfc.output.views import quantity, rounder, window_labels
-from aggfc.result import Result
-from aggfc.spans import HOUR
+from aggfc.pipeline.result import Result
 from aggfc.windows.hours import weekly_mask
 
 _INK, _MUTED, _FAINT, _BLUE, _RED = "#1d2733", "#55606b", "#b9c1ca", "#1f6fb2", "#d1402f"

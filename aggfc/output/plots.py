@@ -9,10 +9,10 @@ from typing import Any
 
 import pandas as pd
 
-from aggfc.messages import note
+from aggfc.core.messages import note
 from aggfc.output.views import printable
-from aggfc.result import Result
-from aggfc.tables import window_keys
+from aggfc.pipeline.result import Result
+from aggfc.pipeline.tables import window_keys
 
 # Without a home folder matplotlib falls back on a temporary one, and would say so under --quiet.
 logging.getLogger("matplotlib").setLevel(logging.ERROR)

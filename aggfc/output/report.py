@@ -6,11 +6,11 @@ from base64 import b64encode
 from importlib.resources import files
 from string import Template
 
+from aggfc.core.spans import counted
 from aggfc.output.plots import render
 from aggfc.output.views import View, chance, printable, quantity, rounder, views, window_labels
-from aggfc.result import Result
-from aggfc.settings import OPTIONS, default_of, flag
-from aggfc.spans import counted
+from aggfc.pipeline.result import Result
+from aggfc.settings.options import OPTIONS, default_of, flag
 from aggfc.version import VERSION
 
 _MOST_FINDINGS = 6

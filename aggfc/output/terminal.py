@@ -7,7 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from aggfc.output.views import View, printable, views
-from aggfc.result import Result
+from aggfc.pipeline.result import Result
 
 _NARROWEST_BAR, _WIDEST_BAR = 8, 40
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from aggfc.result import Result
-from aggfc.spans import counted
-from aggfc.tables import SIGNIFICANT, window_keys
+from aggfc.core.spans import counted
+from aggfc.pipeline.result import Result
+from aggfc.pipeline.tables import SIGNIFICANT, window_keys
 
 _PARTS = ("known", "level", "season", "weather")
 

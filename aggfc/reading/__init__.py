@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from aggfc.dataset import Dataset
+from aggfc.core.dataset import Dataset
 from aggfc.reading import columns, frames, portals, sources
 from aggfc.reading import prices as _prices
 from aggfc.reading import weather as _weather

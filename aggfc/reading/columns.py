@@ -5,7 +5,8 @@ import re
 import numpy as np
 import pyarrow as pa
 
-from aggfc.arrays import IntArray
+from aggfc.core.arrays import IntArray
+from aggfc.core.spans import some
 from aggfc.errors import DataError
 from aggfc.reading import numbers, units
 from aggfc.reading.numbers import Numbers
@@ -13,7 +14,6 @@ from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, distinct, folded, listed, quoted
 from aggfc.reading.times import Times
-from aggfc.spans import some
 
 STATION = (
     r"(weather.?)?(stations?|stn|site|location|city|place|ort|stadt)([ _]?(id|name|code|n[or]))?"

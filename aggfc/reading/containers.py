@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from aggfc import limits
+from aggfc.core import limits
 from aggfc.errors import DataError, UsageError
 
 PARQUET = b"PAR1"

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc import limits
-from aggfc.arrays import IntArray
+from aggfc.core import limits
+from aggfc.core.arrays import IntArray
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EPOCH = date(1970, 1, 1).toordinal()

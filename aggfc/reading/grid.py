@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from aggfc import clock, limits
-from aggfc.arrays import FloatArray
-from aggfc.dataset import Timeline
+from aggfc.core import clock, limits
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Timeline
+from aggfc.core.spans import DAY, in_words
 from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
-from aggfc.spans import DAY, in_words
 
 
 def check_step(title: str, step: int, options: ReadOptions) -> None:

@@ -10,14 +10,14 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from aggfc import messages
-from aggfc.arrays import IntArray
+from aggfc.core import messages
+from aggfc.core.arrays import IntArray
+from aggfc.core.spans import counted
 from aggfc.errors import DataError
 from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import NUMBER, STARTS_ROW, TIME_NAME, time_kind
 from aggfc.reading.table import NoTableError, Table, check_size, column_names, quoted
-from aggfc.spans import counted
 
 LONGEST_FOOTER = 30
 _STARTS_ROW = re.compile(STARTS_ROW)

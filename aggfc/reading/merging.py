@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc import clock, limits
-from aggfc.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core import clock, limits
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core.spans import YEAR, in_words
 from aggfc.errors import DataError
 from aggfc.reading import columns
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import NUMBER
 from aggfc.reading.pieces import Piece
 from aggfc.reading.table import distinct, folded, quoted
-from aggfc.spans import YEAR, in_words
 
 
 class Merged(NamedTuple):

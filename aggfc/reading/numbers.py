@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table, is_text, quoted

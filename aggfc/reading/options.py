@@ -3,11 +3,11 @@
 import re
 from dataclasses import dataclass, replace
 
-from aggfc import limits
-from aggfc.clock import get_zone
+from aggfc.core import limits
+from aggfc.core.clock import get_zone
+from aggfc.core.spans import DAY, parse_span
 from aggfc.errors import UsageError
 from aggfc.reading.portals import PORTALS
-from aggfc.spans import DAY, parse_span
 
 
 @dataclass(frozen=True)

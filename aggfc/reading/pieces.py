@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from aggfc import messages
-from aggfc.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core import messages
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core.spans import counted
 from aggfc.errors import DataError
 from aggfc.reading import columns, numbers, placing, units, zones
 from aggfc.reading.numbers import Numbers
@@ -15,7 +16,6 @@ from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, distinct, is_text, listed, quoted
 from aggfc.reading.times import Times
-from aggfc.spans import counted
 
 _VARIABLE = r"variable|parameter|element|quantity|measure(ment)?|metric"
 

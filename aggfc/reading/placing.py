@@ -3,14 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from aggfc import clock, messages
-from aggfc.arrays import BoolArray, IntArray
+from aggfc.core import clock, messages
+from aggfc.core.arrays import BoolArray, IntArray
+from aggfc.core.spans import DAY, HOUR, WEEK, counted
 from aggfc.errors import DataError
 from aggfc.reading import steps, zones
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table
 from aggfc.reading.times import Times
-from aggfc.spans import DAY, HOUR, WEEK, counted
 
 NOWHERE = np.iinfo(np.int64).min
 """The instant of a time that the clock skips."""

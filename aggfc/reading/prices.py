@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc import clock, messages
-from aggfc.arrays import FloatArray, IntArray
-from aggfc.dataset import Dataset, Timeline
+from aggfc.core import clock, messages
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.dataset import Dataset, Timeline
+from aggfc.core.spans import DAY, HOUR, counted, in_words, some
 from aggfc.errors import DataError
 from aggfc.reading import columns, grid, sources, steps, suspect
 from aggfc.reading.merging import Merged, merge
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.pieces import Piece, price_pieces
 from aggfc.reading.table import Table, distinct, folded, listed, quoted
-from aggfc.spans import DAY, HOUR, counted, in_words, some
 
 
 class Lengths(NamedTuple):

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
-from aggfc import limits, messages
-from aggfc.dataset import Source
+from aggfc.core import limits, messages
+from aggfc.core.dataset import Source
+from aggfc.core.spans import some
 from aggfc.errors import DataError
 from aggfc.reading import columns, containers, frames, portals, text, workbook, zones
 from aggfc.reading.options import ReadOptions
@@ -16,7 +17,6 @@ from aggfc.reading.pieces import Piece, Understood
 from aggfc.reading.stamps import DateOrderError
 from aggfc.reading.table import NoTableError, Table, column_names, is_text, listed
 from aggfc.reading.times import read_times
-from aggfc.spans import some
 
 
 def load(paths: Sequence[str], options: ReadOptions) -> list[Table]:

@@ -6,12 +6,12 @@ from pathlib import PurePath
 
 import numpy as np
 
-from aggfc import messages
+from aggfc.core import messages
+from aggfc.core.spans import some
 from aggfc.reading import zones
 from aggfc.reading.merging import agree
 from aggfc.reading.pieces import Piece
 from aggfc.reading.table import folded
-from aggfc.spans import some
 
 _POSITION = re.compile(r"(\d+\.\d\d)([NS])(\d+\.\d\d)([EW])")
 _SAME_PLACE = 0.3

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aggfc import clock
-from aggfc.arrays import BoolArray, IntArray
+from aggfc.core import clock
+from aggfc.core.arrays import BoolArray, IntArray
+from aggfc.core.spans import DAY, HOUR
 from aggfc.reading import zones
-from aggfc.spans import DAY, HOUR
 
 LONG_RUN = 20
 """So many equal spacings in a row show a coarser step rather than gaps."""

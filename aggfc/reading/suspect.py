@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from aggfc import clock, messages
-from aggfc.arrays import FloatArray, IntArray
-from aggfc.dataset import Dataset
+from aggfc.core import clock, messages
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.dataset import Dataset
+from aggfc.core.spans import DAY, HOUR, WEEK, counted, in_words, some
 from aggfc.reading import sources, steps
 from aggfc.reading.numbers import SENTINELS
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import listed, quoted
-from aggfc.spans import DAY, HOUR, WEEK, counted, in_words, some
 
 LONG_PRICE_GAP = DAY
 LONG_WEATHER_GAP = 2 * WEEK

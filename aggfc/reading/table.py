@@ -9,10 +9,10 @@ from functools import lru_cache
 import numpy as np
 import pyarrow as pa
 
-from aggfc import limits
-from aggfc.arrays import IntArray
+from aggfc.core import limits
+from aggfc.core.arrays import IntArray
+from aggfc.core.spans import some
 from aggfc.errors import DataError
-from aggfc.spans import some
 
 
 class NoTableError(DataError):

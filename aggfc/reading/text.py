@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from aggfc import limits
+from aggfc.core import limits
 from aggfc.errors import DataError
 from aggfc.reading import layout
 from aggfc.reading.layout import Row, Sheet

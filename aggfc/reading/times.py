@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from aggfc.arrays import IntArray
+from aggfc.core.arrays import IntArray
+from aggfc.core.spans import DAY, HOUR
 from aggfc.errors import DataError
 from aggfc.reading import hours, zones
 from aggfc.reading.options import ReadOptions
@@ -16,7 +17,6 @@ from aggfc.reading.patterns import TIME_NAME, time_kind
 from aggfc.reading.portals import Portal
 from aggfc.reading.stamps import Stamps, read_stamps
 from aggfc.reading.table import NoTableError, Table, distinct, folded, is_text, listed, quoted
-from aggfc.spans import DAY, HOUR
 
 _DATE_PARTS = (
     r"year|yr|yyyy|jahr|a[ñn]o|anno",

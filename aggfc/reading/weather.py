@@ -3,15 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from aggfc import messages
-from aggfc.arrays import FloatArray, IntArray
-from aggfc.dataset import Dataset, Timeline
+from aggfc.core import messages
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.dataset import Dataset, Timeline
+from aggfc.core.spans import DAY, HOUR, MINUTE, in_words
 from aggfc.reading import grid, sources, stations, steps, suspect
 from aggfc.reading.merging import Merged, merge
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.pieces import Piece, weather_pieces
 from aggfc.reading.table import Table, listed
-from aggfc.spans import DAY, HOUR, MINUTE, in_words
 
 _STANDARD_STEPS = np.array([5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440]) * MINUTE
 

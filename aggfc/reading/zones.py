@@ -6,12 +6,12 @@ from itertools import takewhile
 
 import numpy as np
 
-from aggfc import clock
-from aggfc.arrays import IntArray
+from aggfc.core import clock
+from aggfc.core.arrays import IntArray
+from aggfc.core.spans import HOUR, MINUTE
 from aggfc.errors import UsageError
 from aggfc.reading.dates import BadCellError
 from aggfc.reading.table import Table
-from aggfc.spans import HOUR, MINUTE
 
 COMMON = (
     *("Europe/Berlin", "Europe/London", "Europe/Helsinki"),

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
 from aggfc.regression.rows import Rows, pieces
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
 from aggfc.regression.design import Design, LinearFit
 
 _RELATIVE_GAP = 1e-7

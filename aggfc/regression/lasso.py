@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
 from aggfc.regression.design import Design, LinearFit, ResponseMoments
 from aggfc.regression.path import lasso_paths
 

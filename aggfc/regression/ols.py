@@ -1,6 +1,6 @@
 """Weighted least squares."""
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
 from aggfc.regression.design import Design, LinearFit
 
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
 
 # A column whose variance the active ones explain up to this share adds nothing, and stays out.
 _COLLINEAR = 1e-9

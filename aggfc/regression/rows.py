@@ -5,7 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
 
 _CELLS_PER_PIECE = 4_000_000
 

@@ -8,21 +8,21 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from aggfc import messages
-from aggfc.arrays import FloatArray
-from aggfc.dataset import Dataset
+from aggfc.core import messages
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Dataset
+from aggfc.core.spans import HOUR
 from aggfc.errors import UsageError
 from aggfc.evaluation.scores import winkler
-from aggfc.forecast import generator, needed_history
 from aggfc.methods.base import History
-from aggfc.methods.linear import estimate
+from aggfc.methods.paper.linear import estimate
+from aggfc.methods.paper.residual_fit import ResidualFit
 from aggfc.methods.registry import METHODS
-from aggfc.methods.residual_fit import ResidualFit
-from aggfc.parallel import run_tasks
-from aggfc.settings import Settings
+from aggfc.pipeline.forecast import generator, needed_history
+from aggfc.settings.options import Settings
 from aggfc.simulation.noise import draw_errors
 from aggfc.simulation.scenario import Scenario, make_scenario
-from aggfc.spans import HOUR
+from aggfc.workers.parallel import run_tasks
 
 # Fixed, so that sums are formed in the same order for any number of workers.
 _TRIALS_PER_TASK = 5

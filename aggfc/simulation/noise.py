@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
-from aggfc.settings import Settings
+from aggfc.core.arrays import FloatArray
+from aggfc.settings.options import Settings
 
 _BURN_IN = 1000
 _MEMORY_LENGTH = 10_000

@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc import limits
-from aggfc.arrays import FloatArray
+from aggfc.core import limits
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Dataset, Timeline
+from aggfc.core.spans import HOUR
 from aggfc.covariates.calendar import fourier_terms
 from aggfc.covariates.past import PastWeather
 from aggfc.covariates.weather import no_finer_than
-from aggfc.dataset import Dataset, Timeline
 from aggfc.errors import DataError, UsageError
-from aggfc.forecast import generator, level_probabilities
 from aggfc.methods.base import Future
+from aggfc.pipeline.forecast import generator, level_probabilities
 from aggfc.regression.design import Design
-from aggfc.settings import Settings
+from aggfc.settings.options import Settings
 from aggfc.simulation.weather import station_weather
-from aggfc.spans import HOUR
 from aggfc.windows.periods import horizon_spans
 
 _MONDAY_2013_01_07 = 1_357_516_800

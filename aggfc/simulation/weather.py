@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
-from aggfc.spans import DAY, YEAR
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.spans import DAY, YEAR
 
 
 def persistent(hours: int, count: int, memory: float, rng: np.random.Generator) -> FloatArray:

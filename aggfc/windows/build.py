@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc import clock, limits
-from aggfc.arrays import FloatArray, IntArray
-from aggfc.dataset import Dataset, Timeline
+from aggfc.core import clock, limits
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.dataset import Dataset, Timeline
+from aggfc.core.spans import HOUR, in_words
 from aggfc.errors import DataError, UsageError
-from aggfc.settings import Settings
-from aggfc.spans import HOUR, in_words
+from aggfc.settings.options import Settings
 from aggfc.windows.hours import hour_labels, weekly_mask
 from aggfc.windows.periods import Stretch, check_count, horizon_spans, horizons, periods
 from aggfc.windows.profile import energy

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from aggfc.arrays import BoolArray
+from aggfc.core.arrays import BoolArray
 from aggfc.errors import UsageError
 
 _DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.dataset import Dataset, Timeline
+from aggfc.core.messages import warn
+from aggfc.core.spans import WEEK
 from aggfc.covariates.calendar import slots_of
-from aggfc.dataset import Dataset, Timeline
 from aggfc.errors import DataError
-from aggfc.messages import warn
-from aggfc.spans import WEEK
 from aggfc.windows.build import Windows
 
 _PATTERN_WEEKS = 8

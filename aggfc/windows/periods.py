@@ -4,9 +4,9 @@ import re
 from datetime import date, datetime, timedelta
 from typing import NamedTuple
 
-from aggfc import clock, limits
+from aggfc.core import clock, limits
+from aggfc.core.spans import Span, parse_span
 from aggfc.errors import UsageError
-from aggfc.spans import Span, parse_span
 
 _MONTHS = {"M": 1, "Q": 3, "Y": 12}
 _FORMS = (

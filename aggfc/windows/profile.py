@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Dataset, Timeline
+from aggfc.core.messages import note
+from aggfc.core.spans import HOUR
 from aggfc.covariates.weather import group_means, values_at
-from aggfc.dataset import Dataset, Timeline
-from aggfc.messages import note
-from aggfc.spans import HOUR
 
 _MEGAWATTS = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
 

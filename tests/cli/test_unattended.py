@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from aggfc import __version__
-from aggfc.settings import COMMANDS
+from aggfc.settings.options import COMMANDS
 from tests.support import PROGRAM, ROOT
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc or /dev/full")

@@ -3,11 +3,11 @@ import pandas as pd
 import pytest
 
 import aggfc
+from aggfc.core.dataset import Timeline
 from aggfc.covariates import terms
 from aggfc.covariates.calendar import is_holiday
 from aggfc.covariates.past import PastWeather
 from aggfc.covariates.weather import group_means, no_finer_than, slot_of_year, variable_of
-from aggfc.dataset import Timeline
 from aggfc.reading import ReadOptions, from_pandas
 from tests.support import BOUNDS, autoregression, series
 

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import aggfc
-from aggfc.methods import adj
+from aggfc.methods.paper import adj
 from aggfc.methods.registry import METHODS
-from aggfc.tables import INTERVAL_COLUMNS
+from aggfc.pipeline.tables import INTERVAL_COLUMNS
 from tests.support import BOUNDS, make_market
 
 ORIGIN = "2024-03-11"

@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from aggfc import extras
+from aggfc.core import extras
 from tests.support import BOUNDS
 
 HOSTILE = "=cmd|[bold red]x[/]<script>$\\q{$\x1b[31m"

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from aggfc import messages
-from aggfc.dataset import Dataset
+from aggfc.core import messages
+from aggfc.core.dataset import Dataset
 from aggfc.reading import ReadOptions, read_prices
 
 BERLIN = "Europe/Berlin"

@@ -7,7 +7,7 @@ import zipfile
 import openpyxl
 import pytest
 
-from aggfc import limits
+from aggfc.core import limits
 from aggfc.errors import DataError, UsageError
 from tests.reading.samples import assert_holds, heard, read, save, series, text
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from aggfc import messages
+from aggfc.core import messages
 from aggfc.errors import DataError
 from aggfc.reading import ReadOptions, from_pandas, read_any, read_weather
 from tests.reading.samples import assert_holds, heard, read, save, series, text

@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 from scipy.special import expit
 
 import aggfc
-from aggfc.settings import Settings
+from aggfc.settings.options import Settings
 from aggfc.simulation.noise import autoregression, long_memory, stable
 from aggfc.simulation.scenario import make_scenario
 from tests.support import ROOT

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 import aggfc
-from aggfc.dataset import Timeline
-from aggfc.settings import Settings
+from aggfc.core.dataset import Timeline
+from aggfc.settings.options import Settings
 from aggfc.windows.build import build_windows
 from aggfc.windows.hours import weekly_mask
 from tests.support import BOUNDS, make_market, series

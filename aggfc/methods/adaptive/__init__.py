@@ -6,7 +6,8 @@
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.spans import DAY
 from aggfc.covariates.calendar import days_from, slots_of
 from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import days as calendar
@@ -20,8 +21,7 @@ from aggfc.methods.adaptive.volatility import roughness, spikes
 from aggfc.methods.adaptive.weather import WeatherFit, fit_weather
 from aggfc.methods.base import History
 from aggfc.methods.residuals import describe_residuals
-from aggfc.settings import Settings
-from aggfc.spans import DAY
+from aggfc.settings.options import Settings
 
 FIT = AdaptiveFit
 

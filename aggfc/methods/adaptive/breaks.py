@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
-from aggfc.messages import warn
+from aggfc.core.arrays import FloatArray
+from aggfc.core.messages import warn
+from aggfc.core.spans import counted
 from aggfc.methods.adaptive.smoothing import TINY
-from aggfc.spans import counted
 
 _LONGEST_RUN = 21
 _BEFORE = 91

@@ -6,7 +6,8 @@ look calmer than the future will be.
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.spans import DAY, HOUR
 from aggfc.covariates.calendar import DAYS_PER_YEAR, is_holiday, weekday
 from aggfc.methods.adaptive.smoothing import (
     TINY,
@@ -15,7 +16,6 @@ from aggfc.methods.adaptive.smoothing import (
     moving_mean,
     moving_median,
 )
-from aggfc.spans import DAY, HOUR
 
 _WEEKDAY_HALF_LIFE = 17
 

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
+from aggfc.core.messages import warn
+from aggfc.core.spans import DAY, in_words
 from aggfc.covariates.calendar import DAYS_PER_YEAR, days_from, slots_of
-from aggfc.messages import warn
 from aggfc.methods.adaptive.days import holiday_pull
 from aggfc.methods.adaptive.level import Level
 from aggfc.methods.adaptive.scale import Scale
 from aggfc.methods.adaptive.shape import Shape, sample_errors
 from aggfc.methods.adaptive.weather import WeatherEffect
 from aggfc.methods.base import Future, Prediction
-from aggfc.spans import DAY, in_words
 
 _CELLS_PER_BATCH = 500_000
 

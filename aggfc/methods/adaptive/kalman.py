@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
 
 PARTS = 3
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.covariates.calendar import yearly_terms
 from aggfc.covariates.weather import group_means
 from aggfc.errors import DataError

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
 from aggfc.methods.adaptive.smoothing import moving_median
 
 _MARGIN = 0.3

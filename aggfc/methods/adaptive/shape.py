@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.spans import WEEK
 from aggfc.methods.adaptive.smoothing import half_life_weights, moving_mean
-from aggfc.spans import WEEK
 
 _WEEKS_KEPT = 156
 _RECENT_HALF_LIFE = 4

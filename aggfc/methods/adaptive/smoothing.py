@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
 
 TINY = 1e-12
 """The floor of a scale, so that constant prices need no special case."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.covariates.anomalies import SEASONAL_FROM
 from aggfc.covariates.calendar import yearly_terms
 from aggfc.methods.adaptive.smoothing import TINY, moving_mean, moving_median

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
+from aggfc.core.messages import warn
 from aggfc.covariates.anomalies import SEASONAL_FROM, Normals, daily_means
 from aggfc.covariates.past import PastWeather
 from aggfc.covariates.weather import check_known, in_order
-from aggfc.messages import warn
 from aggfc.methods.adaptive.smoothing import TINY, clipped, half_life_weights, moving_mean
 from aggfc.methods.adaptive.volatility import roughness, yearly_roughness
 from aggfc.methods.base import Future

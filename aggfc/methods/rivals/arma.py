@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.signal import lfilter
 
-from aggfc.arrays import BoolArray, FloatArray
+from aggfc.core.arrays import BoolArray, FloatArray
 
 _HIGHEST_ORDER = 5
 _FIRST_ORDERS = ((0, 0), (1, 0), (0, 1), (2, 2))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from aggfc.arrays import FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
 
 
 def trailing_gap(values: FloatArray) -> int:

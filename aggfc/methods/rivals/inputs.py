@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
+from aggfc.core.messages import warn
+from aggfc.core.spans import counted
 from aggfc.covariates.terms import Terms, weather_terms
-from aggfc.messages import warn
 from aggfc.methods.base import Future, History
 from aggfc.methods.rivals.week import Adjusted
-from aggfc.settings import Settings
-from aggfc.spans import counted
+from aggfc.settings.options import Settings
 
 _PRICES_PER_COVARIATE = 5
 

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.signal import lfilter
 
-from aggfc.arrays import FloatArray
+from aggfc.core.arrays import FloatArray
 from aggfc.methods.base import Future
 
 _CELLS_PER_PIECE = 500_000

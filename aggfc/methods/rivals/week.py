@@ -4,13 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc import clock
-from aggfc.arrays import BoolArray, FloatArray, IntArray
-from aggfc.dataset import Timeline
+from aggfc.core import clock
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core.dataset import Timeline
+from aggfc.core.spans import DAY, WEEK, in_words
 from aggfc.errors import DataError
 from aggfc.methods.base import Future, History
 from aggfc.methods.rivals.gaps import fill_gaps, trailing_gap
-from aggfc.spans import DAY, WEEK, in_words
 
 _LEAST_PRICES = 10 * DAY
 _LEAST_SCORED = 6

@@ -1,0 +1,106 @@
+"""The regression that the paper's three intervals share: y = x'b + e."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aggfc.core import limits
+from aggfc.core.arrays import FloatArray
+from aggfc.core.spans import parse_span
+from aggfc.covariates.calendar import harmonics
+from aggfc.covariates.terms import Terms, weather_terms
+from aggfc.errors import DataError
+from aggfc.methods.base import Future, History
+from aggfc.methods.residuals import describe_residuals
+from aggfc.regression.design import Design, LinearFit
+from aggfc.regression.lad import fit_lad
+from aggfc.regression.lasso import fit_lasso
+from aggfc.regression.ols import fit_ols
+from aggfc.regression.rows import exponential_weights, product
+from aggfc.settings.options import Settings
+
+_STRONGEST_SHOWN = 6
+
+
+@dataclass(frozen=True)
+class Regression:
+    terms: Terms
+    """Without the weather series that the fit does not use."""
+    intercept: float
+    coefficients: FloatArray
+    residuals: FloatArray
+    """Of the steps that have a price, with the gaps closed up, and not re-centred."""
+    summary: dict[str, str]
+
+    def window_means(self, future: Future) -> tuple[FloatArray, dict[str, FloatArray]]:
+        """The mean of x'b over each window, and the shares of the season and the weather."""
+        rows = self.terms.future_rows(future.timeline.instants(0, future.steps), future.weather)
+        position = np.arange(len(self.coefficients))
+        weather = position >= len(position) - len(self.terms.weather_names)
+        split = np.column_stack([self.coefficients * ~weather, self.coefficients * weather])
+        season, effect = (future.weights @ product(rows, split)).T
+        usual = 0.0
+        if self.terms.weather:
+            usual = float(self.terms.weather.yearly_mean() @ self.coefficients[weather])
+        return self.intercept + season + effect, {"season": season, "weather": effect - usual}
+
+
+def estimate(design: Design, response: FloatArray, estimator: str, rule: str) -> LinearFit:
+    if estimator == "lasso":
+        return fit_lasso(design, response, rule)
+    if len(response) <= design.width + 1:
+        raise DataError(
+            f"{estimator} needs more prices than covariates, and has {len(response):,} for "
+            f"{design.width:,}. Use --estimator lasso, fewer --covariates or a longer --history."
+        )
+    if estimator == "ols":
+        return fit_ols(design, response)
+    if len(response) * design.width > limits.LAD_CELLS:
+        raise DataError(
+            f"lad is limited to {limits.LAD_CELLS:,} prices times covariates. "
+            "Shorten --history, or use --estimator lasso."
+        )
+    return fit_lad(design, response)
+
+
+def fit_regression(history: History, settings: Settings) -> Regression:
+    """Steps without a price are left out of the fit."""
+    timeline, known = history.timeline, ~np.isnan(history.values)
+    instants, response = timeline.instants(0, len(known))[known], history.values[known]
+    past = history.weather if settings.wants_weather else None
+    terms = Terms(timeline.zone)
+    if settings.covariates != "none":
+        weather = weather_terms(past, instants, summed=settings.covariates == "summed")
+        terms = Terms(timeline.zone, harmonics(timeline.step), True, settings.holidays, weather)
+    if len(terms.names) > limits.COVARIATES:
+        raise DataError(
+            f"{len(terms.names):,} covariates are over the limit of {limits.COVARIATES:,}. "
+            "Use --covariates summed, or fewer weather series."
+        )
+    rows = terms.rows(instants, past.data if past else None)
+    ages = (history.origin - instants) / parse_span(settings.decay_per).seconds
+    design = Design(rows, exponential_weights(ages, settings.decay), settings.folds)
+    fitted = estimate(design, response, settings.estimator[0], settings.penalty_rule)
+    residuals = response - fitted.intercept - product(rows, fitted.coefficients)
+    summary = _describe(fitted, design, terms.names, settings.estimator[0], history.unit)
+    summary |= describe_residuals(residuals, timeline.step, history.unit)
+    terms, coefficients = terms.without_unused_weather(fitted.coefficients)
+    return Regression(terms, fitted.intercept, coefficients, residuals, summary)
+
+
+def _describe(
+    fitted: LinearFit, design: Design, names: list[str], estimator: str, unit: str
+) -> dict[str, str]:
+    kept = np.count_nonzero(fitted.coefficients)
+    summary = {"Estimator": estimator.upper(), "Covariates": f"{kept} of {len(names)} kept"}
+    if estimator == "lasso":
+        summary["Penalty"] = f"{fitted.penalty:.3g}, chosen over {len(design.folds)} folds"
+    effects = fitted.coefficients * design.scale
+    strongest = np.argsort(-np.abs(effects), kind="stable")[: min(kept, _STRONGEST_SHOWN)]
+    if kept:
+        summary["Strongest"] = "\n".join(
+            f"{names[column]}: {fitted.coefficients[column]:+.3g} {unit}".rstrip()
+            + f" per unit, typically ±{abs(effects[column]):.3g}"
+            for column in strongest
+        )
+    return summary

@@ -1,0 +1,58 @@
+"""Notes and warnings about a run that works, but perhaps not as its user thinks."""
+
+import pandas as pd
+
+from aggfc.core.dataset import Dataset
+from aggfc.core.messages import note, warn
+from aggfc.core.spans import DAY, listed
+from aggfc.methods.registry import METHODS
+from aggfc.pipeline.inputs import Inputs
+from aggfc.pipeline.tables import instants
+from aggfc.settings.options import Settings, flag
+from aggfc.windows.build import stretches
+
+
+def on_settings(settings: Settings, prices: Dataset) -> None:
+    if unused := _unused_options(settings):
+        note(f"No effect on {listed(settings.methods)} as set up here: {listed(unused)}.")
+    local = settings.period or settings.hours or settings.by or settings.holidays
+    if local and prices.timeline.zone == "UTC" and prices.source.has_zone and not settings.tz:
+        note("Periods, hours and holidays follow UTC. For the market's own clock, add --tz.")
+
+
+def on_methods(table: pd.DataFrame) -> str:
+    """Note, and return, a doubt about the methods of an interval table; empty if there is none."""
+    reach = (instants(table.end) - instants(table.origin)).max() + DAY // 2
+    doubtful = [m for m in table.method.unique() if reach >= (METHODS[m].undercovers_from or 1e18)]
+    if not doubtful:
+        return ""
+    caveat = f"Known to cover too little this far ahead: {listed(doubtful)}. adaptive does better."
+    note(caveat)
+    return caveat
+
+
+def on_intervals(table: pd.DataFrame, data: Inputs, settings: Settings) -> None:
+    origin, timeline = int(instants(table.origin).max()), data.prices.timeline
+    if behind := table.series[instants(table.origin) <= origin - DAY].tolist():
+        warn(f"these end a day or more before the others, and start from there: {listed(behind)}.")
+    asked = stretches(settings, timeline.starting_at(timeline.position(origin)), data.profile)
+    answered = set(table.horizon)
+    if empty := [each.label for each in asked if each.label not in answered]:
+        note(f"Left out, as they hold none of the hours asked for: {listed(empty)}.")
+    reaches_on = data.weather and data.weather.end > origin + DAY
+    if reaches_on and not (settings.as_of or data.future_weather):
+        note("Weather after the origin is not used. If it is a forecast, add --future-weather.")
+
+
+def _unused_options(settings: Settings) -> list[str]:
+    """Options that were set, but that none of the chosen methods looks at."""
+    methods, unused = set(settings.methods), []
+    if not methods & {"adj", "qtl", "clt"}:
+        unused += ["estimator", "decay", "penalty_rule", "folds"]
+    if "nar" not in methods:
+        unused.append("nar_decay")
+    if not any(METHODS[name].uses_weather for name in methods):
+        unused += ["weather", "holidays", "covariates"]
+    elif not settings.wants_weather:
+        unused.append("weather")
+    return [flag(name) for name in unused if getattr(settings, name) != getattr(Settings, name)]

@@ -1,0 +1,177 @@
+"""The pipeline over many series, methods and origins. One that fails does not stop the others."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aggfc.core import clock, messages
+from aggfc.core.dataset import Dataset
+from aggfc.core.messages import Message
+from aggfc.core.spans import DAY, in_words
+from aggfc.covariates.past import PastWeather
+from aggfc.errors import AggfcError, DataError, StaleDataError
+from aggfc.pipeline.forecast import Fitted, Forecast, fit_series, forecast
+from aggfc.pipeline.inputs import Inputs, as_of, check_age, last_value_end
+from aggfc.settings.options import Settings
+from aggfc.windows.build import Windows, build_windows
+from aggfc.workers.parallel import run_tasks
+
+
+class Task(NamedTuple):
+    origin: int
+    column: int
+    method: str
+
+
+class Failure(NamedTuple):
+    series: str
+    method: str
+    origin: int | None
+    error: AggfcError
+
+
+@dataclass
+class Job:
+    """What the tasks of a run share."""
+
+    inputs: Inputs
+    settings: Settings
+    is_backtest: bool = False
+    _latest: dict[str, tuple[int, Any]] = field(default_factory=dict)
+
+    def _once_per_origin(self, kind: str, origin: int, make: Callable[[], Any]) -> Any:
+        """Tasks come sorted by origin, so keeping the latest is enough and memory stays flat."""
+        held = self._latest.get(kind)
+        if held is None or held[0] != origin:
+            held = self._latest[kind] = (origin, make())
+        return held[1]
+
+    def weather(self, origin: int) -> PastWeather | None:
+        data = self.inputs.weather
+        if data is None:
+            return None
+        return self._once_per_origin("weather", origin, lambda: PastWeather(data, origin))
+
+    def windows(self, origin: int) -> Windows:
+        def make() -> Windows:
+            timeline = self.inputs.prices.timeline
+            return build_windows(
+                self.settings,
+                timeline.starting_at(timeline.position(origin)),
+                self.inputs.profile,
+                skip_unfit=self.is_backtest,
+            )
+
+        return self._once_per_origin("windows", origin, make)
+
+
+def fit_task(job: Job, task: Task, keep: int = 0) -> Fitted:
+    series = job.inputs.prices.column(task.column)
+    check_age(series, job.settings)
+    fitted = fit_series(
+        series, task.origin, job.weather(task.origin), task.method, job.settings, keep
+    )
+    silence = task.origin - (last_value_end(fitted.prices) or task.origin)
+    if silence >= DAY:
+        messages.warn(f"the last price before the origin is {in_words(silence)} old.")
+    return fitted
+
+
+def predict_task(job: Job, fitted: Fitted) -> Forecast:
+    result = forecast(fitted, job.windows(fitted.origin), job.inputs.future_weather, job.settings)
+    return result if job.settings.save_draws else result._replace(draws=None)
+
+
+def interval_task(job: Job, task: Task) -> Forecast:
+    return predict_task(job, fit_task(job, task, keep=job.windows(task.origin).past.shape[1]))
+
+
+def tasks_at_origin(job: Job) -> list[Task]:
+    """Each series starts at `--as-of`, or else just after its own last value."""
+    prices, given = job.inputs.prices, as_of(job.settings, job.inputs.prices)
+    tasks = []
+    for column in range(len(prices.names)):
+        origin = given if given is not None else last_value_end(prices.column(column)) or prices.end
+        tasks += [Task(origin, column, method) for method in job.settings.methods]
+    return tasks
+
+
+class _Attempt(NamedTuple):
+    function: Callable[[Job, Any], Any]
+    job: Job
+
+
+def _attempt(shared: _Attempt, task: Task | Fitted) -> tuple[Any, list[Message]]:
+    """The task's result or its error, and what it had to say."""
+    with messages.collect() as said:
+        try:
+            return shared.function(shared.job, task), said
+        except (DataError, StaleDataError) as error:
+            return error.with_traceback(None), said
+        except (ArithmeticError, np.linalg.LinAlgError) as error:
+            if shared.job.settings.debug:
+                raise
+            return DataError(f"{task.method} broke down: {error}. Try another --method."), said
+
+
+def unreadable(prices: Dataset) -> list[Failure]:
+    failed = prices.source.failed
+    return [Failure(name, "", None, DataError(cause)) for name, cause in failed.items()]
+
+
+def run_batch(
+    function: Callable[[Job, Any], Any], job: Job, tasks: Sequence[Task | Fitted]
+) -> tuple[list[Any], list[Failure]]:
+    """The results of the tasks that worked, and the failures. If none worked, the last error."""
+    prices = job.inputs.prices
+    results, heard = [], []
+    failures = unreadable(prices)
+    outcomes = run_tasks(_attempt, _Attempt(function, job), tasks, job.settings)
+    for (outcome, said), task in zip(outcomes, tasks, strict=True):
+        series = prices.names[task.column] if isinstance(task, Task) else task.prices.names[0]
+        heard += [(message, series, task.origin) for message in said]
+        if isinstance(outcome, AggfcError):
+            failures.append(Failure(series, task.method, task.origin, outcome))
+        else:
+            results.append(outcome)
+    _relay(heard, len(prices.names), len({task.origin for task in tasks}) if job.is_backtest else 1)
+    if not results:
+        raise failures[-1].error
+    return results, failures
+
+
+def _relay(heard: Iterable[tuple[Message, str, int]], series_count: int, origins: int) -> None:
+    """Say each thing once, however many tasks said it with other figures."""
+    groups: dict[str, list[tuple[Message, str, int]]] = {}
+    for entry in heard:
+        groups.setdefault(re.sub(r"[\d.,]+( (hour|day|week)s?)?", "", entry[0].text), []).append(
+            entry
+        )
+    for group in groups.values():
+        (kind, text), series, _ = group[0]
+        names, times = {entry[1] for entry in group}, {entry[2] for entry in group}
+        if len(names) < series_count:
+            others = f" and {len(names) - 1} more series" if len(names) > 1 else ""
+            text = f"{series}{others}: {text}"
+        if origins > 1:
+            text += f" (Said at {len(times)} of {origins} origins; the figures are the first's.)"
+        messages.send(Message(kind, text))
+
+
+def describe_failures(failures: list[Failure], zone: str) -> list[str]:
+    """A line for each series and method that failed."""
+    counts = Counter((failure.series, failure.method) for failure in failures)
+    lines: dict[tuple[str, str], str] = {}
+    for series, method, origin, error in failures:
+        count = counts[series, method]
+        if origin is None:
+            what = "could not be read"
+        else:
+            times = f"{count} origins, first at " if count > 1 else ""
+            what = f"has no {method} forecast at {times}{clock.show(origin, zone)}"
+        lines.setdefault((series, method), f'"{series}" {what}: {error}')
+    return list(lines.values())

@@ -1,0 +1,55 @@
+"""Refuse, before any work starts, what a run's settings cannot do."""
+
+from collections.abc import Iterable
+
+from aggfc.core import clock, extras
+from aggfc.covariates.calendar import holiday_days
+from aggfc.errors import UsageError
+from aggfc.methods.registry import METHODS, Serves, get_method
+from aggfc.settings.options import Settings, flag
+from aggfc.windows.hours import hour_labels
+from aggfc.windows.periods import horizon_spans, periods
+
+_ANY_ORIGIN = 1_700_000_000
+
+
+def check_settings(settings: Settings, command: str) -> None:
+    if settings.tz:
+        clock.get_zone(settings.tz)
+    for name in ("as_of", "start", "end"):
+        if getattr(settings, name) is not None:
+            clock.parse_time(getattr(settings, name), flag(name))
+    horizon_spans(settings.horizon)
+    periods(settings.period, _ANY_ORIGIN, "UTC")
+    hour_labels(settings.hours, settings.by == "hour")
+    if settings.holidays is not None:
+        holiday_days(settings.holidays, 2020)
+    if len(settings.estimator) > 1 and command != "simulate":
+        raise UsageError(f"{command} takes one --estimator. Only simulate takes a list.")
+    if settings.cluster:
+        extras.require("dask", "--cluster")
+    for name in ("plot", "report"):
+        if getattr(settings, name):
+            extras.require("plot", flag(name))
+    if not (settings.model or settings.forecasts):
+        check_methods(settings, settings.methods)
+        for method in map(get_method, settings.methods):
+            if method.extra:
+                extras.require(method.extra, f"--method {method.name}")
+
+
+def check_methods(settings: Settings, names: Iterable[str]) -> None:
+    needs = {
+        "--period": Serves.UNBROKEN if settings.period else None,
+        "--hours": Serves.ANY_WEIGHTS if set(settings.hours) - {"base"} else None,
+        "--by": Serves.ANY_WEIGHTS if settings.by else None,
+        "--profile": Serves.ANY_WEIGHTS if settings.profile else None,
+        "--simultaneous": Serves.JOINT_DRAWS if settings.simultaneous else None,
+        "--above": Serves.JOINT_DRAWS if settings.above is not None else None,
+        "--save-draws": Serves.JOINT_DRAWS if settings.save_draws else None,
+    }
+    for method in map(get_method, names):
+        for option, need in needs.items():
+            if need and method.serves < need:
+                able = ", ".join(name for name, other in METHODS.items() if other.serves >= need)
+                raise UsageError(f"{method.name} cannot serve {option}. These can: {able}.")

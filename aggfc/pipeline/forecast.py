@@ -1,0 +1,174 @@
+"""The pipeline for one series and method: history, fit, windows, rows of the interval table."""
+
+import zlib
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aggfc.core import clock
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Dataset, Source
+from aggfc.core.spans import DAY, YEAR, in_words, parse_span
+from aggfc.covariates.past import PastWeather
+from aggfc.errors import DataError
+from aggfc.methods.base import Fit, Future, History, Prediction
+from aggfc.methods.joint import simultaneous_quantiles
+from aggfc.methods.registry import METHODS
+from aggfc.settings.options import Settings
+from aggfc.windows.build import Windows
+from aggfc.windows.known import known_sums, warn_of_unpriced_hours
+
+Columns = dict[str, Any]
+"""Rows of a table, as an array per column. Times are instants."""
+
+# A few missing hours should not turn "two weeks of history" into a refusal.
+_TOLERATED_SHARE = 0.9
+
+
+@dataclass(frozen=True)
+class Fitted:
+    method: str
+    fit: Fit
+    prices: Dataset
+    """One series, ending at the origin: the history, and at least a year where there is one."""
+    first: int
+    """The step of `prices` at which the history starts."""
+
+    @property
+    def origin(self) -> int:
+        return self.prices.end
+
+
+class Forecast(NamedTuple):
+    rows: Columns
+    """A row per window and level, with the levels varying fastest."""
+    draws: FloatArray | None
+
+
+def generator(seed: int, *keys: str | int) -> np.random.Generator:
+    """A stream that depends on its keys alone, and not on what else a run asks for."""
+    return np.random.default_rng([seed, *(zlib.crc32(str(key).encode()) for key in keys)])
+
+
+def fit_series(
+    series: Dataset,
+    origin: int,
+    weather: PastWeather | None,
+    method: str,
+    settings: Settings,
+    keep: int = 0,
+) -> Fitted:
+    """Fit on what precedes the instant `origin`, which may lie beyond the last price.
+
+    The last `keep` steps stay in the result even if the history is shorter.
+    """
+    timeline, chosen = series.timeline, METHODS[method]
+    span = parse_span(settings.history).seconds if settings.history else chosen.default_history
+    stop = timeline.position(origin)
+    first = max(stop - span // timeline.step, 0)
+    present = np.flatnonzero(~np.isnan(series.rows(first, stop).values[:, 0]))
+    if len(present) * timeline.step < _TOLERATED_SHARE * chosen.least_history:
+        raise DataError(
+            f"{method} needs {in_words(chosen.least_history)} of prices, but the history before "
+            f"{clock.show(origin, timeline.zone)} has {in_words(len(present) * timeline.step)}. "
+            "Supply more, or check --as-of and --history."
+        )
+    first += int(present[0])
+    kept = max(min(first, stop - keep, stop - (YEAR + 2 * DAY) // timeline.step), 0)
+    prices = series.rows(kept, stop).padded_to(stop - kept)
+    prices = replace(prices, source=Source(has_zone=series.source.has_zone))
+    values = np.ascontiguousarray(prices.values[first - kept :, 0])
+    history = History(timeline.starting_at(first), values, weather, series.units[0])
+    fit = chosen.module.fit(history, settings, generator(settings.seed, method, origin, "fit"))
+    return Fitted(method, fit, prices, first - kept)
+
+
+def forecast(
+    fitted: Fitted, windows: Windows, future_weather: Dataset | None, settings: Settings
+) -> Forecast:
+    _check_horizon(fitted, windows)
+    warn_of_unpriced_hours(fitted.prices, windows)
+    probabilities = level_probabilities(settings.level)
+    ahead = windows.future.sum(axis=1)
+    # A window with nothing left to come still needs a valid question; its answer gets no weight.
+    weights = np.where(ahead[:, None] > 0, windows.future, 1)
+    weights /= weights.sum(axis=1, keepdims=True)
+    future = Future(windows.timeline, weights, probabilities, settings.draws, future_weather)
+    prediction = fitted.fit.predict(future, generator(settings.seed, fitted.method, fitted.origin))
+    if not np.isfinite(prediction.quantiles).all():
+        raise ArithmeticError("the bounds are not finite")
+
+    divisor = windows.totals if settings.statistic == "mean" else 1
+    known, share = known_sums(fitted.prices, windows) / divisor, ahead / divisor
+    quantiles = known + share * np.maximum.accumulate(_quantiles(prediction, future, settings))
+    draws = None if prediction.draws is None else known + share * prediction.draws
+    count = len(settings.level)
+    by_window = _describe_windows(fitted, windows, settings) | {"point": quantiles[count]}
+    if draws is not None and settings.above is not None:
+        by_window |= {"above": settings.above, "probability": (draws > settings.above).mean(axis=0)}
+    if settings.explain:
+        parts = {name: share * prediction.parts.get(name, 0) for name in ("season", "weather")}
+        parts = {"level": quantiles[count] - known - sum(parts.values()), **parts, "known": known}
+        by_window |= {f"{name}_part": part for name, part in parts.items()}
+    size = len(windows.members)
+    rows = {name: np.repeat(np.broadcast_to(v, size), count) for name, v in by_window.items()}
+    rows["level"] = np.tile(sorted(settings.level), size)
+    rows["lower"] = quantiles[:count][::-1].T.ravel()
+    rows["upper"] = quantiles[count + 1 :].T.ravel()
+    return Forecast(rows, draws)
+
+
+def level_probabilities(levels: tuple[float, ...]) -> FloatArray:
+    """The lower tails, the median and the upper tails, ascending."""
+    half = np.sort(levels) / 200
+    return np.concatenate([0.5 - half[::-1], [0.5], 0.5 + half])
+
+
+def needed_history(method: str, horizon: int) -> float:
+    return max(METHODS[method].least_history, METHODS[method].history_per_horizon * horizon)
+
+
+def _check_horizon(fitted: Fitted, windows: Windows) -> None:
+    step = windows.timeline.step
+    horizon = windows.future.shape[1] * step
+    needed = needed_history(fitted.method, horizon)
+    found = int((~np.isnan(fitted.prices.values[fitted.first :])).sum()) * step
+    if found < _TOLERATED_SHARE * needed:
+        raise DataError(
+            f"{fitted.method} needs {in_words(needed)} of prices to look {in_words(horizon)} "
+            f"ahead, but its history has {in_words(found)}. Supply more, raise --history, or "
+            "shorten --horizon."
+        )
+
+
+def _quantiles(prediction: Prediction, future: Future, settings: Settings) -> FloatArray:
+    if not settings.simultaneous or prediction.draws is None:
+        return prediction.quantiles
+    band = simultaneous_quantiles(prediction.draws, future.probabilities)
+    side = np.sign(future.probabilities - 0.5)[:, None]
+    return prediction.quantiles + side * np.maximum(side * (band - prediction.quantiles), 0)
+
+
+def _describe_windows(fitted: Fitted, windows: Windows, settings: Settings) -> Columns:
+    stretches = [window.stretch for window in windows.members]
+    columns: Columns = {
+        "series": np.array(fitted.prices.names[0], object),
+        "method": np.array(fitted.method, object),
+        "origin": fitted.origin,
+        "horizon": np.array([stretch.label for stretch in stretches], object),
+        "start": [stretch.start for stretch in stretches],
+        "end": [stretch.end for stretch in stretches],
+        "steps": windows.steps,
+        "statistic": np.array(settings.statistic, object),
+    }
+    if settings.period:
+        columns["period"] = np.array([stretch.name for stretch in stretches], object)
+    if settings.hours or settings.by:
+        columns["hours"] = np.array([window.hours for window in windows.members], object)
+        columns["zone"] = np.array(windows.timeline.zone, object)
+    if settings.profile:
+        columns["volume"] = windows.totals
+    if settings.simultaneous:
+        columns["simultaneous"] = True
+    return columns

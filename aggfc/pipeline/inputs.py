@@ -1,0 +1,150 @@
+"""Gather a run's data, from the files that its settings name or from pandas objects."""
+
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+
+from aggfc import reading
+from aggfc.core import clock
+from aggfc.core.dataset import Dataset
+from aggfc.core.messages import note
+from aggfc.core.spans import in_words, parse_span
+from aggfc.covariates.weather import no_finer_than
+from aggfc.errors import DataError, StaleDataError, UsageError
+from aggfc.reading import ReadOptions
+from aggfc.settings.config import TYPES, checked_value
+from aggfc.settings.options import Settings, flag
+from aggfc.windows.profile import as_power
+
+Frames = Mapping[str, Any]
+"""Pandas objects that stand in for files, under the name of the option."""
+
+READ_OPTIONS = tuple(each.name for each in fields(ReadOptions) if each.name in TYPES)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    prices: Dataset
+    weather: Dataset | None = None
+    future_weather: Dataset | None = None
+    profile: Dataset | None = None
+
+
+def price_options(settings: Settings) -> ReadOptions:
+    return ReadOptions(**{name: getattr(settings, name) for name in READ_OPTIONS})
+
+
+def load_prices(settings: Settings, frames: Frames, *, or_weather: bool = False) -> Dataset:
+    options = price_options(settings)
+    if "prices" in frames:
+        return reading.from_pandas(frames["prices"], options)
+    if not settings.prices:
+        raise UsageError("no prices were given. Name a file, as in: aggfc interval prices.csv")
+    return (reading.read_any if or_weather else reading.read_prices)(settings.prices, options)
+
+
+def load_weather(
+    name: str,
+    settings: Settings,
+    frames: Frames,
+    prices: Dataset | None = None,
+    history: Dataset | None = None,
+) -> Dataset | None:
+    """`name` is `weather`, or `future_weather` with the past weather as `history`."""
+    options = _side_options(settings, "weather_read", settings.tz)
+    if name in frames:
+        data = frames[name]
+        return reading.from_pandas(data, options, weather=True, prices=prices, history=history)
+    paths = getattr(settings, name)
+    return reading.read_weather(paths, options, prices, history) if paths else None
+
+
+def load_inputs(
+    settings: Settings, frames: Frames, prices: Dataset, fitted_weather: tuple[str, ...] = ()
+) -> Inputs:
+    """All that goes with the prices, on steps no shorter than theirs.
+
+    With a model there is no past weather, only the names of its series in `fitted_weather`.
+    """
+    zone = prices.timeline.zone if prices.source.has_zone else None
+    history = weather = load_weather("weather", settings, frames, prices)
+    if count := len(fitted_weather):
+        history = replace(
+            prices, values=np.empty((0, count)), names=fitted_weather, units=("",) * count
+        )
+    future = load_weather("future_weather", settings, frames, prices, history)
+    weather, future = (no_finer_than(w, prices.timeline) if w else None for w in (weather, future))
+    if settings.realised_weather:
+        if weather is None:
+            raise UsageError("--realised-weather needs --weather.")
+        future = weather
+    return Inputs(prices, weather, future, _load_profile(settings, frames, zone, prices.units[0]))
+
+
+def _load_profile(
+    settings: Settings, frames: Frames, zone: str | None, unit: str
+) -> Dataset | None:
+    options = _side_options(settings, "profile_read", zone)
+    if "profile" in frames:
+        curve = reading.from_pandas(frames["profile"], options)
+    elif settings.profile:
+        curve = reading.read_prices([settings.profile], options)
+    else:
+        return None
+    if len(curve.names) > 1:
+        raise UsageError("a profile is one curve. Choose it with --profile-read column=NAME.")
+    return as_power(curve, settings.profile_unit, unit)
+
+
+def _side_options(settings: Settings, option: str, zone: str | None) -> ReadOptions:
+    """Reading options given as KEY=VALUE, for a file other than the prices."""
+    options = ReadOptions(tz=zone, via=flag(option))
+    for entry in getattr(settings, option):
+        key, equals, text = entry.partition("=")
+        name = key.strip().replace("-", "_")
+        if not equals or name not in READ_OPTIONS or TYPES[name] is bool:
+            keys = ", ".join(flag(each)[2:] for each in READ_OPTIONS if TYPES[each] is not bool)
+            raise UsageError(f'{flag(option)} "{entry}" must be KEY=VALUE, with one of: {keys}.')
+        value = checked_value(name, text, f"{flag(option)} {key}")
+        if isinstance(value, tuple):
+            value = getattr(options, name) + value
+        options = replace(options, **{name: value})
+    return options
+
+
+def last_value_end(series: Dataset, before: int | None = None) -> int | None:
+    """The instant at which the last step with a value ends, of those that start before `before`."""
+    stop = len(series) if before is None else series.timeline.position(before)
+    present = np.flatnonzero(~np.isnan(series.rows(0, stop).values).all(axis=1))
+    return series.timeline.instant(int(present[-1]) + 1) if len(present) else None
+
+
+def as_of(settings: Settings, prices: Dataset) -> int | None:
+    """The instant of `--as-of`, moved on to the start of a step."""
+    if settings.as_of is None:
+        return None
+    timeline = prices.timeline
+    instant = clock.instant_of(clock.parse_time(settings.as_of, "--as-of"), timeline.zone)
+    origin = timeline.instant(timeline.position(instant))
+    if origin != instant:
+        note(f"--as-of lies within a step; the origin is {clock.show(origin, timeline.zone)}.")
+    return origin
+
+
+def check_age(prices: Dataset, settings: Settings) -> None:
+    """Age is counted up to `--as-of` where that is given, and otherwise up to now."""
+    if settings.max_age is None:
+        return
+    origin = as_of(settings, prices)
+    end = last_value_end(prices, origin)
+    if end is None:
+        raise DataError("no price precedes --as-of. Choose a later time.")
+    age = (time.time() if origin is None else origin) - end
+    if age > parse_span(settings.max_age).seconds:
+        raise StaleDataError(
+            f"the prices end at {clock.show(end, prices.timeline.zone)}, {in_words(age)} ago, and "
+            f"--max-age allows {settings.max_age}. Check the feed that fills them."
+        )

@@ -1,0 +1,77 @@
+"""What a verb hands to the output: tables, and what a reader needs to make sense of them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from aggfc.core import clock
+from aggfc.core.dataset import Dataset
+from aggfc.core.spans import counted, in_words, listed
+from aggfc.errors import AggfcError
+from aggfc.pipeline.model import Model
+from aggfc.reading import gaps
+from aggfc.settings.options import Settings
+
+
+@dataclass(frozen=True)
+class Result:
+    command: str
+    settings: Settings
+    table: pd.DataFrame = field(default_factory=pd.DataFrame)
+    prices: Dataset | None = None
+    inputs: dict[str, dict[str, str]] = field(default_factory=dict)
+    """What was read: for each kind of input, facts by topic."""
+    origin: int | None = None
+    model: Model | None = None
+    summary: pd.DataFrame | None = None
+    verdict: list[str] = field(default_factory=list)
+    caveat: str = ""
+    """A doubt about the method, which a reader of the report should see."""
+    draws: pd.DataFrame | None = None
+    data_files: dict[str, pd.DataFrame] = field(default_factory=dict)
+    error: AggfcError | None = None
+    """Why the run counts as failed, although it has results to hand over."""
+
+    def unit(self, series: str) -> str:
+        if self.prices is None or series not in self.prices.names:
+            return ""
+        return self.prices.units[self.prices.names.index(series)]
+
+
+def describe_dataset(data: Dataset) -> dict[str, str]:
+    source, timeline = data.source, data.timeline
+    names = [
+        name if not unit or unit in name else f"{name} [{unit}]"
+        for name, unit in zip(data.names, data.units, strict=True)
+    ]
+    first, end = (clock.show(instant, timeline.zone) for instant in (timeline.start, data.end))
+    facts = {
+        "Files": listed(list(source.files)),
+        "Portal": source.portal,
+        "Columns": listed(names),
+        "Left out": listed([f"{name} ({why})" for name, why in source.left_out.items()]),
+        "Clock": timeline.zone if source.has_zone else "none named; times are taken as they stand",
+        "Step": in_words(timeline.step),
+        "Span": f"{first} to {end} ({in_words(data.end - timeline.start)})",
+        "Gaps": _describe_gaps(data),
+    }
+    if len(data.names) == 1:
+        low, mean, high = (f(data.values) for f in (np.nanmin, np.nanmean, np.nanmax))
+        facts["Range"] = f"{low:.6g} to {high:.6g}, mean {mean:.6g}"
+    return {topic: text for topic, text in facts.items() if text}
+
+
+def _describe_gaps(data: Dataset) -> str:
+    missing = int(np.isnan(data.values).sum())
+    if not missing:
+        return "none"
+    if len(data.names) > 1:
+        return f"{missing:,} values are missing ({100 * missing / data.values.size:.2g}%)"
+    runs = gaps(data.values[:, 0])
+    first, stop = max(runs, key=lambda run: run[1] - run[0])
+    return (
+        f"{counted(missing, 'step')} in {counted(len(runs), 'gap')}; the longest is "
+        f"{in_words((stop - first) * data.timeline.step)} from "
+        f"{clock.show(data.timeline.instant(first), data.timeline.zone)}"
+    )

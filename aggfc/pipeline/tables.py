@@ -1,0 +1,46 @@
+"""Rows from the pipeline as one DataFrame, with the fixed columns first."""
+
+import numpy as np
+import pandas as pd
+
+from aggfc.core import clock
+from aggfc.pipeline.forecast import Columns, Forecast
+
+INTERVAL_COLUMNS = [
+    *("series", "method", "origin", "horizon", "start", "end", "steps"),
+    *("statistic", "level", "point", "lower", "upper"),
+]
+SCORE_COLUMNS = ["actual", "covered", "winkler"]
+TIME_COLUMNS = ["origin", "start", "end"]
+SIGNIFICANT = 0.05
+"""The p-value below which the verdict and the printed scores call a finding clear."""
+
+
+def to_table(parts: list[Columns], zone: str) -> pd.DataFrame:
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    for name in TIME_COLUMNS:
+        columns[name] = clock.to_index(columns[name], zone).as_unit("us")
+    if (columns["level"] % 1 == 0).all():
+        columns["level"] = columns["level"].astype(np.int64)
+    fixed = [name for name in INTERVAL_COLUMNS + SCORE_COLUMNS if name in columns]
+    return pd.DataFrame({name: columns[name] for name in dict.fromkeys([*fixed, *columns])})
+
+
+def instants(times: pd.Series) -> np.ndarray:
+    return times.dt.tz_convert(None).to_numpy("datetime64[s]").astype(np.int64)
+
+
+def window_keys(table: pd.DataFrame) -> list[str]:
+    """The columns that tell the windows of one origin apart."""
+    return ["horizon", "hours"] if "hours" in table else ["horizon"]
+
+
+def draws_table(forecasts: list[Forecast], levels: int) -> pd.DataFrame:
+    """A row per series, method and draw, and a column per window."""
+    frames = []
+    for rows, draws in forecasts:
+        labels = rows["horizon"] + " " + rows["hours"] if "hours" in rows else rows["horizon"]
+        frame = pd.DataFrame(draws, columns=labels[::levels])
+        keys = {"series": rows["series"][0], "method": rows["method"][0], "draw": frame.index + 1}
+        frames.append(pd.concat([pd.DataFrame(keys), frame], axis=1))
+    return pd.concat(frames, ignore_index=True)

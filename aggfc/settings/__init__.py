@@ -1,0 +1,4 @@
+"""Flags, a config file or keyword arguments in; one checked, frozen `Settings` out.
+
+Read `options`, which states every option once, then `config`, which fills and checks them.
+"""

@@ -1,0 +1,122 @@
+"""A model as plain, versioned data: a zip of `model.json` and raw little-endian arrays.
+
+The JSON mirrors the dataclasses field by field, so renaming a field changes the format. A new
+field needs a default; any other change needs a new FORMAT_VERSION and a migration in `load_model`.
+Nothing in the file chooses what code runs, beyond naming one of the listed methods.
+"""
+
+import io
+import json
+import os
+import zipfile
+import zlib
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from aggfc.core import limits
+from aggfc.errors import DataError
+from aggfc.methods.registry import METHODS
+from aggfc.pipeline.forecast import Fitted
+from aggfc.pipeline.model import Model
+from aggfc.storage.files import write_all
+from aggfc.version import VERSION
+
+FORMAT_VERSION = 1
+_DTYPES = {"f": "<f8", "i": "<i8", "b": "|b1"}
+_DAMAGE = (
+    *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError),
+    *(ValueError, TypeError, LookupError, AttributeError),
+)
+
+
+def save_model(model: Model, path: str | os.PathLike[str]) -> None:
+    write_all({Path(path): encode_model(model)})
+
+
+def encode_model(model: Model) -> bytes:
+    arrays: list[bytes] = []
+    document = {"format": "aggfc model", "version": FORMAT_VERSION, "written_by": VERSION}
+    document["model"] = _to_plain(model, arrays)
+    members = {"model.json": json.dumps(document, indent=1).encode()}
+    members |= {f"arrays/{number}": content for number, content in enumerate(arrays)}
+    if sum(map(len, members.values())) > limits.MODEL_BYTES:
+        raise DataError(
+            f"the model is over the limit of {limits.MODEL_BYTES:,} bytes. "
+            "Fit fewer series at a time, or shorten --history."
+        )
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w") as archive:
+        for name, content in members.items():
+            # A bare ZipInfo has a fixed date, so equal models give equal bytes.
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED, 1)
+    return buffer.getvalue()
+
+
+def load_model(path: str | os.PathLike[str]) -> Model:
+    try:
+        file = open(path, "rb")  # noqa: SIM115
+    except OSError as error:
+        raise DataError(f"cannot read {path}: {error.strerror}. Check --model.") from None
+    try:
+        with file, zipfile.ZipFile(file) as archive:
+            if sum(member.file_size for member in archive.infolist()) > limits.MODEL_BYTES:
+                raise ValueError(f"it unpacks to over {limits.MODEL_BYTES:,} bytes")
+            document = json.loads(archive.read("model.json"))
+            if document["format"] != "aggfc model":
+                raise ValueError("it holds something else")
+            if document["version"] > FORMAT_VERSION:
+                raise DataError(
+                    f"{path} was written by aggfc {document['written_by']}, in a newer format "
+                    f"than {VERSION} reads. Upgrade aggfc, or run fit again."
+                )
+            model: Model = _from_plain(document["model"], Model, archive)
+            if not model.fits:
+                raise ValueError("it holds no fit")
+            return model
+    except _DAMAGE as error:
+        raise DataError(
+            f"{path} is damaged or is not an aggfc model ({error}). Make one with aggfc fit."
+        ) from None
+
+
+def _to_plain(value: Any, arrays: list[bytes]) -> Any:
+    if is_dataclass(value):
+        return {each.name: _to_plain(getattr(value, each.name), arrays) for each in fields(value)}
+    if isinstance(value, np.ndarray):
+        dtype = _DTYPES[value.dtype.kind]
+        arrays.append(value.astype(dtype).tobytes())
+        return {"array": len(arrays) - 1, "dtype": dtype, "shape": value.shape}
+    if isinstance(value, tuple):
+        return [_to_plain(item, arrays) for item in value]
+    if isinstance(value, dict):
+        return {key: _to_plain(item, arrays) for key, item in value.items()}
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _from_plain(plain: Any, hint: Any, archive: zipfile.ZipFile) -> Any:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin in (UnionType, Union):
+        inner = next(each for each in arguments if each is not NoneType)
+        return None if plain is None else _from_plain(plain, inner, archive)
+    if isinstance(hint, type) and is_dataclass(hint):
+        hints = get_type_hints(hint)
+        if hint is Fitted:
+            hints["fit"] = METHODS[plain["method"]].module.FIT
+        return hint(**{name: _from_plain(plain[name], hints[name], archive) for name in plain})
+    if origin is tuple:
+        kinds = [arguments[0]] * len(plain) if arguments[-1] is ... else arguments
+        return tuple(_from_plain(*pair, archive) for pair in zip(plain, kinds, strict=True))
+    if origin is dict:
+        return {key: _from_plain(item, arguments[1], archive) for key, item in plain.items()}
+    if hint in (int, float, bool, str):
+        if not isinstance(plain, (int, float) if hint is float else hint):
+            raise TypeError(f"{plain!r:.40} is not of type {hint.__name__}")
+        return plain
+    if plain["dtype"] not in _DTYPES.values():
+        raise TypeError("an array has an unknown type")
+    content = bytearray(archive.read(f"arrays/{plain['array']}"))
+    return np.frombuffer(content, plain["dtype"]).reshape(plain["shape"])
