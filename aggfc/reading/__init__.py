@@ -1,8 +1,10 @@
 """Files and pandas objects in, regular series out.
 
-    containers -> text, workbook, frames -> Table -> times, numbers -> pieces -> prices, weather
+    cells/ (bytes to tables) -> time/ and values/ (what columns mean) -> series/ (one timeline)
 
-What a file cannot say about itself comes from `portals`, and `ReadOptions` overrides both.
+Every stage shares, in this order: `table` (named columns of cells), `patterns` (what a time or a
+number looks like), `portals` (what a file cannot say itself), `units`, and `options` (the user's
+overrides).
 """
 
 from collections.abc import Sequence
@@ -10,11 +12,13 @@ from collections.abc import Sequence
 import pandas as pd
 
 from aggfc.core.dataset import Dataset
-from aggfc.reading import columns, frames, portals, sources
-from aggfc.reading import prices as _prices
-from aggfc.reading import weather as _weather
+from aggfc.reading import portals
+from aggfc.reading.cells import formats, frames
 from aggfc.reading.options import ReadOptions, checked
-from aggfc.reading.suspect import gaps
+from aggfc.reading.series import prices as _prices
+from aggfc.reading.series import weather as _weather
+from aggfc.reading.series.suspect import gaps
+from aggfc.reading.values import columns
 
 __all__ = ["ReadOptions", "from_pandas", "gaps", "read_any", "read_prices", "read_weather"]
 
@@ -25,7 +29,7 @@ def read_prices(paths: Sequence[str], options: ReadOptions) -> Dataset:
     Of several series, one that cannot be read is named in `source.failed`.
     """
     options = checked(options)
-    return _prices.from_tables(sources.load(paths, options), options)
+    return _prices.from_tables(formats.load(paths, options), options)
 
 
 def read_weather(
@@ -39,13 +43,13 @@ def read_weather(
     For future weather, pass the past weather as `history`: columns then take its names.
     """
     options = checked(options)
-    return _weather.from_tables(sources.load(paths, options), options, prices, history)
+    return _weather.from_tables(formats.load(paths, options), options, prices, history)
 
 
 def read_any(paths: Sequence[str], options: ReadOptions) -> Dataset:
     """As weather if the files look like weather, and else as prices."""
     options = checked(options)
-    tables = sources.load(paths, options)
+    tables = formats.load(paths, options)
     if all(columns.looks_like_weather(t, portals.identify(t, options.portal)) for t in tables):
         return _weather.from_tables(tables, options, label_sole=False)
     return _prices.from_tables(tables, options)

@@ -10,7 +10,8 @@ import pytest
 
 from aggfc.errors import DataError
 from aggfc.reading import read_any, read_weather
-from tests.reading import test_forms, test_portals
+from tests.reading import test_portals
+from tests.reading.cells import test_forms
 from tests.reading.samples import BERLIN, assert_holds, heard, save, series
 
 DATES = ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d %b %Y", "%B %d, %Y"]

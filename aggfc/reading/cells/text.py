@@ -13,8 +13,8 @@ import pyarrow.csv
 
 from aggfc.core import limits
 from aggfc.errors import DataError
-from aggfc.reading import layout
-from aggfc.reading.layout import Row, Sheet
+from aggfc.reading.cells import layout
+from aggfc.reading.cells.layout import Row, Sheet
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import STARTS_ROW, WRITTEN_DATE, time_kind
 from aggfc.reading.table import NoTableError, Table, check_size, is_text

@@ -8,12 +8,13 @@ import pyarrow as pa
 from aggfc.core.arrays import IntArray
 from aggfc.core.spans import some
 from aggfc.errors import DataError
-from aggfc.reading import numbers, units
-from aggfc.reading.numbers import Numbers
+from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, distinct, folded, listed, quoted
-from aggfc.reading.times import Times
+from aggfc.reading.time.combine import Times
+from aggfc.reading.values import numbers
+from aggfc.reading.values.numbers import Numbers
 
 STATION = (
     r"(weather.?)?(stations?|stn|site|location|city|place|ort|stadt)([ _]?(id|name|code|n[or]))?"

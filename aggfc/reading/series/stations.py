@@ -8,10 +8,10 @@ import numpy as np
 
 from aggfc.core import messages
 from aggfc.core.spans import some
-from aggfc.reading import zones
-from aggfc.reading.merging import agree
-from aggfc.reading.pieces import Piece
+from aggfc.reading.series.merging import agree
+from aggfc.reading.series.pieces import Piece
 from aggfc.reading.table import folded
+from aggfc.reading.time import zones
 
 _POSITION = re.compile(r"(\d+\.\d\d)([NS])(\d+\.\d\d)([EW])")
 _SAME_PLACE = 0.3

@@ -6,10 +6,11 @@ from aggfc.core import clock, messages
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset
 from aggfc.core.spans import DAY, HOUR, WEEK, counted, in_words, some
-from aggfc.reading import sources, steps
-from aggfc.reading.numbers import SENTINELS
 from aggfc.reading.options import ReadOptions
+from aggfc.reading.series import account
 from aggfc.reading.table import listed, quoted
+from aggfc.reading.time import spacing
+from aggfc.reading.values.numbers import SENTINELS
 
 LONG_PRICE_GAP = DAY
 LONG_WEATHER_GAP = 2 * WEEK
@@ -21,7 +22,7 @@ LOW_OVERLAP = 0.5
 
 def gaps(values: FloatArray) -> list[tuple[int, int]]:
     """The first position and the stop of each run of NaN."""
-    return steps.runs(np.isnan(values))
+    return spacing.runs(np.isnan(values))
 
 
 def review_prices(prices: Dataset, options: ReadOptions) -> None:
@@ -76,7 +77,7 @@ def review_weather(weather: Dataset, prices: Dataset | None, options: ReadOption
 
 
 def compare_zones(weather: Dataset, prices: Dataset, options: ReadOptions) -> None:
-    files = sources.title_of(weather.source), sources.title_of(prices.source) or "the prices"
+    files = account.title_of(weather.source), account.title_of(prices.source) or "the prices"
     if weather.source.has_zone != prices.source.has_zone:
         with_zone, without = files if weather.source.has_zone else files[::-1]
         flag = "--tz ZONE" if weather.source.has_zone else options.flag("file_tz", "ZONE")

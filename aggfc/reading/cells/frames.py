@@ -9,7 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from aggfc.errors import DataError, UsageError
-from aggfc.reading.containers import Allowance
+from aggfc.reading.cells.containers import Allowance
 from aggfc.reading.table import NoTableError, Table, check_size, column_names, is_text
 
 

@@ -9,11 +9,17 @@ import pandas as pd
 from aggfc.core.arrays import IntArray
 from aggfc.core.spans import DAY, HOUR, MINUTE
 from aggfc.errors import DataError
-from aggfc.reading.dates import BadCellError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
-from aggfc.reading.stamps import Stamps, is_time_of_day, located, read_times_of_day, with_clock
 from aggfc.reading.table import Table, distinct, folded, is_text, quoted
+from aggfc.reading.time.parse_dates import BadCellError
+from aggfc.reading.time.parse_stamps import (
+    Stamps,
+    is_time_of_day,
+    located,
+    read_times_of_day,
+    with_clock,
+)
 
 _SUFFIX = r"([ _]?(end(ing)?|begin(ning)?|start(ing)?|of.day|n[or]\.?|number|id))?( ?[\[(].*)?"
 _HOUR = (

@@ -1,7 +1,7 @@
 """From a table to pieces of series: values at instants, with the rows that they came from."""
 
 import re
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -10,24 +10,15 @@ from aggfc.core import messages
 from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.core.spans import counted
 from aggfc.errors import DataError
-from aggfc.reading import columns, numbers, placing, units, zones
-from aggfc.reading.numbers import Numbers
+from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.portals import Portal
+from aggfc.reading.series.understand import Understood
 from aggfc.reading.table import Table, distinct, is_text, listed, quoted
-from aggfc.reading.times import Times
+from aggfc.reading.time import localize, zones
+from aggfc.reading.values import columns, numbers
+from aggfc.reading.values.numbers import Numbers
 
 _VARIABLE = r"variable|parameter|element|quantity|measure(ment)?|metric"
-
-
-@dataclass(frozen=True, eq=False)
-class Understood:
-    """A table whose times have been read."""
-
-    table: Table
-    portal: Portal
-    times: Times
-    left_out: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -191,8 +182,8 @@ def _cut(
     zone = None
     if origin.times.stamps.offsets is None:
         zone = origin.times.clock or _zone_of_place(table, key, options) or options.tz
-    instants = placing.place(table, origin.times, rows, filled, zone, options)
-    order = np.argsort(instants, kind="stable")[np.count_nonzero(instants == placing.NOWHERE) :]
+    instants = localize.place(table, origin.times, rows, filled, zone, options)
+    order = np.argsort(instants, kind="stable")[np.count_nonzero(instants == localize.NOWHERE) :]
     kept, instants = rows[order], instants[order]
     untouched = len(kept) == len(table) and bool((np.diff(kept) == 1).all())
     pieces = []

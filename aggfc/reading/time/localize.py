@@ -7,10 +7,10 @@ from aggfc.core import clock, messages
 from aggfc.core.arrays import BoolArray, IntArray
 from aggfc.core.spans import DAY, HOUR, WEEK, counted
 from aggfc.errors import DataError
-from aggfc.reading import steps, zones
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table
-from aggfc.reading.times import Times
+from aggfc.reading.time import spacing, zones
+from aggfc.reading.time.combine import Times
 
 NOWHERE = np.iinfo(np.int64).min
 """The instant of a time that the clock skips."""
@@ -74,7 +74,7 @@ def _lengths(table: Table, ends: IntArray, options: ReadOptions) -> IntArray:
     """How long the step is that ends at each time."""
     mirrored, position = np.unique(-ends, return_inverse=True)
     if len(mirrored) > 1:
-        return steps.durations(mirrored)[position]
+        return spacing.durations(mirrored)[position]
     if options.step_seconds is None:
         raise DataError(
             f"{table.title} has one time, the end of a step of unknown length. "
@@ -169,7 +169,7 @@ def _clock_change(wall: IntArray) -> tuple[int, str, str] | None:
     if len(wall) < 3 or (np.diff(wall) == wall[1] - wall[0]).all():
         return None
     times, first, counts = np.unique(wall, return_index=True, return_counts=True)
-    if len(times) < 2 or (step := steps.usual(times)) > HOUR:
+    if len(times) < 2 or (step := spacing.usual(times)) > HOUR:
         return None
     night = clock.second_of_week(times) < 4 * HOUR + WEEK - DAY
     night &= clock.second_of_week(times) >= WEEK - DAY

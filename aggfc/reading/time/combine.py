@@ -11,12 +11,12 @@ import pyarrow.compute as pc
 from aggfc.core.arrays import IntArray
 from aggfc.core.spans import DAY, HOUR
 from aggfc.errors import DataError
-from aggfc.reading import hours, zones
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import TIME_NAME, time_kind
 from aggfc.reading.portals import Portal
-from aggfc.reading.stamps import Stamps, read_stamps
 from aggfc.reading.table import NoTableError, Table, distinct, folded, is_text, listed, quoted
+from aggfc.reading.time import parse_periods, zones
+from aggfc.reading.time.parse_stamps import Stamps, read_stamps
 
 _DATE_PARTS = (
     r"year|yr|yyyy|jahr|a[ñn]o|anno",
@@ -53,8 +53,10 @@ def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
     stamps, columns = _dates(table, given, dated, portal, options)
     numbered = False
     spare = [index for index in given if index not in columns]
-    if not stamps.seconds.any() and (extra := spare or hours.find(table, stamps, dated + columns)):
-        stamps, numbered = hours.add(table, extra, stamps, portal, options)
+    if not stamps.seconds.any() and (
+        extra := spare or parse_periods.find(table, stamps, dated + columns)
+    ):
+        stamps, numbered = parse_periods.add(table, extra, stamps, portal, options)
         columns += extra
     for index in table.matching(_REPEAT_FLAG):
         texts, codes = distinct(table.column(index))

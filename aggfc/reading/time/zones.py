@@ -10,8 +10,8 @@ from aggfc.core import clock
 from aggfc.core.arrays import IntArray
 from aggfc.core.spans import HOUR, MINUTE
 from aggfc.errors import UsageError
-from aggfc.reading.dates import BadCellError
 from aggfc.reading.table import Table
+from aggfc.reading.time.parse_dates import BadCellError
 
 COMMON = (
     *("Europe/Berlin", "Europe/London", "Europe/Helsinki"),

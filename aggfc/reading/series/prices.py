@@ -11,11 +11,14 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import DAY, HOUR, counted, in_words, some
 from aggfc.errors import DataError
-from aggfc.reading import columns, grid, sources, steps, suspect
-from aggfc.reading.merging import Merged, merge
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.pieces import Piece, price_pieces
+from aggfc.reading.series import account, grid, suspect
+from aggfc.reading.series.merging import Merged, merge
+from aggfc.reading.series.pieces import Piece, price_pieces
+from aggfc.reading.series.understand import understand
 from aggfc.reading.table import Table, distinct, folded, listed, quoted
+from aggfc.reading.time import spacing
+from aggfc.reading.values import columns
 
 
 class Lengths(NamedTuple):
@@ -27,14 +30,14 @@ class Lengths(NamedTuple):
 
 
 def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
-    origins = sources.understand(tables, options)
+    origins = understand(tables, options)
     pieces = [piece for origin in origins for piece in price_pieces(origin, options)]
     if not any(piece.has_numbers or piece.error for piece in pieces):
-        raise sources.nothing_read(origins, pieces, options)
+        raise account.nothing_read(origins, pieces, options)
     useful = {piece.table.title for piece in pieces if piece.has_numbers or piece.error}
     if blank := [origin.table.title for origin in origins if origin.table.title not in useful]:
         messages.warn(f"There are no numbers in {some(blank, 5)}.")
-    zone, _ = sources.local_zone(pieces, options)
+    zone, _ = account.local_zone(pieces, options)
 
     series, lengths, failed = {}, {}, {}
     shared: dict[int, Lengths] = {}  # The complete columns of a wide table have the same rows.
@@ -52,9 +55,9 @@ def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
     if not series:
         raise DataError(next(iter(failed.values())))
 
-    source = replace(sources.describe(origins, pieces, options), failed=failed)
+    source = replace(account.describe(origins, pieces, options), failed=failed)
     timeline, length = _timeline(series, lengths, zone, options)
-    values = grid.allocate(sources.title_of(source), timeline, length, len(series))
+    values = grid.allocate(account.title_of(source), timeline, length, len(series))
     edges = timeline.instants(0, length + 1)
     empty = np.ones(length, bool)
     for column, (name, merged) in enumerate(series.items()):
@@ -63,7 +66,7 @@ def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
     kept = np.flatnonzero(~empty)
     if not len(kept):
         raise DataError(
-            f"{sources.title_of(source)} does not cover one whole step of "
+            f"{account.title_of(source)} does not cover one whole step of "
             f"{in_words(timeline.step)}. Give a shorter {options.flag('step', 'SPAN')}."
         )
     _note_averaging(series, lengths, timeline)
@@ -138,7 +141,7 @@ def _durations(merged: Merged, zone: str, options: ReadOptions) -> IntArray:
     """How long each value holds. Rows that fit no regular step are refused."""
     instants, title = merged.instants, merged.pieces[0].table.title
     wanted = options.step_seconds
-    if len(instants) < steps.LONG_RUN:
+    if len(instants) < spacing.LONG_RUN:
         # A few values say little about the step; the empty rows around them say more.
         rows = np.unique(np.concatenate([piece.instants for piece in merged.pieces]))
         if len(rows) < 2 and not wanted:
@@ -146,20 +149,20 @@ def _durations(merged: Merged, zone: str, options: ReadOptions) -> IntArray:
                 f"{title} has only one value, so its step is unknown. "
                 f"Give {options.flag('step', '1h')} or the like."
             )
-        if len(instants) < 2 or steps.usual(instants) > HOUR:
-            step = steps.usual(rows) if len(rows) > 1 else DAY
+        if len(instants) < 2 or spacing.usual(instants) > HOUR:
+            step = spacing.usual(rows) if len(rows) > 1 else DAY
             lengths = np.full(len(instants), step)
         else:
-            lengths = steps.durations(instants)
+            lengths = spacing.durations(instants)
     else:
-        lengths = steps.durations(instants)
+        lengths = spacing.durations(instants)
     if wanted:
         return np.minimum(lengths, np.append(np.diff(instants), DAY)).clip(max=wanted)
     step = int(lengths.min())
     grid.check_step(title, step, options)
     if (np.diff(instants) == step).all():
         return lengths
-    even = clock.to_wall(instants, steps.even_zone(instants, step, _clocks(merged, zone)))
+    even = clock.to_wall(instants, spacing.even_zone(instants, step, _clocks(merged, zone)))
     phases = even % step
     if np.ptp(phases):
         stray = instants[(phases != np.sort(phases)[len(phases) // 2]).argmax()]
@@ -179,7 +182,9 @@ def _timeline(
     series: dict[str, Merged], lengths: dict[str, Lengths], zone: str, options: ReadOptions
 ) -> tuple[Timeline, int]:
     """At the coarsest step, since a coarse value cannot be split into finer ones."""
-    voters = [name for name in series if len(lengths[name].each) >= steps.LONG_RUN] or list(series)
+    voters = [name for name in series if len(lengths[name].each) >= spacing.LONG_RUN] or list(
+        series
+    )
     coarsest = max(voters, key=lambda name: lengths[name].longest)
     sizes = {size for name in voters for size in (lengths[name].shortest, lengths[name].longest)}
     step = options.step_seconds or math.lcm(*sizes)
@@ -187,7 +192,7 @@ def _timeline(
     step_zone = zone if step > HOUR else "UTC"
     on_step = None
     if len(whole):
-        step_zone = steps.even_zone(whole, step, _clocks(series[coarsest], zone))
+        step_zone = spacing.even_zone(whole, step, _clocks(series[coarsest], zone))
         on_step = int(whole[0])
         if zone == "UTC" and not options.tz:
             zone = step_zone

@@ -14,11 +14,11 @@ from aggfc.core import limits
 from aggfc.core.arrays import IntArray
 from aggfc.core.spans import DAY, HOUR, MINUTE
 from aggfc.errors import DataError
-from aggfc.reading import zones
-from aggfc.reading.dates import ORDERS, BadCellError, UnknownOrderError, read_dates
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import WEEKDAY, WRITTEN_DATE, time_kind
 from aggfc.reading.table import Table, distinct, quoted
+from aggfc.reading.time import zones
+from aggfc.reading.time.parse_dates import ORDERS, BadCellError, UnknownOrderError, read_dates
 
 _EXCEL_EPOCH = 25569
 _ISO = r"^\d{4}-\d\d-\d\d(?:[T ][\d:.]+(?:Z|[+-]\d\d:?\d\d)?)?$"

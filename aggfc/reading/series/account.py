@@ -1,83 +1,17 @@
-"""From paths to tables whose times are understood, and the account of how they were read."""
-
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
+"""The account of how the files were read: their local clock, and each guess that was made."""
 
 import numpy as np
-import pyarrow as pa
 
-from aggfc.core import limits, messages
+from aggfc.core import messages
 from aggfc.core.dataset import Source
 from aggfc.core.spans import some
 from aggfc.errors import DataError
-from aggfc.reading import columns, containers, frames, portals, text, workbook, zones
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.pieces import Piece, Understood
-from aggfc.reading.stamps import DateOrderError
-from aggfc.reading.table import NoTableError, Table, column_names, is_text, listed
-from aggfc.reading.times import read_times
-
-
-def load(paths: Sequence[str], options: ReadOptions) -> list[Table]:
-    allowance = containers.Allowance(limits.UNPACKED_BYTES)
-    tables, skipped = [], []
-    for name, content, swept_up in containers.blobs(paths, allowance):
-        try:
-            if isinstance(content, Path) or content.startswith(containers.PARQUET):
-                tables.append(frames.read_parquet(name, content, allowance))
-            elif content.startswith(containers.ZIP):
-                tables += workbook.read_workbook(name, content, options, allowance)
-            else:
-                tables += text.read_text(name, content, options)
-        except NoTableError as error:
-            if not swept_up:
-                raise
-            skipped.append((name, error))
-    if not tables:
-        raise skipped[0][1]
-    if skipped:
-        messages.warn(f"No series was found in {some([name for name, _ in skipped], 5)}.")
-    return tables
-
-
-def understand(tables: list[Table], options: ReadOptions) -> list[Understood]:
-    """Each table's portal, wanted rows and times."""
-    wanted, misses = [], []
-    for table in tables:
-        portal = portals.identify(table, options.portal)
-        if portal.names and table.details.get("header") == "none":
-            names = portal.names + ("",) * len(table.names)
-            table = replace(table, names=column_names(names[: len(table.names)]))
-        table, miss = columns.filtered(table, options)
-        if miss:
-            misses.append(miss)
-        else:
-            wanted.append((table, portal))
-    if not wanted:
-        raise misses[0]
-    understood = []
-    orders: dict[tuple[str, ...], str] = {}
-    for table, portal in wanted:
-        try:
-            times = read_times(table, portal, options)
-        except DateOrderError:
-            if table.names not in orders:
-                alike = [other for other, _ in wanted if other.names == table.names]
-                orders[table.names] = read_times(_stacked(alike), portal, options).stamps.order
-            times = read_times(table, portal, replace(options, date_order=orders[table.names]))
-        understood.append(Understood(table, portal, times))
-    return understood
-
-
-def _stacked(tables: list[Table]) -> Table:
-    """Pieces as one table, since a day's file alone may not tell day from month."""
-    alike = [t for t in tables if t.types == tables[0].types and any(map(is_text, t.types))]
-    return replace(
-        tables[0],
-        column=lambda index: pa.concat_arrays([table.column(index) for table in alike]),
-        lines=np.concatenate([table.lines for table in alike]),
-    )
+from aggfc.reading.series.pieces import Piece
+from aggfc.reading.series.understand import Understood
+from aggfc.reading.table import listed
+from aggfc.reading.time import zones
+from aggfc.reading.values import columns
 
 
 def local_zone(pieces: list[Piece], options: ReadOptions) -> tuple[str, str]:

@@ -6,9 +6,9 @@ import zipfile
 from datetime import date, datetime, time, timedelta
 
 from aggfc.errors import DataError
-from aggfc.reading import layout
-from aggfc.reading.containers import DAMAGE, Allowance
-from aggfc.reading.layout import Row, Sheet
+from aggfc.reading.cells import layout
+from aggfc.reading.cells.containers import DAMAGE, Allowance
+from aggfc.reading.cells.layout import Row, Sheet
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import NoTableError, Table, check_size, listed
 

@@ -7,7 +7,7 @@ import numpy as np
 from aggfc.core import clock
 from aggfc.core.arrays import BoolArray, IntArray
 from aggfc.core.spans import DAY, HOUR
-from aggfc.reading import zones
+from aggfc.reading.time import zones
 
 LONG_RUN = 20
 """So many equal spacings in a row show a coarser step rather than gaps."""

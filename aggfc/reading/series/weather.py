@@ -7,11 +7,13 @@ from aggfc.core import messages
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import DAY, HOUR, MINUTE, in_words
-from aggfc.reading import grid, sources, stations, steps, suspect
-from aggfc.reading.merging import Merged, merge
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.pieces import Piece, weather_pieces
+from aggfc.reading.series import account, grid, stations, suspect
+from aggfc.reading.series.merging import Merged, merge
+from aggfc.reading.series.pieces import Piece, weather_pieces
+from aggfc.reading.series.understand import understand
 from aggfc.reading.table import Table, listed
+from aggfc.reading.time import spacing
 
 _STANDARD_STEPS = np.array([5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440]) * MINUTE
 
@@ -23,16 +25,16 @@ def from_tables(
     history: Dataset | None = None,
     label_sole: bool = True,
 ) -> Dataset:
-    origins = sources.understand(tables, options)
+    origins = understand(tables, options)
     pieces = [piece for origin in origins for piece in weather_pieces(origin, options)]
     if not any(piece.has_numbers for piece in pieces):
-        raise sources.nothing_read(origins, pieces, options)
+        raise account.nothing_read(origins, pieces, options)
     for name in options.column:
         if not any(table.find(name) for table in tables):
             tables[0].index(name, options.flag("column", "NAME"))
     pieces = [piece for piece in pieces if piece.has_numbers]
-    zone, _ = sources.local_zone(pieces, options)
-    source = sources.describe(origins, pieces, options)
+    zone, _ = account.local_zone(pieces, options)
+    source = account.describe(origins, pieces, options)
     columns = stations.name_columns(pieces, label_sole)
     if history is not None:
         columns = _renamed(columns, history)
@@ -45,7 +47,7 @@ def from_tables(
     safe = max(step, prices.timeline.step if prices else 0)
     coarsest = max(native.values())
     length += (2 * coarsest + HOUR) // step if coarsest > step else 0
-    values = grid.allocate(sources.title_of(source), timeline, length, len(columns))
+    values = grid.allocate(account.title_of(source), timeline, length, len(columns))
     names, units = tuple(columns), tuple(own[0].unit for own in columns.values())
     delayed = [name for name, own in columns.items() if any(native[p] > safe for p in own)]
     sizes = [[native[piece] for piece in own] for own in columns.values()]
@@ -97,7 +99,7 @@ def _native_step(piece: Piece, options: ReadOptions) -> int:
         return DAY
     if len(times) < 2:
         return 0
-    step = steps.usual(times)
+    step = spacing.usual(times)
     if DAY % step or np.mean(np.diff(times) % step != 0) > 0.1:
         # Stations report at odd minutes.
         typical = float(np.median(np.diff(times)))
@@ -118,7 +120,7 @@ def _timeline(
     last = max(int(piece.instants[-1 - _first_number(piece.values[::-1])]) for piece in pieces)
     if native[finest] != step:
         return grid.span(first, last, None, step, zone, zone if step > HOUR else "UTC")
-    step_zone = steps.even_zone(finest.instants, step, [finest.zone or zone, zone])
+    step_zone = spacing.even_zone(finest.instants, step, [finest.zone or zone, zone])
     regular = step > HOUR or np.ptp(finest.instants % step) == 0
     on_step = int(finest.instants[0]) if regular else None
     return grid.span(first, last, on_step, step, zone, step_zone)

@@ -8,11 +8,11 @@ from aggfc.core import clock, limits
 from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.core.spans import YEAR, in_words
 from aggfc.errors import DataError
-from aggfc.reading import columns
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import NUMBER
-from aggfc.reading.pieces import Piece
+from aggfc.reading.series.pieces import Piece
 from aggfc.reading.table import distinct, folded, quoted
+from aggfc.reading.values import columns
 
 
 class Merged(NamedTuple):

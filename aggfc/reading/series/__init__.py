@@ -1,0 +1,6 @@
+"""Tables in, a `Dataset` on one regular timeline out.
+
+Read `prices` or `weather` (the ways in), then what they call in turn: `understand` (portal, rows
+and times), `pieces` (values at instants), `stations` (weather's names), `merging`, `grid`, and
+last `account` (how it was read) and `suspect` (what the user should hear).
+"""
