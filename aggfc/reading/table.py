@@ -85,7 +85,7 @@ class Table:
         if len(found) == 1:
             return found[0]
         problem = "several columns" if found else "no column"
-        names = listed(self.names[i] for i in found or range(len(self.names)))
+        names = quoted_list(self.names[i] for i in found or range(len(self.names)))
         raise DataError(f"{self.title} has {problem} {quoted(name)} for {flag}. It has {names}.")
 
 
@@ -150,5 +150,5 @@ def quoted(text: str) -> str:
     return f'"{text}"' if len(text) <= 70 else f'"{text[:67]}..."'
 
 
-def listed(names: Iterable[str], most: int = 25) -> str:
+def quoted_list(names: Iterable[str], most: int = 25) -> str:
     return some([quoted(name) for name in names], most)

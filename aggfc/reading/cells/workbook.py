@@ -10,7 +10,7 @@ from aggfc.reading.cells import layout
 from aggfc.reading.cells.containers import DAMAGE, Allowance
 from aggfc.reading.cells.layout import Row, Sheet
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.table import NoTableError, Table, check_size, listed
+from aggfc.reading.table import NoTableError, Table, check_size, quoted_list
 
 _CELL_MEMORY = 32
 
@@ -31,10 +31,10 @@ def read_workbook(
     if not tables:
         raise NoTableError(
             f"{file} has no sheet with a column of times and a column of values. "
-            f"Its sheets are {listed(skipped)}."
+            f"Its sheets are {quoted_list(skipped)}."
         )
     if skipped:
-        tables[0].details["sheets without a series"] = listed(skipped)
+        tables[0].details["sheets without a series"] = quoted_list(skipped)
     return tables
 
 

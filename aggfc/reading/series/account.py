@@ -9,7 +9,7 @@ from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.series.pieces import Piece
 from aggfc.reading.series.understand import Understood
-from aggfc.reading.table import listed
+from aggfc.reading.table import quoted_list
 from aggfc.reading.time import zones
 from aggfc.reading.values import columns
 
@@ -39,7 +39,10 @@ def _has_zone(piece: Piece) -> bool:
     return piece.zone is not None or piece.origin.times.stamps.offsets is not None
 
 
-def describe(origins: list[Understood], pieces: list[Piece], options: ReadOptions) -> Source:
+def describe(
+    origins: list[Understood], pieces: list[Piece], clock: tuple[str, str], options: ReadOptions
+) -> Source:
+    """`clock` is what `local_zone` found."""
     zoned = {piece.table.title: _has_zone(piece) for piece in pieces}
     if len(set(zoned.values())) > 1:
         with_zone, without = (next(t for t in zoned if zoned[t] is want) for want in (True, False))
@@ -53,7 +56,7 @@ def describe(origins: list[Understood], pieces: list[Piece], options: ReadOption
             if finding:
                 found.setdefault(topic, {})[finding] = None
     details = {topic: some(list(findings), 3, "; ") for topic, findings in found.items()}
-    details["zone"] = "{} ({})".format(*local_zone(pieces, options))
+    details["zone"] = "{} ({})".format(*clock)
     used = {piece.table.names[piece.column] for piece in pieces}
     return Source(
         files=tuple(dict.fromkeys(origin.table.file for origin in origins)),
@@ -69,7 +72,7 @@ def _details(origin: Understood) -> dict[str, str]:
     marks = "the end of each step" if times.ends else "the start of each step"
     return table.details | {
         "sheet": table.sheet,
-        "time column": listed(table.names[index] for index in times.columns),
+        "time column": quoted_list(table.names[index] for index in times.columns),
         "dates": times.stamps.description,
         "times mark": "numbered steps of the day" if times.numbered else marks,
         "times are in": times.clock or "" if times.stamps.offsets is None else "",

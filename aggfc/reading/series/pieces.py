@@ -13,7 +13,7 @@ from aggfc.errors import DataError
 from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.series.understand import Understood
-from aggfc.reading.table import Table, distinct, is_text, listed, quoted
+from aggfc.reading.table import Table, distinct, is_text, quoted, quoted_list
 from aggfc.reading.time import localize, zones
 from aggfc.reading.values import columns, numbers
 from aggfc.reading.values.numbers import Numbers
@@ -202,7 +202,7 @@ def _zone_of_place(table: Table, key: str, options: ReadOptions) -> str | None:
     offsets = {name: int(place["utc_offset_seconds"]) for name, place in places.items()}
     if len(set(offsets.values())) > 1 and key not in offsets:
         raise DataError(
-            f"{table.title} has places on different clocks ({listed(offsets, 5)}). "
+            f"{table.title} has places on different clocks ({quoted_list(offsets, 5)}). "
             f"Give {options.flag('series_by', 'location_id')}."
         )
     return zones.fixed(offsets.get(key, next(iter(offsets.values())))) if offsets else None

@@ -16,7 +16,7 @@ from aggfc.reading.series import account, grid, suspect
 from aggfc.reading.series.merging import Merged, merge
 from aggfc.reading.series.pieces import Piece, price_pieces
 from aggfc.reading.series.understand import understand
-from aggfc.reading.table import Table, distinct, folded, listed, quoted
+from aggfc.reading.table import Table, distinct, folded, quoted, quoted_list
 from aggfc.reading.time import spacing
 from aggfc.reading.values import columns
 
@@ -37,7 +37,7 @@ def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
     useful = {piece.table.title for piece in pieces if piece.has_numbers or piece.error}
     if blank := [origin.table.title for origin in origins if origin.table.title not in useful]:
         messages.warn(f"There are no numbers in {some(blank, 5)}.")
-    zone, _ = account.local_zone(pieces, options)
+    zone, known_by = account.local_zone(pieces, options)
 
     series, lengths, failed = {}, {}, {}
     shared: dict[int, Lengths] = {}  # The complete columns of a wide table have the same rows.
@@ -55,7 +55,7 @@ def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
     if not series:
         raise DataError(next(iter(failed.values())))
 
-    source = replace(account.describe(origins, pieces, options), failed=failed)
+    source = replace(account.describe(origins, pieces, (zone, known_by), options), failed=failed)
     timeline, length = _timeline(series, lengths, zone, options)
     values = grid.allocate(account.title_of(source), timeline, length, len(series))
     edges = timeline.instants(0, length + 1)
@@ -116,7 +116,9 @@ def _one_series(pieces: list[Piece], zone: str, options: ReadOptions) -> Merged:
     if not options.column and not all(piece.origin.portal.value for piece in merged.pieces):
         names = {folded(piece.name): piece.name for piece in merged.pieces}
         if len(names) > 1:
-            messages.warn(f"Columns with different names were joined: {listed(names.values(), 4)}.")
+            messages.warn(
+                f"Columns with different names were joined: {quoted_list(names.values(), 4)}."
+            )
     _warn_of_mixed_labels(merged.pieces, options)
     return merged
 
@@ -134,7 +136,9 @@ def _warn_of_mixed_labels(pieces: list[Piece], options: ReadOptions) -> None:
     for name, found in labels.items():
         if len(values := [value for value in found if value]) > 1:
             remedy = f" To keep one, give {options.flag('where', f'{name}={values[0]}')}."
-            messages.warn(f"One series was joined from {listed(values, 5)}.{remedy * bool(name)}")
+            messages.warn(
+                f"One series was joined from {quoted_list(values, 5)}.{remedy * bool(name)}"
+            )
 
 
 def _durations(merged: Merged, zone: str, options: ReadOptions) -> IntArray:
@@ -182,9 +186,7 @@ def _timeline(
     series: dict[str, Merged], lengths: dict[str, Lengths], zone: str, options: ReadOptions
 ) -> tuple[Timeline, int]:
     """At the coarsest step, since a coarse value cannot be split into finer ones."""
-    voters = [name for name in series if len(lengths[name].each) >= spacing.LONG_RUN] or list(
-        series
-    )
+    voters = [name for name in series if len(lengths[name].each) >= spacing.LONG_RUN] or [*series]
     coarsest = max(voters, key=lambda name: lengths[name].longest)
     sizes = {size for name in voters for size in (lengths[name].shortest, lengths[name].longest)}
     step = options.step_seconds or math.lcm(*sizes)
@@ -228,7 +230,7 @@ def _note_averaging(
         own = lengths[finer[0]].each
         instants = series[finer[0]].instants[own < timeline.step]
         first, last = (clock.show(int(instants[k]), timeline.zone) for k in (0, -1))
-        which = f" of {listed(finer, 3)}" if len(series) > 1 else ""
+        which = f" of {quoted_list(finer, 3)}" if len(series) > 1 else ""
         messages.note(
             f"{counted(len(instants), 'value')}{which} from {first} to {last} have a step of "
             f"{in_words(int(own.min()))}, and were averaged by duration to "

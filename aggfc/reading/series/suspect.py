@@ -8,7 +8,7 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.spans import DAY, HOUR, WEEK, counted, in_words, some
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.series import account
-from aggfc.reading.table import listed, quoted
+from aggfc.reading.table import quoted, quoted_list
 from aggfc.reading.time import spacing
 from aggfc.reading.values.numbers import SENTINELS
 
@@ -97,7 +97,7 @@ def _span(dataset: Dataset) -> str:
 
 def _note_columns(lead: str, dataset: Dataset) -> None:
     left_out = [f"{quoted(name)} ({why})" for name, why in dataset.source.left_out.items()]
-    text = f"{lead} {listed(dataset.names, 4)}"
+    text = f"{lead} {quoted_list(dataset.names, 4)}"
     messages.note(f"{text}; left out {some(left_out, 5)}." if left_out else f"{text}.")
 
 

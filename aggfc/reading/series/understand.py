@@ -9,8 +9,8 @@ from aggfc.reading import portals
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, column_names, is_text
-from aggfc.reading.time.combine import Times, read_times
-from aggfc.reading.time.parse_stamps import DateOrderError
+from aggfc.reading.time.combine import read_times
+from aggfc.reading.time.parsed import DateOrderError, Times
 from aggfc.reading.values import columns
 
 

@@ -12,7 +12,7 @@ from aggfc.reading.series import account, grid, stations, suspect
 from aggfc.reading.series.merging import Merged, merge
 from aggfc.reading.series.pieces import Piece, weather_pieces
 from aggfc.reading.series.understand import understand
-from aggfc.reading.table import Table, listed
+from aggfc.reading.table import Table, quoted_list
 from aggfc.reading.time import spacing
 
 _STANDARD_STEPS = np.array([5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440]) * MINUTE
@@ -33,8 +33,8 @@ def from_tables(
         if not any(table.find(name) for table in tables):
             tables[0].index(name, options.flag("column", "NAME"))
     pieces = [piece for piece in pieces if piece.has_numbers]
-    zone, _ = account.local_zone(pieces, options)
-    source = account.describe(origins, pieces, options)
+    zone, known_by = account.local_zone(pieces, options)
+    source = account.describe(origins, pieces, (zone, known_by), options)
     columns = stations.name_columns(pieces, label_sole)
     if history is not None:
         columns = _renamed(columns, history)
@@ -64,8 +64,8 @@ def from_tables(
         filled |= ~np.isnan(column)
     if delayed:
         messages.note(
-            f"Weather: {listed(delayed, 3)} came at a longer step than {in_words(step)}. Each such "
-            "value counts from the end of its own step, so that none is known too early."
+            f"Weather: {quoted_list(delayed, 3)} came at a longer step than {in_words(step)}. "
+            "Each such value counts from the end of its own step, so that none is known too early."
         )
     kept = np.flatnonzero(filled)
     weather = Dataset(timeline, values, names, units, source).rows(int(kept[0]), int(kept[-1]) + 1)

@@ -1,5 +1,6 @@
 """A `Table` in, the instant at which each row begins out.
 
-Read `combine` (the way in), `parse_stamps`, `parse_dates`, `parse_periods`, then `localize`.
-`zones` knows the names of clocks, and `spacing` how long a row lasts.
+`combine` takes a column once through `find_columns`, `parse_stamps` (with `parse_dates`), and
+`parse_clock` or `parse_periods`; `parsed` has what they give back. `localize` then puts the rows
+of one series on their clock. `zones` knows the names of clocks, and `spacing` how long a row lasts.
 """

@@ -10,7 +10,7 @@ from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table
 from aggfc.reading.time import spacing, zones
-from aggfc.reading.time.combine import Times
+from aggfc.reading.time.parsed import Times
 
 NOWHERE = np.iinfo(np.int64).min
 """The instant of a time that the clock skips."""

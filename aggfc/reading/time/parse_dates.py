@@ -11,6 +11,7 @@ import numpy as np
 
 from aggfc.core import limits
 from aggfc.core.arrays import IntArray
+from aggfc.reading.time.parsed import BadCellError, UnknownOrderError
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EPOCH = date(1970, 1, 1).toordinal()
@@ -30,20 +31,6 @@ _MONTH_NAMES = (
     "dec dez dic des",
 )
 _MONTHS = {name: k for k, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
-
-
-class BadCellError(Exception):
-    """The text at `position` cannot be read."""
-
-    def __init__(self, position: int, cause: str) -> None:
-        self.position, self.cause = position, cause
-
-
-class UnknownOrderError(Exception):
-    """The dates make sense in several orders; `readings` has what the one at `position` means."""
-
-    def __init__(self, position: int, readings: dict[str, date]) -> None:
-        self.position, self.readings = position, readings
 
 
 class Dates(NamedTuple):

@@ -1,75 +1,29 @@
-"""The time of day from columns beside a date: clock times, or numbered hours and periods."""
+"""From numbered hours and periods, in columns beside a date, to the time of day."""
 
 import re
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from aggfc.core.arrays import IntArray
 from aggfc.core.spans import DAY, HOUR, MINUTE
 from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
-from aggfc.reading.table import Table, distinct, folded, is_text, quoted
-from aggfc.reading.time.parse_dates import BadCellError
-from aggfc.reading.time.parse_stamps import (
-    Stamps,
-    is_time_of_day,
-    located,
-    read_times_of_day,
-    with_clock,
-)
+from aggfc.reading.table import Table, distinct, folded, quoted
+from aggfc.reading.time.find_columns import HOUR_NAME, MINUTE_NAME, NUMBERED, PERIOD_NAME
+from aggfc.reading.time.parsed import BadCellError, Stamps, located
 
-_SUFFIX = r"([ _]?(end(ing)?|begin(ning)?|start(ing)?|of.day|n[or]\.?|number|id))?( ?[\[(].*)?"
-_HOUR = (
-    r"((delivery|opr|trading|local|utc)[ _]?)?"
-    r"(hours?|hr|hh?|he|hb|hhmm|ora( ?/ ?hour)?|hora|heure|stunde|uur|time|zeit|uhrzeit|tid)"
-    + _SUFFIX
-)
-_PERIOD = (
-    r"((delivery|settlement|trading)[ _]?)?"
-    rf"(period[oe]?|interval|sp|slot|quarter([ _]?hour)?|qh|ptu|isp|mtu|viertelstunde){_SUFFIX}"
-)
-_MINUTE = r"minutes?|minuto|mi|min"
-_NUMBERED = re.compile(r"(?:he|h|hour|q|p)? ?(\d{1,4})(?:[.,]0+)?h?", re.IGNORECASE)
 _MOST_PERIODS = {HOUR: 25, 30 * MINUTE: 50, 15 * MINUTE: 100, 5 * MINUTE: 300}
 
 
-def find(table: Table, dates: Stamps, taken: list[int]) -> list[int]:
-    """The columns that give the time within a day, if rows are not whole days."""
-    if 1 < len(table) == len(pd.unique(dates.days)):
-        return []
-    hour, period, minute = (
-        [index for index in table.matching(pattern) if index not in taken][:1]
-        for pattern in (_HOUR, _PERIOD, _MINUTE)
-    )
-    for index in range(min(len(table.names), 30)):
-        if is_text(table.types[index]) and index not in taken:
-            name = folded(table.names[index])
-            aside = re.search(r"sun(rise|set)|max|min", name) or (hour and index != hour[0])
-            if not aside and _on_clock(table, index):
-                return [index]
-    period = [i for i in period if all(map(_NUMBERED.fullmatch, table.sample(i)))]
-    return hour + (minute or period) if hour else period
-
-
-def _on_clock(table: Table, index: int) -> bool:
-    cells = table.sample(index)
-    return 2 * sum(map(is_time_of_day, cells)) > len(cells)
-
-
-def add(
+def add_periods(
     table: Table, columns: list[int], dates: Stamps, portal: Portal, options: ReadOptions
 ) -> tuple[Stamps, bool]:
     """The dates with their times of day, and whether those were counted in periods from 1."""
-    if _on_clock(table, columns[0]):
-        texts, codes = distinct(table.column(columns[0]))
-        with located(table, columns[0], codes, options):
-            return with_clock(dates, read_times_of_day(texts, dated=False), codes), False
     numbers, *finer = (_whole_numbers(table, index, options) for index in columns[:2])
     name = folded(table.names[columns[0]])
-    if finer and re.fullmatch(_MINUTE, folded(table.names[columns[1]])):
+    if finer and re.fullmatch(MINUTE_NAME, folded(table.names[columns[1]])):
         return _checked(table, dates, numbers * HOUR + finer[0] * MINUTE, DAY, options), False
     if finer and finer[0].max() > 12:  # Periods of the day, which make the hour redundant.
         numbers, name, finer = finer[0], "period", []
@@ -80,7 +34,7 @@ def add(
     from_one = _counts_from_one(table, numbers, name, portal, options)
     if not from_one and options.stamps == "end":
         return _checked(table, dates, numbers * HOUR, DAY, options), False
-    lengths = HOUR if re.fullmatch(_HOUR, name) and numbers.max() < 40 else None
+    lengths = HOUR if re.fullmatch(HOUR_NAME, name) and numbers.max() < 40 else None
     seconds = (numbers - from_one) * (lengths or _period_lengths(numbers, dates.days, options))
     if finer:
         parts = finer[0] - finer[0].min().clip(max=1)
@@ -93,7 +47,7 @@ def _whole_numbers(table: Table, index: int, options: ReadOptions) -> IntArray:
     numbers = []
     with located(table, index, codes, options):
         for position, text in enumerate(texts):
-            if not (match := _NUMBERED.fullmatch(text)):
+            if not (match := NUMBERED.fullmatch(text)):
                 raise BadCellError(position, "is not the number of an hour or period")
             numbers.append(int(match[1]))
     return np.array(numbers, np.int64)[codes]
@@ -106,7 +60,7 @@ def _counts_from_one(
         return False
     if stamps := options.stamps or portal.stamps:
         return stamps == "end"
-    if numbers.max() >= 24 or re.search(r"end|^he\b", name) or re.fullmatch(_PERIOD, name):
+    if numbers.max() >= 24 or re.search(r"end|^he\b", name) or re.fullmatch(PERIOD_NAME, name):
         return True
     if re.search(r"begin|start|^hb\b", name):
         return False

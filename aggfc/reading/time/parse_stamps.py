@@ -1,10 +1,6 @@
-"""From one column of cells to times on the clock that the file was written in."""
+"""From a column of stamps, typed, counted or written, to dates with their times of day."""
 
-import re
-from collections.abc import Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
 import pyarrow as pa
@@ -12,13 +8,14 @@ import pyarrow.compute as pc
 
 from aggfc.core import limits
 from aggfc.core.arrays import IntArray
-from aggfc.core.spans import DAY, HOUR, MINUTE
-from aggfc.errors import DataError
+from aggfc.core.spans import DAY, MINUTE
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import WEEKDAY, WRITTEN_DATE, time_kind
-from aggfc.reading.table import Table, distinct, quoted
+from aggfc.reading.table import Table, distinct
 from aggfc.reading.time import zones
-from aggfc.reading.time.parse_dates import ORDERS, BadCellError, UnknownOrderError, read_dates
+from aggfc.reading.time.parse_clock import add_clock
+from aggfc.reading.time.parse_dates import ORDERS, read_dates
+from aggfc.reading.time.parsed import BadCellError, Stamps, located
 
 _EXCEL_EPOCH = 25569
 _ISO = r"^\d{4}-\d\d-\d\d(?:[T ][\d:.]+(?:Z|[+-]\d\d:?\d\d)?)?$"
@@ -27,46 +24,6 @@ _SPLIT = (
     rf"^\s*{WEEKDAY}?(?P<date>{_DATE})(?P<rest>.*?)"
     rf"(?:(?:[\s\pZ]+(?:-|to|bis)[\s\pZ]+|\s*[–—/]\s*){WEEKDAY}{_DATE}.*)?$"
 )
-_TIME = (
-    r"(\d{1,2})(?:[:.h]?(\d\d)(?:[:.]?(\d\d(?:[.,]\d+)?))?)?"
-    r"(?: ?(?:h|uhr)\b)?(?: ?([ap])\.? ?m\b\.?)?"
-)
-_CLOCK = re.compile(
-    rf"[-t_,.:@ ]*(?:at )?(?:{_TIME})? ?"
-    r"(?:\(?(?P<zone>(?:utc|gmt)?[+-]\d{1,2}(?::?\d\d)?|[a-z]{1,4})\)?(?:\[.*\]| [a-z]{3,4})?)??"
-    rf"(?P<end>(?: - | ?[–—] ?| to | bis ){_TIME}(?: ?\(?[a-z]{{3,4}}\)?)?)?"
-)
-
-
-class DateOrderError(DataError):
-    """Day or month first? Other pieces of the series may tell."""
-
-
-@dataclass(frozen=True)
-class Stamps:
-    days: IntArray
-    """Midnight of each row's date, in seconds."""
-    seconds: IntArray
-    """The time of day; 24:00 is kept as it is."""
-    offsets: IntArray | None = None
-    """From UTC, if every stamp states it."""
-    zone: str | None = None
-    """The clock that the stamps name."""
-    repeat: IntArray | None = None
-    """For a time that comes twice: 0 the first, 1 the second, -1 not stated."""
-    ranges: bool = False
-    order: str = ""
-    description: str = ""
-
-    @property
-    def wall(self) -> IntArray:
-        return self.days + self.seconds
-
-
-class TimesOfDay(NamedTuple):
-    seconds: IntArray
-    zones: list[str]
-    ranges: bool
 
 
 def read_stamps(
@@ -84,63 +41,23 @@ def read_stamps(
         kinds = [time_kind(cell) for cell in table.sample(index)]
         if 2 * (kinds.count("epoch") + kinds.count("serial")) > len(kinds):
             return _counted(cells, serial="epoch" not in kinds)
-        dates, rests = split_dates(cells)
-    texts, codes = distinct(rests)
-    with located(table, index, codes, options):
-        clock = read_times_of_day(texts, dated=True)
+        dates, rests = _split_dates(cells)
     date_texts, date_codes = distinct(dates)
     with located(table, index, date_codes, options):
         timed = len(date_texts) < len(table)
         days, order, reason = read_dates(date_texts, options.date_order, usual_order, timed)
-    with located(table, index, codes, options):
-        return with_clock(
-            Stamps(
-                days[date_codes] * DAY,
-                clock.seconds[codes],
-                order=order,
-                description=ORDERS[order] + f", {reason}" * bool(reason),
-            ),
-            clock,
-            codes,
-        )
-
-
-def with_clock(dates: Stamps, clock: TimesOfDay, codes: IntArray) -> Stamps:
-    """Dates with the times of day, and the zones, that `codes` picks for each row."""
-    offsets, zone, repeat = zones.read_suffixes(clock.zones)
-    return Stamps(
-        dates.days,
-        clock.seconds[codes],
-        None if offsets is None else offsets[codes],
-        zone,
-        None if repeat is None else repeat[codes],
-        clock.ranges,
-        dates.order,
-        dates.description,
+    description = ORDERS[order] + f", {reason}" * bool(reason)
+    midnights = Stamps(
+        days[date_codes] * DAY, np.zeros_like(date_codes), order=order, description=description
     )
+    return add_clock(table, index, midnights, options, rests)
 
 
-@contextmanager
-def located(table: Table, index: int, codes: IntArray, options: ReadOptions) -> Iterator[None]:
-    """Turn a complaint about one of a column's distinct texts into an error with its line."""
-    try:
-        yield
-    except (BadCellError, UnknownOrderError) as error:
-        row = int((codes == error.position).argmax())
-        cell = f"{quoted(table.cell(index, row))} in column {quoted(table.names[index])}"
-        if isinstance(error, BadCellError):
-            raise DataError(
-                f"{table.at(row)}: {cell} {error.cause}. Mend or remove that row, or name another "
-                f"column with {options.flag('time_column', 'NAME')}."
-            ) from None
-        choices = " or ".join(
-            f"{options.flag('date_order', order)} ({day.day} {day:%B %Y})"
-            for order, day in error.readings.items()
-        )
-        raise DateOrderError(
-            f"{table.at(row)}: {cell} could be day first or month first, and no other row "
-            f"settles it. Choose one: {choices}"
-        ) from None
+def from_parts(table: Table, columns: list[int], options: ReadOptions) -> Stamps:
+    parts = [pc.utf8_trim_whitespace(table.column(i).cast(pa.string())) for i in columns]
+    dates = pc.binary_join_element_wise(*parts, "-", null_handling="replace")
+    joined = replace(table, names=("year-month-day",), column=lambda _: dates)
+    return read_stamps(joined, 0, replace(options, date_order="ymd"))
 
 
 def _from_seconds(seconds: IntArray, utc: bool, zone: str | None, description: str) -> Stamps:
@@ -176,7 +93,7 @@ def _counted(cells: pa.Array, serial: bool) -> Stamps:
     return _from_seconds(seconds.clip(max=1e15).astype(np.int64), not serial, None, description)
 
 
-def split_dates(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
+def _split_dates(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     """Each cell's date, and what follows it up to any second date."""
     if pc.all(pc.match_substring_regex(cells, _ISO)).as_py():
         return pc.utf8_slice_codeunits(cells, 0, 10), pc.utf8_slice_codeunits(cells, 10, 99)
@@ -185,37 +102,3 @@ def split_dates(cells: pa.Array) -> tuple[pa.Array, pa.Array]:
     if parts.null_count:
         raise BadCellError(int(pc.index(parts.is_null(), True).as_py()), "is not a time")
     return parts.field("date"), parts.field("rest")
-
-
-def is_time_of_day(cell: str) -> bool:
-    match = _CLOCK.fullmatch(_tidy(cell)) if len(cell) < 60 else None
-    marked = re.search(r"\d:\d\d|\d ?[ap]\.?m|^\d\d?\s?[-–]\s?\d", cell, re.IGNORECASE)
-    return bool(match and match[1] and marked)
-
-
-def _tidy(text: str) -> str:
-    return " ".join(text.lower().split())
-
-
-def read_times_of_day(texts: list[str], dated: bool) -> TimesOfDay:
-    """Read distinct times of day. Of a range, the start counts."""
-    seconds, suffixes, ranges = [], [], False
-    for position, text in enumerate(texts):
-        match = _CLOCK.fullmatch(_tidy(text)) if len(text) < 80 else None
-        if not match or not (dated or match[1]):
-            raise BadCellError(position, "is not a time")
-        hour, minute = int(match[1] or 0), int(match[2] or 0)
-        second = float((match[3] or "0").replace(",", "."))
-        if match[4] and hour <= 12:
-            hour = hour % 12 + 12 * (match[4] == "p")
-        total = hour * HOUR + minute * MINUTE + round(second)
-        if minute > 59 or second > 60 or total > DAY:
-            raise BadCellError(position, "is not a time of day")
-        seconds.append(total)
-        suffixes.append(match["zone"] or "")
-        ranges |= bool(match["end"])
-    # In "01:00-02:00" the second part looks like an offset, but no clock has that many.
-    ends = {suffix for suffix in suffixes if suffix.startswith("-")}
-    if ends and (not dated or len(ends) > 2):
-        suffixes, ranges = ["" if suffix in ends else suffix for suffix in suffixes], True
-    return TimesOfDay(np.array(seconds, np.int64), suffixes, ranges)

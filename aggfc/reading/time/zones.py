@@ -11,7 +11,7 @@ from aggfc.core.arrays import IntArray
 from aggfc.core.spans import HOUR, MINUTE
 from aggfc.errors import UsageError
 from aggfc.reading.table import Table
-from aggfc.reading.time.parse_dates import BadCellError
+from aggfc.reading.time.parsed import BadCellError
 
 COMMON = (
     *("Europe/Berlin", "Europe/London", "Europe/Helsinki"),

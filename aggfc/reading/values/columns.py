@@ -11,8 +11,8 @@ from aggfc.errors import DataError
 from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
-from aggfc.reading.table import Table, distinct, folded, listed, quoted
-from aggfc.reading.time.combine import Times
+from aggfc.reading.table import Table, distinct, folded, quoted, quoted_list
+from aggfc.reading.time.parsed import Times
 from aggfc.reading.values import numbers
 from aggfc.reading.values.numbers import Numbers
 
@@ -176,5 +176,5 @@ def looks_like_weather(table: Table, portal: Portal) -> bool:
 
 
 def no_numbers(table: Table, indices: list[int]) -> DataError:
-    where = f" in {listed((table.names[i] for i in indices), 5)}" if indices else ""
+    where = f" in {quoted_list((table.names[i] for i in indices), 5)}" if indices else ""
     return DataError(f"{table.title} has no numbers{where}. Check that the download holds data.")

@@ -1,0 +1,110 @@
+"""Which columns tell the time, judged by their names and a few of their cells."""
+
+import re
+
+import pyarrow as pa
+
+from aggfc.reading.options import ReadOptions
+from aggfc.reading.patterns import TIME_NAME, time_kind
+from aggfc.reading.table import NoTableError, Table, folded, is_text, quoted_list
+from aggfc.reading.time import zones
+from aggfc.reading.time.parse_clock import is_time_of_day
+
+_DATE_PARTS = (
+    r"year|yr|yyyy|jahr|a[ñn]o|anno",
+    r"month|mo|mon|mm|monat|mes|mese",
+    r"day|dy|dd|tag|d[ií]a|giorno",
+)
+ENDING = re.compile(r"(?<![a-z])(end|ending|ende|bis|to|until|he)(?![a-z])|(hour|val|iod|time)end")
+_ASIDE = re.compile(r"creat|updat|modif|publi|issue|export|trad(e|ing)|run|init|sun(rise|set)|woz")
+_MAIN = re.compile(r"deliver|valid|start|begin|mtu")
+_SUFFIX = r"([ _]?(end(ing)?|begin(ning)?|start(ing)?|of.day|n[or]\.?|number|id))?( ?[\[(].*)?"
+HOUR_NAME = (
+    r"((delivery|opr|trading|local|utc)[ _]?)?"
+    r"(hours?|hr|hh?|he|hb|hhmm|ora( ?/ ?hour)?|hora|heure|stunde|uur|time|zeit|uhrzeit|tid)"
+    + _SUFFIX
+)
+PERIOD_NAME = (
+    r"((delivery|settlement|trading)[ _]?)?"
+    rf"(period[oe]?|interval|sp|slot|quarter([ _]?hour)?|qh|ptu|isp|mtu|viertelstunde){_SUFFIX}"
+)
+MINUTE_NAME = r"minutes?|minuto|mi|min"
+NUMBERED = re.compile(r"(?:he|h|hour|q|p)? ?(\d{1,4})(?:[.,]0+)?h?", re.IGNORECASE)
+
+
+def dated(table: Table) -> list[int]:
+    return [index for index in range(len(table.names)) if _holds_dates(table, index)]
+
+
+def _holds_dates(table: Table, index: int) -> bool:
+    if pa.types.is_timestamp(table.types[index]):
+        return True
+    named = index == 0 or TIME_NAME.search(table.names[index])
+    if not named and not is_text(table.types[index]):
+        return False
+    kinds = [time_kind(cell) for cell in table.sample(index, 7)]
+    allowed = ("written", "compact", "epoch", "serial") if named else ("written",)
+    return 2 * sum(kind in allowed for kind in kinds) > len(kinds)
+
+
+def is_serial(table: Table, index: int) -> bool:
+    """Excel's day numbers look just like a load in MW."""
+    return "serial" in map(time_kind, table.sample(index, 7))
+
+
+def date_parts(table: Table, given: list[int], dated: list[int]) -> list[int]:
+    """The columns of year, month and day, if the date is to be put together from them."""
+    if given:
+        return given[:3] if len(given) >= 3 and given[0] not in dated else []
+    parts = [found[0] for pattern in _DATE_PARTS if (found := table.matching(pattern))]
+    return parts if len(parts) == 3 and all(is_serial(table, i) for i in dated) else []
+
+
+def likeliest(table: Table, given: list[int], dated: list[int], options: ReadOptions) -> list[int]:
+    """The column of stamps, and any that have as good a claim."""
+    if given:
+        return [next((index for index in given if index in dated), given[0])]
+    if not dated:
+        raise NoTableError(
+            f"{table.title} has no column of times among {quoted_list(table.names)}. "
+            f"Name it with {options.flag('time_column', 'NAME')}."
+        )
+    written = [index for index in dated if not is_serial(table, index)]
+    ranks = {index: _rank(table, index) for index in written or dated}
+    return [index for index, rank in ranks.items() if rank == max(ranks.values())]
+
+
+def _rank(table: Table, index: int) -> tuple[bool, ...]:
+    """Higher for the column that more surely says when a row's step begins."""
+    name, kind = folded(table.names[index]), table.types[index]
+    typed = pa.types.is_timestamp(kind)
+    cells = table.sample(index, 3)
+    absolute = (typed and kind.tz) or any(re.search(r":\d\d(Z|[+-]\d\d:?\d\d)$", c) for c in cells)
+    return (
+        not _ASIDE.search(name),
+        not ENDING.search(name),
+        typed or "written" in map(time_kind, cells),
+        bool(absolute or zones.in_text(table.names[index]) == "UTC"),
+        bool(_MAIN.search(name)),
+    )
+
+
+def within_day(table: Table, taken: list[int]) -> list[int]:
+    """The columns that give the time within a day."""
+    hour, period, minute = (
+        [index for index in table.matching(pattern) if index not in taken][:1]
+        for pattern in (HOUR_NAME, PERIOD_NAME, MINUTE_NAME)
+    )
+    for index in range(min(len(table.names), 30)):
+        if is_text(table.types[index]) and index not in taken:
+            name = folded(table.names[index])
+            aside = re.search(r"sun(rise|set)|max|min", name) or (hour and index != hour[0])
+            if not aside and on_clock(table, index):
+                return [index]
+    period = [i for i in period if all(map(NUMBERED.fullmatch, table.sample(i)))]
+    return hour + (minute or period) if hour else period
+
+
+def on_clock(table: Table, index: int) -> bool:
+    cells = table.sample(index)
+    return 2 * sum(map(is_time_of_day, cells)) > len(cells)
