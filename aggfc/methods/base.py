@@ -1,17 +1,45 @@
 """What a method is given, and what it answers.
 
-A method is a module with `fit(history, settings, rng) -> Fit`. The fit is a frozen dataclass of
+A method is a module with `fit(history, options, rng) -> Fit`. The fit is a frozen dataclass of
 numbers, strings, arrays, tuples and other such dataclasses, so that a model file can hold it.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Protocol
 
 import numpy as np
 
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset, Timeline
+from aggfc.core.spans import parse_span
 from aggfc.covariates.past import PastWeather
+from aggfc.settings.options import Settings
+
+
+@dataclass(frozen=True)
+class MethodOptions:
+    """The few settings that shape a fit. They mean what the options of the same names do."""
+
+    covariates: str
+    holidays: str | None
+    estimator: str
+    penalty_rule: str
+    folds: int
+    decay: float
+    nar_decay: float
+    decay_per: int
+    """In seconds."""
+
+    @classmethod
+    def of(cls, settings: Settings) -> "MethodOptions":
+        values = {each.name: getattr(settings, each.name) for each in fields(cls)}
+        values["estimator"] = settings.estimator[0]
+        values["decay_per"] = parse_span(settings.decay_per).seconds
+        return cls(**values)
+
+    @property
+    def wants_weather(self) -> bool:
+        return self.covariates in ("summed", "all")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import pandas as pd
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import note, warn
 from aggfc.core.spans import DAY, listed
+from aggfc.methods.base import MethodOptions
 from aggfc.methods.registry import METHODS
 from aggfc.pipeline.inputs import Inputs
 from aggfc.pipeline.tables import instants
@@ -53,6 +54,6 @@ def _unused_options(settings: Settings) -> list[str]:
         unused.append("nar_decay")
     if not any(METHODS[name].uses_weather for name in methods):
         unused += ["weather", "holidays", "covariates"]
-    elif not settings.wants_weather:
+    elif not MethodOptions.of(settings).wants_weather:
         unused.append("weather")
     return [flag(name) for name in unused if getattr(settings, name) != getattr(Settings, name)]

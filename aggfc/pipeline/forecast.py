@@ -12,7 +12,7 @@ from aggfc.core.dataset import Dataset, Source
 from aggfc.core.spans import DAY, YEAR, in_words, parse_span
 from aggfc.covariates.past import PastWeather
 from aggfc.errors import DataError
-from aggfc.methods.base import Fit, Future, History, Prediction
+from aggfc.methods.base import Fit, Future, History, MethodOptions, Prediction
 from aggfc.methods.joint import simultaneous_quantiles
 from aggfc.methods.registry import METHODS
 from aggfc.settings.options import Settings
@@ -80,7 +80,8 @@ def fit_series(
     prices = replace(prices, source=Source(has_zone=series.source.has_zone))
     values = np.ascontiguousarray(prices.values[first - kept :, 0])
     history = History(timeline.starting_at(first), values, weather, series.units[0])
-    fit = chosen.module.fit(history, settings, generator(settings.seed, method, origin, "fit"))
+    rng = generator(settings.seed, method, origin, "fit")
+    fit = chosen.module.fit(history, MethodOptions.of(settings), rng)
     return Fitted(method, fit, prices, first - kept)
 
 

@@ -212,10 +212,6 @@ class Settings:
     @property
     def methods(self) -> tuple[str, ...]:
         return self.method or ("adaptive",)
-
-    @property
-    def wants_weather(self) -> bool:
-        return self.covariates in ("summed", "all")
 # fmt: on
 
 

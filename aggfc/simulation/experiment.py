@@ -14,7 +14,7 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.spans import HOUR
 from aggfc.errors import UsageError
 from aggfc.evaluation.scores import winkler
-from aggfc.methods.base import History
+from aggfc.methods.base import History, MethodOptions
 from aggfc.methods.paper.linear import estimate
 from aggfc.methods.paper.residual_fit import ResidualFit
 from aggfc.methods.registry import METHODS
@@ -102,7 +102,9 @@ def _forecast(
         module, rng = METHODS[method].module, generator(settings.seed, *key, method)
         if not issubclass(module.FIT, ResidualFit):
             history = History(scenario.weather.timeline, past, scenario.past_weather)
-            yield module.fit(history, settings, rng).predict(future, rng).quantiles
+            yield (
+                module.fit(history, MethodOptions.of(settings), rng).predict(future, rng).quantiles
+            )
             continue
         if estimator not in fitted:
             linear = estimate(scenario.design, past, estimator, settings.penalty_rule)

@@ -1,7 +1,6 @@
 """A model as plain, versioned data: a zip of `model.json` and raw little-endian arrays.
 
-The JSON mirrors the dataclasses field by field, so renaming a field changes the format. A new
-field needs a default; any other change needs a new FORMAT_VERSION and a migration in `load_model`.
+The JSON follows the dataclasses, through the names and migrations in `versions`.
 Nothing in the file chooses what code runs, beyond naming one of the listed methods.
 """
 
@@ -10,7 +9,7 @@ import json
 import os
 import zipfile
 import zlib
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
@@ -23,9 +22,9 @@ from aggfc.methods.registry import METHODS
 from aggfc.pipeline.forecast import Fitted
 from aggfc.pipeline.model import Model
 from aggfc.storage.files import write_all
+from aggfc.storage.versions import FORMAT_VERSION, migrated, stored_fields
 from aggfc.version import VERSION
 
-FORMAT_VERSION = 1
 _DTYPES = {"f": "<f8", "i": "<i8", "b": "|b1"}
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError),
@@ -73,7 +72,8 @@ def load_model(path: str | os.PathLike[str]) -> Model:
                     f"{path} was written by aggfc {document['written_by']}, in a newer format "
                     f"than {VERSION} reads. Upgrade aggfc, or run fit again."
                 )
-            model: Model = _from_plain(document["model"], Model, archive)
+            plain = migrated(_with_arrays(document["model"], archive), document["version"])
+            model: Model = _from_plain(plain, Model)
             if not model.fits:
                 raise ValueError("it holds no fit")
             return model
@@ -85,7 +85,8 @@ def load_model(path: str | os.PathLike[str]) -> Model:
 
 def _to_plain(value: Any, arrays: list[bytes]) -> Any:
     if is_dataclass(value):
-        return {each.name: _to_plain(getattr(value, each.name), arrays) for each in fields(value)}
+        names = stored_fields(type(value))
+        return {key: _to_plain(getattr(value, name), arrays) for key, name in names.items()}
     if isinstance(value, np.ndarray):
         dtype = _DTYPES[value.dtype.kind]
         arrays.append(value.astype(dtype).tobytes())
@@ -97,26 +98,36 @@ def _to_plain(value: Any, arrays: list[bytes]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _from_plain(plain: Any, hint: Any, archive: zipfile.ZipFile) -> Any:
-    origin, arguments = get_origin(hint), get_args(hint)
-    if origin in (UnionType, Union):
-        inner = next(each for each in arguments if each is not NoneType)
-        return None if plain is None else _from_plain(plain, inner, archive)
-    if isinstance(hint, type) and is_dataclass(hint):
-        hints = get_type_hints(hint)
-        if hint is Fitted:
-            hints["fit"] = METHODS[plain["method"]].module.FIT
-        return hint(**{name: _from_plain(plain[name], hints[name], archive) for name in plain})
-    if origin is tuple:
-        kinds = [arguments[0]] * len(plain) if arguments[-1] is ... else arguments
-        return tuple(_from_plain(*pair, archive) for pair in zip(plain, kinds, strict=True))
-    if origin is dict:
-        return {key: _from_plain(item, arguments[1], archive) for key, item in plain.items()}
-    if hint in (int, float, bool, str):
-        if not isinstance(plain, (int, float) if hint is float else hint):
-            raise TypeError(f"{plain!r:.40} is not of type {hint.__name__}")
+def _with_arrays(plain: Any, archive: zipfile.ZipFile) -> Any:
+    if isinstance(plain, list):
+        return [_with_arrays(item, archive) for item in plain]
+    if not isinstance(plain, dict):
         return plain
+    if not isinstance(plain.get("array"), int):
+        return {key: _with_arrays(item, archive) for key, item in plain.items()}
     if plain["dtype"] not in _DTYPES.values():
         raise TypeError("an array has an unknown type")
     content = bytearray(archive.read(f"arrays/{plain['array']}"))
     return np.frombuffer(content, plain["dtype"]).reshape(plain["shape"])
+
+
+def _from_plain(plain: Any, hint: Any) -> Any:
+    origin, arguments = get_origin(hint), get_args(hint)
+    if origin in (UnionType, Union):
+        inner = next(each for each in arguments if each is not NoneType)
+        return None if plain is None else _from_plain(plain, inner)
+    if isinstance(hint, type) and is_dataclass(hint):
+        hints = get_type_hints(hint)
+        if hint is Fitted:
+            hints["fit"] = METHODS[plain["method"]].module.FIT
+        names = stored_fields(hint)
+        return hint(**{names[key]: _from_plain(plain[key], hints[names[key]]) for key in plain})
+    if origin is tuple:
+        kinds = [arguments[0]] * len(plain) if arguments[-1] is ... else arguments
+        return tuple(_from_plain(*pair) for pair in zip(plain, kinds, strict=True))
+    if origin is dict:
+        return {key: _from_plain(item, arguments[1]) for key, item in plain.items()}
+    kind = hint if hint in (int, float, bool, str) else np.ndarray
+    if not isinstance(plain, (int, float) if kind is float else kind):
+        raise TypeError(f"{plain!r:.40} is not of type {kind.__name__}")
+    return plain

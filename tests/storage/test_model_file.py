@@ -10,7 +10,7 @@ import pytest
 import aggfc
 from aggfc.core import limits
 from aggfc.methods.registry import METHODS
-from aggfc.storage.model_file import FORMAT_VERSION
+from aggfc.storage.versions import FORMAT_VERSION
 from tests.support import BOUNDS, ROOT
 
 FIXTURES = ROOT / "tests" / "fixtures"

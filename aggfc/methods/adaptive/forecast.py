@@ -9,10 +9,9 @@ from aggfc.core.arrays import FloatArray
 from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, in_words
 from aggfc.covariates.calendar import DAYS_PER_YEAR, days_from, slots_of
-from aggfc.methods.adaptive.days import holiday_pull
 from aggfc.methods.adaptive.level import Level
-from aggfc.methods.adaptive.scale import Scale
-from aggfc.methods.adaptive.shape import Shape, sample_errors
+from aggfc.methods.adaptive.seasonality import IntradayPattern, holiday_as_sunday, sample_errors
+from aggfc.methods.adaptive.transform import AsinhTransform
 from aggfc.methods.adaptive.weather import WeatherEffect
 from aggfc.methods.base import Future, Prediction
 
@@ -21,17 +20,17 @@ _CELLS_PER_BATCH = 500_000
 
 @dataclass(frozen=True)
 class AdaptiveFit:
-    scale: Scale
-    weekdays: FloatArray
-    dates: FloatArray
+    transform: AsinhTransform
+    weekday_effects: FloatArray
+    date_effects: FloatArray
     holidays: str | None
     holiday_strength: float
     weather: WeatherEffect | None
     level: Level
     spikes: FloatArray
-    break_level: float
-    break_probability: float
-    shape: Shape
+    shift_level: float
+    shift_probability: float
+    intraday: IntradayPattern
     days_seen: int
     summary: dict[str, str]
 
@@ -57,16 +56,16 @@ class AdaptiveFit:
         for done in range(0, pairs := -(-future.draws // 2), batch):
             size = min(batch, pairs - done)
             centre, departure = self.level.sample(count, size, rng)
-            centre[:, rng.random(size) < self.break_probability] = self.break_level
+            centre[:, rng.random(size) < self.shift_probability] = self.shift_level
             centre += (calendar + effect)[:, None]
             if self.weather and outlook:
                 departure += self.weather.sample(outlook, size, rng)
-            # Each departure is used with both signs, which steadies the median.
+            # Antithetic variates: each departure with both signs steadies the median.
             paths = np.empty((count, 2 * size))
             np.add(centre, departure, out=paths[:, :size])
             np.subtract(centre, departure, out=paths[:, size:])
             paths += spikes[rng.integers(len(self.spikes), size=2 * size)].T
-            prices, slope = self.scale.to_prices(paths)
+            prices, slope = self.transform.to_prices(paths)
             means = (by_day @ prices + pattern @ slope).T
             if len(pattern_errors):
                 means += sample_errors(pattern_errors, 2 * size, rng) * (by_week @ slope).T
@@ -74,7 +73,7 @@ class AdaptiveFit:
 
         level, cycle = self.level.expected(count)
         layers = np.cumsum(np.column_stack([level, cycle + calendar, effect]), axis=1)
-        prices, slope = self.scale.to_prices(layers)
+        prices, slope = self.transform.to_prices(layers)
         plain, seasonal, whole = (by_day @ prices + pattern @ slope * [0, 1, 1]).T
         parts = {"season": seasonal - plain, "weather": whole - seasonal}
         return Prediction.from_draws(np.concatenate(batches)[: future.draws], future, parts)
@@ -94,16 +93,18 @@ class AdaptiveFit:
         if np.abs(contrasts).max() < 1e-13:
             return by_day, np.zeros((len(weights), count // 7)), np.empty((0, len(weights)))
         slot = slots_of(timeline.wall(0, len(day)), timeline.step, self.holidays)
-        expected, errors = self.shape.forecast(contrasts, day // 7, slot)
+        expected, errors = self.intraday.forecast(contrasts, day // 7, slot)
         weeks = np.searchsorted(day, np.arange(0, count, 7))
         return by_day, np.add.reduceat(contrasts * expected, weeks, axis=1), errors
 
     def _calendar(self, future: Future, count: int) -> FloatArray:
         days = np.arange(count)
-        effect = self.weekdays[days % 7] + self.dates[(days % DAYS_PER_YEAR).astype(int)]
+        effect = (
+            self.weekday_effects[days % 7] + self.date_effects[(days % DAYS_PER_YEAR).astype(int)]
+        )
         if self.holidays:
-            pull = holiday_pull(
-                int(future.timeline.wall(0, 1)[0]), days, self.weekdays, self.holidays
+            as_sunday = holiday_as_sunday(
+                int(future.timeline.wall(0, 1)[0]), days, self.weekday_effects, self.holidays
             )
-            effect += self.holiday_strength * pull
+            effect += self.holiday_strength * as_sunday
         return effect

@@ -1,7 +1,7 @@
 """A Kalman filter for means over blocks of days, run for many candidate models at once.
 
-A day is the sum of three AR(1) parts (the last a random walk) and a fixed yearly cycle. The last
-axis of every array is the candidate.
+The model is y(t) = x₁(t) + x₂(t) + x₃(t) + f(t)ᵀβ with xᵢ(t) = φᵢ xᵢ(t-1) + σ(t) √qᵢ εᵢ(t), as in
+docs/adaptive.md. The last axis of every array is the candidate.
 """
 
 from typing import NamedTuple
@@ -10,7 +10,7 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
 
-PARTS = 3
+COMPONENTS = 3
 
 
 class Filtered(NamedTuple):
@@ -18,7 +18,7 @@ class Filtered(NamedTuple):
     """One-step errors, a row per block; NaN for a gap."""
     variances: FloatArray
     state: FloatArray
-    """After the last block: the three parts, then the coefficients of the cycle."""
+    """After the last block: x₁, x₂ and x₃, then β."""
     covariance: FloatArray
 
 
@@ -53,27 +53,31 @@ def run_filter(
     shock_variance: FloatArray,
     prior_variance: FloatArray,
 ) -> Filtered:
-    """The first four have a row per block; `shock_factors` multiplies its shocks' variances."""
+    """The first four have a row per block: means of y, days, means of f and means of s².
+
+    The others are φ, q and the variances of the state before the first block.
+    """
     blocks = {
         length: _block(persistence, shock_variance, length) for length in set(lengths.tolist())
     }
     size, count = prior_variance.shape
     state, loading = np.zeros((2, size, count))
-    state[PARTS - 1] = means[~np.isnan(means)][0]
+    state[COMPONENTS - 1] = means[~np.isnan(means)][0]
     covariance = np.eye(size)[:, :, None] * prior_variance
     errors, variances = np.empty((2, len(means), count))
     # A view of the diagonal: adding to it changes the covariance.
-    update, own_variances = np.empty_like(covariance), np.einsum("iic->ic", covariance)[:PARTS]
+    own_variances = np.einsum("iic->ic", covariance)[:COMPONENTS]
+    update = np.empty_like(covariance)
     for index, (length, factor) in enumerate(zip(lengths.tolist(), shock_factors, strict=True)):
         block = blocks[length]
-        loading[:PARTS], loading[PARTS:] = block.loading, cycle_terms[index, :, None]
+        loading[:COMPONENTS], loading[COMPONENTS:] = block.loading, cycle_terms[index, :, None]
         with_mean = np.einsum("ijc,jc->ic", covariance, loading)
         variances[index] = np.einsum("ic,ic->c", with_mean, loading) + factor * block.mean_variance
         errors[index] = means[index] - np.einsum("ic,ic->c", state, loading)
-        with_mean[:PARTS] = with_mean[:PARTS] * block.carry + factor * block.covariance
-        state[:PARTS] *= block.carry
-        covariance[:PARTS] *= block.carry[:, None]
-        covariance[:, :PARTS] *= block.carry
+        with_mean[:COMPONENTS] = with_mean[:COMPONENTS] * block.carry + factor * block.covariance
+        state[:COMPONENTS] *= block.carry
+        covariance[:COMPONENTS] *= block.carry[:, None]
+        covariance[:, :COMPONENTS] *= block.carry
         own_variances += factor * block.end_variance
         if not np.isnan(means[index]):
             gain = with_mean / variances[index]

@@ -1,7 +1,8 @@
-"""The moving level: quick noise, slow swings, a random walk and a yearly cycle.
+"""The level: short-run and long-run AR(1) components, a random walk and a yearly cycle.
 
 How large these are against each other is never pinned down by a few years of prices. So many
-candidates are filtered, weighted by how well they predicted, and all carried into the draws.
+candidates for (φ, q) are filtered, weighted by their predictive likelihood, and all carried into
+the draws: Bayesian model averaging. docs/adaptive.md has the formulas.
 """
 
 from dataclasses import dataclass
@@ -12,26 +13,15 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.covariates.calendar import yearly_terms
 from aggfc.covariates.weather import group_means
 from aggfc.errors import DataError
-from aggfc.methods.adaptive.kalman import PARTS, run_filter
+from aggfc.methods.adaptive import constants as tuned
+from aggfc.methods.adaptive.kalman import COMPONENTS, run_filter
 from aggfc.methods.adaptive.smoothing import moving_mean
 from aggfc.methods.adaptive.volatility import (
-    roughness,
-    student_shape,
+    fit_seasonal_volatility,
+    fit_student,
+    seasonal_volatility,
     track_volatility,
-    yearly_roughness,
 )
-
-_CANDIDATES = 128
-_HARMONICS = 6
-_SINGLE_DAYS, _ALL_SINGLE_UP_TO = 28, 56
-_WEEKLY_DAYS = 392
-_FEWEST_BLOCKS = 8
-_FREEDOM = 10
-# Below 1, because no candidate is the truth and the best should not take all the weight.
-_TRUST_IN_LIKELIHOOD = 0.7
-_CALMING_DAYS = 180
-_WIDENING = 1.27
-"""For a wrong model, which errs in what lasts. The quick noise is well measured, and gets none."""
 
 
 @dataclass(frozen=True)
@@ -40,14 +30,21 @@ class Level:
 
     weight: FloatArray
     persistence: FloatArray
-    shock: FloatArray
+    """φ, a row per component."""
+    shock_sd: FloatArray
+    """√q, after variance inflation."""
     state: FloatArray
+    """The filtered mean of x₁, x₂, x₃ and β at the origin."""
     state_root: FloatArray
     """A square root of the state's covariance, in units of the volatility."""
     volatility_now: FloatArray
+    """v₀."""
     volatility_usual: FloatArray
-    freedom: float
-    roughness: FloatArray
+    """v̄."""
+    degrees_of_freedom: float
+    """ν."""
+    seasonal_volatility: FloatArray
+    """The coefficients γ of s(t)."""
 
     def expected(self, count: int) -> tuple[FloatArray, FloatArray]:
         """For the next days: the mean of the level, and of the yearly cycle."""
@@ -65,71 +62,80 @@ class Level:
         def by_path(values: FloatArray) -> FloatArray:
             return np.repeat(values.astype(np.float32), shares, axis=-1)
 
-        lasting = np.exp(-days / _CALMING_DAYS)[:, None]
+        lasting = np.exp(-days / tuned.VOLATILITY_REVERSION_DAYS)[:, None]
         volatility = lasting * self.volatility_now + (1 - lasting) * self.volatility_usual
-        volatility = by_path(volatility * roughness(self.roughness, days)[:, None])
+        volatility = by_path(
+            volatility * seasonal_volatility(self.seasonal_volatility, days)[:, None]
+        )
         normal = rng.standard_normal((len(self.state), paths), np.float32)
         error = np.einsum("ijp,jp->ip", by_path(self.state_root * self.volatility_now), normal)
-        departure, parts = _cycle_terms(days) @ error[PARTS:], error[:PARTS]
-        persistence, shock = by_path(self.persistence), by_path(self.shock)
+        departure, x = _cycle_terms(days) @ error[COMPONENTS:], error[:COMPONENTS]
+        persistence, shock = by_path(self.persistence), by_path(self.shock_sd)
         for day in range(count):
-            parts *= persistence
-            parts += shock * volatility[day] * rng.standard_normal((PARTS, paths), np.float32)
-            departure[day] += parts.sum(axis=0)
-        departure *= np.sqrt(self.freedom / rng.chisquare(self.freedom, paths))
+            x *= persistence
+            x += shock * volatility[day] * rng.standard_normal((COMPONENTS, paths), np.float32)
+            departure[day] += x.sum(axis=0)
+        degrees = self.degrees_of_freedom
+        departure *= np.sqrt(degrees / rng.chisquare(degrees, paths))
         forecast = np.add(*self._without_shocks(count))
         return np.repeat(forecast, shares, axis=1), departure
 
     def _without_shocks(self, count: int) -> tuple[FloatArray, FloatArray]:
         days = np.arange(count)
-        level = (self.state[:PARTS] * self.persistence ** (days[:, None, None] + 1)).sum(axis=1)
-        return level, _cycle_terms(days) @ self.state[PARTS:]
+        level = (self.state[:COMPONENTS] * self.persistence ** (days[:, None, None] + 1)).sum(
+            axis=1
+        )
+        return level, _cycle_terms(days) @ self.state[COMPONENTS:]
 
     def drift(self, days: int) -> float:
-        """The standard deviation by which the two slow parts move in so many days."""
+        """The standard deviation by which x₂ + x₃ moves in so many days."""
         lasting = (self.persistence[1:] ** (2 * np.arange(days)[:, None, None])).sum(axis=0)
-        variance = (self.shock[1:] ** 2 * lasting).sum(axis=0)
+        variance = (self.shock_sd[1:] ** 2 * lasting).sum(axis=0)
         return float(np.sqrt(variance * self.volatility_now**2 @ self.weight))
 
 
 def _cycle_terms(days: IntArray) -> FloatArray:
-    """Shorter cycles are scaled down, which shrinks them more."""
-    return yearly_terms(days, _HARMONICS) / np.tile(np.arange(1, _HARMONICS + 1), 2)
+    """f(t). Shorter cycles are scaled down, which shrinks them more."""
+    return yearly_terms(days, tuned.CYCLE_HARMONICS) / np.tile(
+        np.arange(1, tuned.CYCLE_HARMONICS + 1), 2
+    )
 
 
 def _candidates() -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Persistence, shock variances and prior variances, relative to the quick noise's variance.
+    """φ, q and the state's prior variances, relative to the variance of x₁.
 
     The points are a Kronecker sequence, which fills the five ranges evenly.
     """
     root = 1.1347241384015194  # of x⁶ = x + 1
-    u = (0.5 + np.outer(root ** -np.arange(1.0, 6), np.arange(_CANDIDATES))) % 1
-    quick, slow_days = 0.85 * u[0], 7 * (90 / 7) ** u[1]
-    slow, walk, cycle = 10 ** (-2 + 2.7 * u[2]), 10 ** (-4.5 + 3.8 * u[3]), 10 ** (-1.5 + 3 * u[4])
-    ones = np.ones(_CANDIDATES)
-    persistence = np.array([quick, np.exp(-1 / slow_days), ones])
-    shock_variance = np.array([1 - quick**2, slow * (1 - persistence[1] ** 2), walk])
-    return (
-        persistence,
-        shock_variance,
-        np.array([ones, slow, 1e5 * ones, *[cycle] * 2 * _HARMONICS]),
+    u = (0.5 + np.outer(root ** -np.arange(1.0, 6), np.arange(tuned.CANDIDATES))) % 1
+    short_run, (fewest, most) = tuned.MOST_SHORT_RUN_PERSISTENCE * u[0], tuned.LONG_RUN_DAYS
+    long_run_days = fewest * (most / fewest) ** u[1]
+    ranges = np.array(
+        [tuned.LOG_LONG_RUN_VARIANCE, tuned.LOG_WALK_VARIANCE, tuned.LOG_CYCLE_VARIANCE]
     )
+    long_run, walk, cycle = 10 ** (ranges[:, :1] + ranges[:, 1:] * u[2:])
+    ones = np.ones(tuned.CANDIDATES)
+    persistence = np.array([short_run, np.exp(-1 / long_run_days), ones])
+    shock_variance = np.array([1 - short_run**2, long_run * (1 - persistence[1] ** 2), walk])
+    diffuse = 1e5 * ones
+    prior_variance = np.array([ones, long_run, diffuse, *[cycle] * 2 * tuned.CYCLE_HARMONICS])
+    return persistence, shock_variance, prior_variance
 
 
 def fit_level(daily: FloatArray) -> Level:
     """`daily` is whole weeks up to the origin. Blocks of days grow longer with age."""
     count = len(daily)
-    single = count if count <= _ALL_SINGLE_UP_TO else _SINGLE_DAYS
-    fortnights = max(count - _WEEKLY_DAYS, 0) // 14
+    single = count if count <= tuned.ALL_SINGLE_UP_TO else tuned.SINGLE_DAYS
+    fortnights = max(count - tuned.WEEKLY_DAYS, 0) // 14
     lengths = np.repeat([14, 7, 1], [fortnights, (count - single) // 7 - 2 * fortnights, single])
     days, block = np.arange(-count, 0), np.repeat(np.arange(len(lengths)), lengths)
     means = group_means(daily, block, len(lengths))
     # The first block only tells where the level starts.
     scored = np.flatnonzero(~np.isnan(means))[1:]
-    if len(scored) < _FEWEST_BLOCKS:
+    if len(scored) < tuned.FEWEST_BLOCKS:
         raise DataError("adaptive finds prices on too few days. Supply more, or raise --history.")
-    seasons = yearly_roughness(daily - moving_mean(daily, 29))
-    inputs = np.column_stack([roughness(seasons, days) ** 2, _cycle_terms(days)])
+    seasons = fit_seasonal_volatility(daily - moving_mean(daily, tuned.MONTH_WINDOW))
+    inputs = np.column_stack([seasonal_volatility(seasons, days) ** 2, _cycle_terms(days)])
     inputs = group_means(inputs, block, len(lengths))
     persistence, shock_variance, prior = _candidates()
     run = run_filter(
@@ -139,23 +145,23 @@ def fit_level(daily: FloatArray) -> Level:
     spread, ends = np.sqrt(run.variances[scored]), (np.cumsum(lengths) - count)[scored]
     volatility = track_volatility(run.errors[scored] / spread, ends, lengths[scored])
     spread *= volatility.before
-    surprise = np.log(spread) + (_FREEDOM + 1) / 2 * np.log1p(
-        (run.errors[scored] / spread) ** 2 / _FREEDOM
-    )
-    evidence = -_TRUST_IN_LIKELIHOOD * surprise.sum(axis=0)
-    weight = np.exp(evidence - evidence.max())
+    standardised, degrees = run.errors[scored] / spread, tuned.DEGREES_OF_FREEDOM
+    log_loss = np.log(spread) + (degrees + 1) / 2 * np.log1p(standardised**2 / degrees)
+    log_weight = -tuned.LIKELIHOOD_TEMPERING * log_loss.sum(axis=0)
+    weight = np.exp(log_weight - log_weight.max())
     kept = weight > 1e-4
-    freedom, scale = student_shape(run.errors[scored] / spread, weight)
+    fitted_degrees, scale = fit_student(standardised, weight)
     values, vectors = np.linalg.eigh(run.covariance.transpose(2, 0, 1)[kept])
     roots = (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.transpose(0, 2, 1)
+    inflation = tuned.LEVEL_INFLATION
     return Level(
-        weight[kept] / weight[kept].sum(),
-        persistence[:, kept],
-        np.sqrt(shock_variance[:, kept]) * np.array([[1], [_WIDENING], [_WIDENING]]),
-        run.state[:, kept],
-        _WIDENING * roots.transpose(1, 2, 0),
-        scale * volatility.now[kept],
-        scale * volatility.usual[kept],
-        min(freedom, 1 / (1 / _FREEDOM + 1 / volatility.evidence)),
-        seasons,
+        weight=weight[kept] / weight[kept].sum(),
+        persistence=persistence[:, kept],
+        shock_sd=np.sqrt(shock_variance[:, kept]) * np.array([[1], [inflation], [inflation]]),
+        state=run.state[:, kept],
+        state_root=inflation * roots.transpose(1, 2, 0),
+        volatility_now=scale * volatility.now[kept],
+        volatility_usual=scale * volatility.usual[kept],
+        degrees_of_freedom=min(fitted_degrees, 1 / (1 / degrees + 1 / volatility.sample_size)),
+        seasonal_volatility=seasons,
     )

@@ -1,41 +1,37 @@
-"""How rough a daily series is: by time of year, in its spikes, and lately."""
+"""The size of the shocks, by season and lately, and what lies outside them: spikes and shifts."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.messages import warn
+from aggfc.core.spans import counted
 from aggfc.covariates.anomalies import SEASONAL_FROM
 from aggfc.covariates.calendar import yearly_terms
+from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.smoothing import TINY, moving_mean, moving_median
 
-_HARMONICS = 2
-_SHRINKAGE_DAYS = 50
-_RECENT_DAYS = 91
-_WEEKLY_DISCOUNT = 0.88
-_USUAL_WEEKS = 2.0
-_DAY_IN_WEEKS = 0.5
-_LARGEST_SURPRISE = 5
 _STUDENT = np.array([[3, 4, 5, 10], [0.765, 0.741, 0.727, 0.700], [1.103, 1.0, 0.949, 0.865]])
 """Degrees of freedom, with the median and the mean of |t|."""
 
 
-def yearly_roughness(departures: FloatArray) -> FloatArray:
-    """Coefficients for `roughness`, from the sizes of the days before an origin."""
+def fit_seasonal_volatility(departures: FloatArray) -> FloatArray:
+    """Coefficients for `seasonal_volatility`, from the sizes of the days before an origin."""
     size = np.abs(departures)
     seen = ~np.isnan(size)
     if seen.sum() < SEASONAL_FROM:
-        return np.zeros(2 * _HARMONICS)
+        return np.zeros(2 * tuned.VOLATILITY_HARMONICS)
     # A recent rise in volatility is not a season: mistaken for one, it would be forecast to end.
-    seen[-_RECENT_DAYS:] = False
+    seen[-tuned.VOLATILITY_RECENT_DAYS :] = False
     relative = np.minimum(size / np.maximum(moving_mean(size, 365), TINY), 5)[seen]
-    terms = yearly_terms(np.arange(-len(size), 0)[seen], _HARMONICS)
-    gram = terms.T @ terms + _SHRINKAGE_DAYS * np.eye(2 * _HARMONICS)
+    terms = yearly_terms(np.arange(-len(size), 0)[seen], tuned.VOLATILITY_HARMONICS)
+    gram = terms.T @ terms + tuned.VOLATILITY_RIDGE_DAYS * np.eye(2 * tuned.VOLATILITY_HARMONICS)
     return np.linalg.solve(gram, terms.T @ (relative - relative.mean()))
 
 
-def roughness(coefficients: FloatArray, days: IntArray) -> FloatArray:
-    """The factor by which shocks on these days differ from the year's typical ones."""
+def seasonal_volatility(coefficients: FloatArray, days: IntArray) -> FloatArray:
+    """s(t): the factor by which shocks on these days differ from the year's typical ones."""
     return np.exp(yearly_terms(days, len(coefficients) // 2) @ coefficients)
 
 
@@ -43,7 +39,7 @@ def spikes(scaled: FloatArray) -> FloatArray:
     """The part of each day that lies far outside its week. It says nothing about the level."""
     departures = scaled - moving_median(scaled, 7)
     size = np.abs(departures)
-    limit = 4 * moving_mean(np.minimum(size, 5 * moving_median(size, 91)), 57)
+    limit = tuned.SPIKE_DEVIATIONS * moving_mean(np.minimum(size, 5 * moving_median(size, 91)), 57)
     return np.nan_to_num(departures - np.clip(departures, -limit, limit))
 
 
@@ -54,7 +50,7 @@ class Volatility(NamedTuple):
     """As known before each block."""
     now: FloatArray
     usual: FloatArray
-    evidence: float
+    sample_size: float
     """The effective number of errors behind `now`."""
 
 
@@ -66,28 +62,67 @@ def track_volatility(errors: FloatArray, ends: IntArray, lengths: IntArray) -> V
     """
     size = np.abs(errors) + TINY
     # Among weeks, a day tells less about what matters for an average.
-    worth = np.where((lengths == 1) & (lengths.max() > 1), _DAY_IN_WEEKS, 1)
+    worth = np.where((lengths == 1) & (lengths.max() > 1), tuned.DAY_IN_WEEKS, 1)
     typical = np.maximum(np.median(size, axis=0), 0.1 * size.mean(axis=0))
-    usual = worth @ np.minimum(size, 2 * _LARGEST_SURPRISE * typical) / worth.sum()
-    before, total, evidence = np.empty_like(size), np.zeros_like(usual), 0.0
-    tracked, discounts = usual, _WEEKLY_DISCOUNT ** (np.diff(ends, append=0) / 7)
+    usual = worth @ np.minimum(size, 2 * tuned.LARGEST_SURPRISE * typical) / worth.sum()
+    before, total, sample_size = np.empty_like(size), np.zeros_like(usual), 0.0
+    tracked, prior = usual, tuned.VOLATILITY_PRIOR_WEEKS
+    discounts = tuned.VOLATILITY_WEEKLY_DISCOUNT ** (np.diff(ends, append=0) / 7)
     for index, (weight, discount) in enumerate(zip(worth, discounts, strict=True)):
         before[index] = tracked
-        total = discount * (total + weight * np.minimum(size[index], _LARGEST_SURPRISE * tracked))
-        evidence = discount * (evidence + weight)
-        tracked = (total + _USUAL_WEEKS * usual) / (evidence + _USUAL_WEEKS)
-    return Volatility(before, tracked, usual, float(evidence + _USUAL_WEEKS))
+        counts_as = np.minimum(size[index], tuned.LARGEST_SURPRISE * tracked)
+        total = discount * (total + weight * counts_as)
+        sample_size = discount * (sample_size + weight)
+        tracked = (total + prior * usual) / (sample_size + prior)
+    return Volatility(before, tracked, usual, float(sample_size + prior))
 
 
-def student_shape(errors: FloatArray, weight: FloatArray) -> tuple[float, float]:
-    """Degrees of freedom from 3 to 10, and the scale of such a law per unit of mean size.
+def fit_student(errors: FloatArray, weight: FloatArray) -> tuple[float, float]:
+    """Degrees of freedom ν from 3 to 10, and the scale of such a law per unit of mean size.
 
     The heavier the tails, the further the errors' median size lies below their mean size.
     """
-    size = np.minimum(np.abs(errors), 2 * _LARGEST_SURPRISE) + TINY
+    size = np.minimum(np.abs(errors), 2 * tuned.LARGEST_SURPRISE) + TINY
     ratio = np.average(np.median(size, axis=0) / size.mean(axis=0), weights=weight)
-    freedom, median, mean = _STUDENT
+    degrees, median, mean = _STUDENT
     ratio += (median[-1] / mean[-1] - ratio) * 5 / (len(size) + 5)
-    return float(np.interp(ratio, median / mean, freedom)), float(
+    return float(np.interp(ratio, median / mean, degrees)), float(
         np.interp(ratio, median / mean, 1 / mean)
     )
+
+
+class LevelShift(NamedTuple):
+    """Prices that have just left their level: a passing spike, or a new regime?"""
+
+    level: float = 0.0
+    probability: float = 0.0
+    """That the level has moved there for good."""
+
+
+def recent_shift(daily: FloatArray) -> LevelShift:
+    """The longest run of last days that all lie far to one side of the days before them.
+
+    The filter would follow such a step only over weeks. The longer the run, the likelier it lasts.
+    """
+    daily = daily[~np.isnan(daily)]
+    for run in range(min(tuned.SHIFT_LONGEST_RUN, len(daily) // 3), 0, -1):
+        before, recent = daily[-run - tuned.SHIFT_BASE_DAYS : -run], daily[-run:]
+        centre = np.median(before)
+        away = (recent - centre) / (np.abs(before - centre).mean() + 1e3 * TINY)
+        if away.min() > tuned.SHIFT_DEVIATIONS or away.max() < -tuned.SHIFT_DEVIATIONS:
+            warn(
+                f"prices have been far {'above' if away[0] > 0 else 'below'} their earlier range "
+                f"for {counted(run, 'day')}. History cannot tell whether that lasts."
+            )
+            return LevelShift(float(np.median(recent)), (run - 1) / (run + 5))
+    return LevelShift()
+
+
+def warn_of_steps(daily: FloatArray) -> None:
+    changes = np.diff(daily[~np.isnan(daily)])
+    still = np.abs(changes) <= 1e-9 * np.nanmax(np.abs(daily))
+    if 0.5 < still.mean() < 1:
+        warn(
+            "on most days these values do not change, as with a tariff. adaptive covers too "
+            "little on such series; --method naive suits them better."
+        )

@@ -10,21 +10,13 @@ from aggfc.core.messages import warn
 from aggfc.covariates.anomalies import SEASONAL_FROM, Normals, daily_means
 from aggfc.covariates.past import PastWeather
 from aggfc.covariates.weather import check_known, in_order
+from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.smoothing import TINY, clipped, half_life_weights, moving_mean
-from aggfc.methods.adaptive.volatility import roughness, yearly_roughness
+from aggfc.methods.adaptive.volatility import fit_seasonal_volatility, seasonal_volatility
 from aggfc.methods.base import Future
 from aggfc.methods.residuals import lagged_products
 from aggfc.regression.design import Design
 from aggfc.regression.lasso import beats_nothing, choose_penalty, cross_validate
-
-_FEWEST_DAYS = 56
-_NORMAL_DAYS = 4 * 364
-_SLOW_DAYS = 29
-_HALF_LIFE = 365
-_GAIN_DAYS = 91
-_MOST_FEATURES = 1500
-_WIDENING = 1.33
-"""For errors in the coefficients and the normals, which the fitted effect does not show."""
 
 
 class Outlook(NamedTuple):
@@ -42,8 +34,8 @@ class WeatherEffect:
     offset: float
     last: float
     persistence: float
-    shock: float
-    roughness: FloatArray
+    shock_sd: float
+    seasonal_volatility: FloatArray
 
     def outlook(self, future: Future, count: int) -> Outlook:
         """Known weather has its effect; otherwise the latest effect fades."""
@@ -87,7 +79,11 @@ class WeatherEffect:
         for day in range(1, len(share)):
             if share[day - 1] > 0:
                 departures[day] += self.persistence * departures[day - 1]
-        size = self.shock * share * roughness(self.roughness, np.arange(len(share)))
+        size = (
+            self.shock_sd
+            * share
+            * seasonal_volatility(self.seasonal_volatility, np.arange(len(share)))
+        )
         return size[:, None] * departures
 
 
@@ -101,28 +97,31 @@ class WeatherFit(NamedTuple):
 
 
 def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
-    """A LASSO of quick price moves on quick weather anomalies, kept only if it predicts.
+    """A LASSO of high-pass filtered prices on such weather anomalies, kept only if it predicts.
 
     Slow movement is taken from both sides, so that a trend in fuel is not put down to weather.
     """
     count = len(scaled)
-    normals, anomalies = past.anomalies(zone, max(count, _NORMAL_DAYS))
+    normals, anomalies = past.anomalies(zone, max(count, tuned.NORMAL_DAYS))
     covered = np.isfinite(anomalies).sum(axis=1) > 0
     seasonal, anomalies = covered.sum() >= SEASONAL_FROM, np.nan_to_num(anomalies[-count:])
     covered = covered[-count:]
     rows = covered & ~np.isnan(scaled)
-    if rows.sum() < _FEWEST_DAYS:
-        reason = f"it needs {_FEWEST_DAYS} days of prices and varying weather, and has {rows.sum()}"
+    if rows.sum() < tuned.FEWEST_WEATHER_DAYS:
+        needs = f"{tuned.FEWEST_WEATHER_DAYS} days of prices and varying weather"
+        reason = f"it needs {needs}, and has {rows.sum()}"
         warn(f"weather is left out: {reason}.")
         return WeatherFit(np.zeros(count), summary=f"left out: {reason}")
     if not seasonal:
         warn("there is under a year of weather, so its usual seasons are unknown.")
 
-    quick = (anomalies - moving_mean(anomalies, _SLOW_DAYS))[rows]
-    response = clipped((scaled - moving_mean(scaled, _SLOW_DAYS))[rows], 4)
-    closeness = np.abs(response @ quick) / (np.linalg.norm(quick, axis=0) + TINY)
-    columns = np.sort(np.argsort(-closeness)[:_MOST_FEATURES])
-    design = Design(quick[:, columns], half_life_weights(count, _HALF_LIFE)[rows], folds=5)
+    high_pass = (anomalies - moving_mean(anomalies, tuned.MONTH_WINDOW))[rows]
+    response = clipped((scaled - moving_mean(scaled, tuned.MONTH_WINDOW))[rows], 4)
+    closeness = np.abs(response @ high_pass) / (np.linalg.norm(high_pass, axis=0) + TINY)
+    columns = np.sort(np.argsort(-closeness)[: tuned.MOST_FEATURES])
+    design = Design(
+        high_pass[:, columns], half_life_weights(count, tuned.WEATHER_HALF_LIFE)[rows], folds=5
+    )
     tried = cross_validate(design, response, 30, shallow=True)
     chosen = choose_penalty(tried.losses, design.fold_weight, "min")
     if not beats_nothing(tried.losses, design.fold_weight, chosen):
@@ -138,13 +137,16 @@ def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
     series = np.flatnonzero(coefficients.reshape(2, -1).any(axis=0))
     both = np.concatenate([series, series + len(normals.names)])
     kept = anomalies[covered][:, both]
+    persistence, shock_sd, seasons = _dynamics(gain[-1] * (effect - lasting))
     model = WeatherEffect(
-        normals.only(series),
-        gain[-1] * coefficients[both],
-        kept.T @ kept / len(kept),
-        float(gain[-1] * lasting[covered][-1]),
-        float(effect_now[-1]),
-        *_dynamics(gain[-1] * (effect - lasting)),
+        normals=normals.only(series),
+        coefficients=gain[-1] * coefficients[both],
+        covariance=kept.T @ kept / len(kept),
+        offset=float(gain[-1] * lasting[covered][-1]),
+        last=float(effect_now[-1]),
+        persistence=persistence,
+        shock_sd=shock_sd,
+        seasonal_volatility=seasons,
     )
     loss = design.fold_weight @ tried.losses
     summary = (
@@ -160,25 +162,27 @@ def _local_gain(scaled: FloatArray, effect: FloatArray) -> FloatArray:
 
     The same wind moves prices more when the last plant in the market is a dear one.
     """
-    cause, answer = (values - moving_mean(values, _SLOW_DAYS) for values in (effect, scaled))
+    cause, answer = (
+        values - moving_mean(values, tuned.MONTH_WINDOW) for values in (effect, scaled)
+    )
     together = cause * answer
     power = np.where(np.isnan(together), np.nan, cause**2)
     prior = 0.5 * np.nanmean(cause**2)
     local = [
-        np.nan_to_num(moving_mean(moving_mean(v, _GAIN_DAYS), _GAIN_DAYS))
+        np.nan_to_num(moving_mean(moving_mean(v, tuned.GAIN_DAYS), tuned.GAIN_DAYS))
         for v in (together, power)
     ]
-    return np.clip((local[0] + prior) / (local[1] + prior), 0.3, 3)
+    return np.clip((local[0] + prior) / (local[1] + prior), *tuned.GAIN_RANGE)
 
 
 def _dynamics(effect: FloatArray) -> tuple[float, float, FloatArray]:
     """An AR(1) that matches the variance of a day and of four weeks, and its seasons."""
-    seasons = yearly_roughness(effect)
-    even = (effect / roughness(seasons, np.arange(-len(effect), 0)))[~np.isnan(effect)]
+    seasons = fit_seasonal_volatility(effect)
+    even = (effect / seasonal_volatility(seasons, np.arange(-len(effect), 0)))[~np.isnan(effect)]
     products = lagged_products(even, 27)
     ratio = max(2 * (1 - np.arange(28) / 28) @ products / products[0] - 1, 1)
     persistence = (ratio - 1) / (ratio + 1)
-    shock = _WIDENING * np.sqrt(products[0] / len(even) * (1 - persistence**2))
+    shock = tuned.WEATHER_INFLATION * np.sqrt(products[0] / len(even) * (1 - persistence**2))
     return float(persistence), float(shock), seasons
 
 

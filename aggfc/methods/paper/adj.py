@@ -4,11 +4,10 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from aggfc.core.arrays import FloatArray
-from aggfc.methods.base import Future, History, Prediction
+from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.paper.bootstrap import block_length, bootstrap_means
 from aggfc.methods.paper.linear import fit_regression
 from aggfc.methods.paper.residual_fit import ResidualFit
-from aggfc.settings.options import Settings
 
 
 def kernel_quantiles(sample: FloatArray, probabilities: FloatArray) -> FloatArray:
@@ -43,5 +42,5 @@ class BootstrapFit(ResidualFit):
 FIT = BootstrapFit
 
 
-def fit(history: History, settings: Settings, rng: np.random.Generator) -> BootstrapFit:
-    return BootstrapFit(fit_regression(history, settings))
+def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> BootstrapFit:
+    return BootstrapFit(fit_regression(history, options))

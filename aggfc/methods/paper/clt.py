@@ -6,11 +6,10 @@ import numpy as np
 from scipy.special import stdtrit
 
 from aggfc.core.arrays import FloatArray
-from aggfc.methods.base import Future, History, Prediction
+from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.paper.linear import fit_regression
 from aggfc.methods.paper.residual_fit import ResidualFit
 from aggfc.methods.residuals import autocorrelation
-from aggfc.settings.options import Settings
 
 
 def carlstein_length(residuals: FloatArray) -> int:
@@ -38,5 +37,5 @@ class CentralLimitFit(ResidualFit):
 FIT = CentralLimitFit
 
 
-def fit(history: History, settings: Settings, rng: np.random.Generator) -> CentralLimitFit:
-    return CentralLimitFit(fit_regression(history, settings))
+def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> CentralLimitFit:
+    return CentralLimitFit(fit_regression(history, options))

@@ -6,18 +6,16 @@ import numpy as np
 
 from aggfc.core import limits
 from aggfc.core.arrays import FloatArray
-from aggfc.core.spans import parse_span
 from aggfc.covariates.calendar import harmonics
 from aggfc.covariates.terms import Terms, weather_terms
 from aggfc.errors import DataError
-from aggfc.methods.base import Future, History
+from aggfc.methods.base import Future, History, MethodOptions
 from aggfc.methods.residuals import describe_residuals
 from aggfc.regression.design import Design, LinearFit
 from aggfc.regression.lad import fit_lad
 from aggfc.regression.lasso import fit_lasso
 from aggfc.regression.ols import fit_ols
 from aggfc.regression.rows import exponential_weights, product
-from aggfc.settings.options import Settings
 
 _STRONGEST_SHOWN = 6
 
@@ -63,26 +61,26 @@ def estimate(design: Design, response: FloatArray, estimator: str, rule: str) ->
     return fit_lad(design, response)
 
 
-def fit_regression(history: History, settings: Settings) -> Regression:
+def fit_regression(history: History, options: MethodOptions) -> Regression:
     """Steps without a price are left out of the fit."""
     timeline, known = history.timeline, ~np.isnan(history.values)
     instants, response = timeline.instants(0, len(known))[known], history.values[known]
-    past = history.weather if settings.wants_weather else None
+    past = history.weather if options.wants_weather else None
     terms = Terms(timeline.zone)
-    if settings.covariates != "none":
-        weather = weather_terms(past, instants, summed=settings.covariates == "summed")
-        terms = Terms(timeline.zone, harmonics(timeline.step), True, settings.holidays, weather)
+    if options.covariates != "none":
+        weather = weather_terms(past, instants, summed=options.covariates == "summed")
+        terms = Terms(timeline.zone, harmonics(timeline.step), True, options.holidays, weather)
     if len(terms.names) > limits.COVARIATES:
         raise DataError(
             f"{len(terms.names):,} covariates are over the limit of {limits.COVARIATES:,}. "
             "Use --covariates summed, or fewer weather series."
         )
     rows = terms.rows(instants, past.data if past else None)
-    ages = (history.origin - instants) / parse_span(settings.decay_per).seconds
-    design = Design(rows, exponential_weights(ages, settings.decay), settings.folds)
-    fitted = estimate(design, response, settings.estimator[0], settings.penalty_rule)
+    ages = (history.origin - instants) / options.decay_per
+    design = Design(rows, exponential_weights(ages, options.decay), options.folds)
+    fitted = estimate(design, response, options.estimator, options.penalty_rule)
     residuals = response - fitted.intercept - product(rows, fitted.coefficients)
-    summary = _describe(fitted, design, terms.names, settings.estimator[0], history.unit)
+    summary = _describe(fitted, design, terms.names, options.estimator, history.unit)
     summary |= describe_residuals(residuals, timeline.step, history.unit)
     terms, coefficients = terms.without_unused_weather(fitted.coefficients)
     return Regression(terms, fitted.intercept, coefficients, residuals, summary)

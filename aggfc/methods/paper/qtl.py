@@ -3,11 +3,10 @@
 import numpy as np
 
 from aggfc.core.arrays import FloatArray
-from aggfc.methods.base import Future, History, Prediction
+from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.paper.linear import fit_regression
 from aggfc.methods.paper.residual_fit import ResidualFit
 from aggfc.methods.residuals import rolling_means
-from aggfc.settings.options import Settings
 
 
 class QuantileFit(ResidualFit):
@@ -20,5 +19,5 @@ class QuantileFit(ResidualFit):
 FIT = QuantileFit
 
 
-def fit(history: History, settings: Settings, rng: np.random.Generator) -> QuantileFit:
-    return QuantileFit(fit_regression(history, settings))
+def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> QuantileFit:
+    return QuantileFit(fit_regression(history, options))

@@ -7,12 +7,11 @@ from scipy.signal import lfilter, lfiltic
 
 from aggfc.core.arrays import FloatArray
 from aggfc.core.spans import HOUR
-from aggfc.methods.base import Future, History, Prediction
+from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.rivals.arma import select_arma
 from aggfc.methods.rivals.inputs import Inputs, choose_inputs
 from aggfc.methods.rivals.shocks import shock_means
 from aggfc.methods.rivals.week import adjust, seasonal_means
-from aggfc.settings.options import Settings
 
 _LEAST_ROOT = 1.01
 """As in R's `auto.arima`. It holds per step, or per hour where steps are shorter."""
@@ -69,9 +68,9 @@ class ArxFit:
 FIT = ArxFit
 
 
-def fit(history: History, settings: Settings, rng: np.random.Generator) -> ArxFit:
+def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> ArxFit:
     adjusted = adjust(history, "arx")
-    inputs, rows = choose_inputs(history, adjusted, settings)
+    inputs, rows = choose_inputs(history, adjusted, options)
     design = np.column_stack([np.ones(len(rows)), rows])
     slowest_decay = _LEAST_ROOT ** -min(history.timeline.step / HOUR, 1)
     model = select_arma(adjusted.values, design, adjusted.scored, slowest_decay)

@@ -7,10 +7,9 @@ from scipy.signal import lfilter
 
 from aggfc.core.arrays import BoolArray, FloatArray
 from aggfc.core.spans import HOUR
-from aggfc.methods.base import Future, History, Prediction
+from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.rivals.shocks import shock_means
 from aggfc.methods.rivals.week import adjust, seasonal_means
-from aggfc.settings.options import Settings
 
 _LOOK_AHEAD = 30 * HOUR
 _SMOOTHING_GRID = np.geomspace(1e-4, 0.9999, 25)
@@ -48,7 +47,7 @@ class EtsFit:
 FIT = EtsFit
 
 
-def fit(history: History, settings: Settings, rng: np.random.Generator) -> EtsFit:
+def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> EtsFit:
     adjusted = adjust(history, "ets")
     horizon = -(-_LOOK_AHEAD // history.timeline.step)
     known = np.isfinite(history.values[: len(adjusted.values)])

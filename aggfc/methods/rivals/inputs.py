@@ -8,9 +8,8 @@ from aggfc.core.arrays import FloatArray
 from aggfc.core.messages import warn
 from aggfc.core.spans import counted
 from aggfc.covariates.terms import Terms, weather_terms
-from aggfc.methods.base import Future, History
+from aggfc.methods.base import Future, History, MethodOptions
 from aggfc.methods.rivals.week import Adjusted
-from aggfc.settings.options import Settings
 
 _PRICES_PER_COVARIATE = 5
 
@@ -32,14 +31,14 @@ class Inputs:
 
 
 def choose_inputs(
-    history: History, adjusted: Adjusted, settings: Settings
+    history: History, adjusted: Adjusted, options: MethodOptions
 ) -> tuple[Inputs, FloatArray]:
     """The inputs, and their row for each of the adjusted values."""
     instants = history.timeline.instants(0, len(adjusted.values))
     terms = Terms(history.timeline.zone)
-    if settings.covariates != "none":
-        terms = replace(terms, weekend=True, holidays=settings.holidays)
-    if settings.wants_weather:
+    if options.covariates != "none":
+        terms = replace(terms, weekend=True, holidays=options.holidays)
+    if options.wants_weather:
         terms = replace(terms, weather=weather_terms(history.weather, instants, summed=True))
     prices = int(adjusted.scored.sum())
     if terms.weather and prices < _PRICES_PER_COVARIATE * len(terms.names):

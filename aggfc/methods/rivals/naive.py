@@ -7,8 +7,7 @@ import numpy as np
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.spans import DAY, WEEK
 from aggfc.errors import DataError
-from aggfc.methods.base import Future, History, Prediction
-from aggfc.settings.options import Settings
+from aggfc.methods.base import Future, History, MethodOptions, Prediction
 
 
 @dataclass(frozen=True)
@@ -52,7 +51,7 @@ class NaiveFit:
 FIT = NaiveFit
 
 
-def fit(history: History, settings: Settings, rng: np.random.Generator) -> NaiveFit:
+def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> NaiveFit:
     fitted = NaiveFit(history.values, history.timeline.step)
     if np.isnan(fitted.point):
         raise DataError(

@@ -12,14 +12,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from aggfc.core.arrays import FloatArray
 from aggfc.core.messages import note, warn
-from aggfc.core.spans import HOUR, counted, parse_span
+from aggfc.core.spans import HOUR, counted
 from aggfc.errors import DataError
-from aggfc.methods.base import Future, History, Prediction
+from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.rivals.inputs import Inputs, choose_inputs
 from aggfc.methods.rivals.network import NETWORKS, Network, choose_lags, hidden_nodes, train
 from aggfc.methods.rivals.week import adjust, seasonal_means
 from aggfc.regression.rows import exponential_weights
-from aggfc.settings.options import Settings
 
 _PATHS_AT_ONCE = 256
 """So few that their hidden nodes stay in the processor's cache."""
@@ -112,9 +111,9 @@ class NarFit:
 FIT = NarFit
 
 
-def fit(history: History, settings: Settings, rng: np.random.Generator) -> NarFit:
+def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> NarFit:
     adjusted = adjust(history, "nar")
-    inputs, covariates = choose_inputs(history, adjusted, settings)
+    inputs, covariates = choose_inputs(history, adjusted, options)
     size = max(HOUR // history.timeline.step, 1)
     whole = slice(len(adjusted.values) % size, None)
     steps = adjusted.values[whole].reshape(-1, size)
@@ -129,8 +128,8 @@ def fit(history: History, settings: Settings, rng: np.random.Generator) -> NarFi
         )
     lagged = sliding_window_view(blocks, lags)[used - lags]
     rows = np.hstack([lagged, _block_means(covariates[whole], size)[used]])
-    ages = (used[-1] - used) * size * history.timeline.step / parse_span(settings.decay_per).seconds
-    network = train(rows, blocks[used], exponential_weights(ages, settings.nar_decay), rng)
+    ages = (used[-1] - used) * size * history.timeline.step / options.decay_per
+    network = train(rows, blocks[used], exponential_weights(ages, options.nar_decay), rng)
     shocks = _errors(network, rows, blocks[used])
     reach = max(np.ptp(blocks), 1)
     return NarFit(

@@ -5,7 +5,7 @@ from scipy import stats
 
 import aggfc
 from aggfc.methods.adaptive.kalman import run_filter
-from aggfc.methods.adaptive.scale import to_scale
+from aggfc.methods.adaptive.transform import fit_transform
 from tests.support import BOUNDS, autoregression, make_market, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::aggfc.AggfcWarning")
@@ -77,10 +77,10 @@ def test_the_filter_equals_gaussian_conditioning():
 
 
 @pytest.mark.parametrize("level", [-40, 0, 40])
-def test_the_scale_returns_to_the_prices(level):
+def test_the_transform_returns_to_the_prices(level):
     daily = level + np.tile(np.random.default_rng(3).normal(0, 5, 7), 4)
-    scale, scaled, _ = to_scale(daily, daily)
-    np.testing.assert_allclose(scale.to_prices(scaled[:, None])[0][:, 0], daily, atol=0.05)
+    transform, scaled, _ = fit_transform(daily, daily)
+    np.testing.assert_allclose(transform.to_prices(scaled[:, None])[0][:, 0], daily, atol=0.05)
 
 
 def test_the_forecast_follows_a_level_that_moved(market):

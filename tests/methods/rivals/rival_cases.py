@@ -5,7 +5,7 @@ import numpy as np
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import DAY, HOUR
 from aggfc.covariates.past import PastWeather
-from aggfc.methods.base import Future, History
+from aggfc.methods.base import Future, History, MethodOptions
 from aggfc.settings.options import Settings
 
 MONDAY = 1_704_067_200
@@ -32,7 +32,7 @@ def future_of(history, weights, draws=400, probabilities=(0.05, 0.5, 0.95), weat
 
 
 def fitted(method, history, **settings):
-    return method.fit(history, Settings(**settings), np.random.default_rng(1))
+    return method.fit(history, MethodOptions.of(Settings(**settings)), np.random.default_rng(1))
 
 
 def predicted(fit, history, weights, **question):

@@ -8,6 +8,7 @@ from scipy.signal import lfilter
 
 from aggfc.core.spans import DAY, HOUR, MINUTE, WEEK
 from aggfc.errors import DataError
+from aggfc.methods.base import MethodOptions
 from aggfc.methods.rivals import arx, ets, nar, network, rbs
 from aggfc.methods.rivals.gaps import fill_gaps
 from aggfc.methods.rivals.inputs import choose_inputs
@@ -138,7 +139,7 @@ def test_gaps_keep_the_pattern_of_their_slots():
 )
 def test_the_covariates_follow_the_settings(covariates, names):
     history = history_of(noise(400), temperature=noise(400, seed=1))
-    settings = Settings(covariates=covariates, holidays="DE")
+    settings = MethodOptions.of(Settings(covariates=covariates, holidays="DE"))
     inputs, rows = choose_inputs(history, adjust(history, "arx"), settings)
     assert inputs.terms.names == names
     np.testing.assert_allclose(rows.std(axis=0), np.ones(len(names)))

@@ -10,14 +10,13 @@ import numpy as np
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.spans import counted
 from aggfc.errors import DataError, UsageError
-from aggfc.methods.base import Future, History, Prediction
+from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.rivals.gaps import fill_gaps, trailing_gap
 from aggfc.methods.rivals.rbs.multipliers import LEVELS
 from aggfc.methods.rivals.rbs.predictive import PRIOR, Predictive
 from aggfc.methods.rivals.rbs.sets import sets_for
 from aggfc.methods.rivals.rbs.spectra import COSINES, cosine_transforms, covariances
 from aggfc.methods.rivals.week import week_cells
-from aggfc.settings.options import Settings
 
 
 @dataclass(frozen=True)
@@ -71,7 +70,7 @@ class RbsFit:
 FIT = RbsFit
 
 
-def fit(history: History, settings: Settings, rng: np.random.Generator) -> RbsFit:
+def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> RbsFit:
     gap = trailing_gap(history.values)
     values = history.values[: len(history.values) - gap]
     if len(values) <= COSINES or 2 * np.isfinite(values).sum() <= COSINES:

@@ -1,0 +1,146 @@
+"""Calendar effects on a day's mean (weekday, public holiday, date), and the pattern within a day.
+
+A day's own value is left out of the effect that is taken from it. Otherwise what remains would
+look calmer than the future will be.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.spans import DAY, HOUR, WEEK
+from aggfc.covariates.calendar import DAYS_PER_YEAR, is_holiday, weekday
+from aggfc.methods.adaptive import constants as tuned
+from aggfc.methods.adaptive.smoothing import (
+    TINY,
+    clipped,
+    half_life_weights,
+    moving_mean,
+    moving_median,
+)
+
+
+def weekday_effects(scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The effect on each past day, and on the next seven. It shrinks if noise could explain it."""
+    weeks = scaled.reshape(-1, 7)
+    seen = ~np.isnan(weeks)
+    means = np.nansum(weeks, axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1)
+    departures = np.where(seen, weeks - means, 0)
+    middle = np.ma.median(np.ma.array(departures, mask=~seen), axis=0).filled(0)
+    limit = 6 * np.median(np.abs(departures[seen]))
+    departures = middle + np.clip(departures - middle, -limit, limit)
+    weights = half_life_weights(len(weeks), tuned.WEEKDAY_HALF_LIFE)[:, None] * seen
+    weights /= np.maximum(weights.sum(axis=0), 1e-300)
+    effect, own = (weights * departures).sum(axis=0), (weights**2).sum(axis=0)
+    noise = (weights * (departures - effect) ** 2).sum(axis=0) * own / np.maximum(1 - own, 0.1)
+    shrinkage = max(
+        1 - tuned.WEEKDAY_SHRINKAGE * noise.mean() / max((effect**2).mean(), TINY**2), 0
+    )
+    from_others = (effect - weights * departures) / np.maximum(1 - weights, 1e-6)
+    return shrinkage * from_others.ravel(), shrinkage * effect
+
+
+def holiday_as_sunday(
+    origin_wall: int, days: IntArray, weekdays: FloatArray, country: str
+) -> FloatArray:
+    """What it would do to each day if a public holiday were a Sunday."""
+    hours = origin_wall + (days[:, None] * DAY + np.arange(0, DAY, HOUR)).ravel()
+    share = is_holiday(hours, country).reshape(len(days), -1).mean(axis=1)
+    noons = origin_wall + DAY // 2 + DAY * np.arange(7)
+    return share * (weekdays[weekday(noons) == 6] - weekdays[days % 7])
+
+
+def holiday_strength(scaled: FloatArray, as_sunday: FloatArray) -> float:
+    """The share of that effect which past holidays showed, with a prior of 1."""
+    departures = scaled - moving_median(scaled, 15)
+    as_sunday, departures = as_sunday[~np.isnan(departures)], departures[~np.isnan(departures)]
+    prior = np.max(as_sunday**2) + TINY
+    return float(np.clip((as_sunday @ departures + prior) / (as_sunday @ as_sunday + prior), 0, 2))
+
+
+def date_effects(scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The effect on each past day and on the next 366, from the same dates in other years.
+
+    Only dates that stand out from the noise keep one, such as the end of December in many markets.
+    """
+    count = len(scaled)
+    departures = moving_mean(
+        moving_mean(clipped(scaled - moving_median(scaled, tuned.MONTH_WINDOW), 6), 3), 3
+    )
+    lags = np.rint(DAYS_PER_YEAR * np.arange(1, count // 365 + 2)).astype(int)
+    sources = np.arange(count + 366) - np.concatenate([lags, -lags])[:, None]
+    others = np.append(departures, np.nan)[
+        np.where((sources >= 0) & (sources < count), sources, -1)
+    ]
+    years = (~np.isnan(others)).sum(axis=0)
+    mean = np.nansum(others, axis=0) / np.maximum(years, 1)
+    shrinkage = np.maximum(1 - np.nanvar(departures) / np.maximum(years * mean**2, TINY**2), 0)
+    effect = mean * shrinkage * years / (years + 0.5)
+    return effect[:count], effect[count:]
+
+
+@dataclass(frozen=True)
+class IntradayPattern:
+    """For windows that weight some hours more than others.
+
+    Its errors are replayed: the same rule is applied from past weeks to the same window. That
+    carries any drift in, say, the gap between peak and base, with no model for it.
+    """
+
+    weeks: FloatArray
+    """Departures from the day's mean in units of y: past weeks by slots."""
+
+    def forecast(
+        self, contrasts: FloatArray, week: IntArray, slot: IntArray
+    ) -> tuple[FloatArray, FloatArray]:
+        """The expected departure of each future step, and replayed errors of each window's.
+
+        `contrasts` are weights less their day's mean. The errors come as rows whose outer
+        products add up to their covariance.
+        """
+        count, ahead = len(self.weeks), int(week[-1]) + 1
+        ages = np.arange(count + 1)[:, None] - np.arange(count)
+        memory = np.where(ages > 0, 0.5 ** (np.abs(ages) / tuned.INTRADAY_HALF_LIFE), 0)
+        recent = memory @ self.weeks / np.maximum(memory.sum(axis=1, keepdims=True), 1e-9)
+        around = moving_mean(self.weeks, 7)
+
+        def rule(origins: IntArray, lead: int) -> FloatArray:
+            """Recent weeks give way to the same season a year earlier, where there is one."""
+            earlier = origins + lead - 52 * ((lead + 4) // 52 + 1)
+            recent_share = tuned.INTRADAY_RECENT_SHARE * tuned.INTRADAY_WEEKLY_FADE**lead
+            seasonal = np.where(earlier >= 0, 1 - recent_share, 0)[:, None]
+            return (1 - seasonal) * recent[origins] + seasonal * around[np.maximum(earlier, 0)]
+
+        # With too little history for whole replays, they wrap around to its start.
+        whole = count - ahead
+        origins = np.arange(1, whole + 1 if whole >= tuned.FEWEST_REPLAYS else count)
+        expected, errors = np.empty(len(slot)), np.zeros((len(origins), len(contrasts)))
+        for lead in range(ahead):
+            steps = slice(*np.searchsorted(week, [lead, lead + 1]))
+            expected[steps] = rule(np.array([count]), lead)[0, slot[steps]]
+            missed = self.weeks[(origins + lead) % count] - rule(origins, lead)
+            errors += missed[:, slot[steps]] @ contrasts[:, steps].T
+        weights = half_life_weights(len(origins), tuned.REPLAY_HALF_LIFE)
+        return expected, errors * np.sqrt(weights / weights.sum())[:, None]
+
+
+def fit_intraday(
+    departures: FloatArray, week: IntArray, slot: IntArray, step: int
+) -> IntradayPattern:
+    """`week` counts from the origin, so it ends at -1. A gap takes its slot's mean."""
+    count, width = min(-int(week[0]), tuned.INTRADAY_WEEKS), -(-WEEK // step)
+    used = (week >= -count) & ~np.isnan(departures)
+    cells = (week[used] + count) * width + slot[used]
+    sums, seen = (
+        np.bincount(cells, w, count * width).reshape(count, width) for w in (departures[used], None)
+    )
+    usual = sums.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
+    return IntradayPattern(np.where(seen > 0, sums / np.maximum(seen, 1), usual))
+
+
+def sample_errors(errors: FloatArray, draws: int, rng: np.random.Generator) -> FloatArray:
+    """Student draws with the replayed covariance; fatter in the tails if replays are few."""
+    degrees = np.clip(len(errors), 2, tuned.FEWEST_REPLAYS)
+    tails = np.sqrt(degrees / rng.chisquare(degrees, (draws, 1)))
+    return tails * (rng.standard_normal((draws, len(errors))) @ errors)

@@ -1,0 +1,50 @@
+"""The step between a stored model and the classes, which lets either change without the other.
+
+- To rename a field, add its stored name to `_STORED_NAMES`. The format stays as it is.
+- To add a field, give it a default, which older files then get.
+- For any other change, append a migration. That makes a new format, which needs a fixture.
+
+tests/storage/schema.txt lists all that is stored, and a test fails when the classes depart from it.
+"""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any
+
+Document = dict[str, Any]
+"""A model as dicts, lists, numbers, strings and numpy arrays, under the stored names."""
+
+MIGRATIONS: list[Callable[[Document], Document]] = []
+"""The first turns format 1 into format 2, the next 2 into 3, and so on."""
+
+FORMAT_VERSION = len(MIGRATIONS) + 1
+
+_STORED_NAMES = {
+    "AdaptiveFit.transform": "scale",
+    "AdaptiveFit.weekday_effects": "weekdays",
+    "AdaptiveFit.date_effects": "dates",
+    "AdaptiveFit.shift_level": "break_level",
+    "AdaptiveFit.shift_probability": "break_probability",
+    "AdaptiveFit.intraday": "shape",
+    "AsinhTransform.scale": "bend",
+    "AsinhTransform.linear_beyond": "reach",
+    "Level.shock_sd": "shock",
+    "Level.degrees_of_freedom": "freedom",
+    "Level.seasonal_volatility": "roughness",
+    "WeatherEffect.shock_sd": "shock",
+    "WeatherEffect.seasonal_volatility": "roughness",
+}
+
+
+def stored_fields(cls: type) -> dict[str, str]:
+    """The names of a dataclass's fields, by the name under which each is stored."""
+    return {_STORED_NAMES.get(f"{cls.__name__}.{f.name}", f.name): f.name for f in fields(cls)}
+
+
+def migrated(model: Document, version: int) -> Document:
+    """A model of that format, in the current one."""
+    if version < 1:
+        raise ValueError(f"there is no format {version}")
+    for migration in MIGRATIONS[version - 1 :]:
+        model = migration(model)
+    return model
