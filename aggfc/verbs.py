@@ -1,5 +1,6 @@
 """The five verbs: settings and data in, a `Result` out. Nothing here prints or writes."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from aggfc.core import clock
@@ -8,9 +9,9 @@ from aggfc.core.messages import warn
 from aggfc.core.spans import listed
 from aggfc.errors import AggfcError, DataError
 from aggfc.pipeline import advice, batch, inputs
-from aggfc.pipeline.batch import Failure, Job
+from aggfc.pipeline.batch import Failure, Job, Task
 from aggfc.pipeline.checks import check_methods
-from aggfc.pipeline.forecast import Forecast
+from aggfc.pipeline.forecast import Fitted
 from aggfc.pipeline.inputs import Frames, Inputs
 from aggfc.pipeline.model import Model, fit_options, joined_prices
 from aggfc.pipeline.result import Result, describe_dataset
@@ -28,10 +29,10 @@ def inspect(settings: Settings, frames: Frames) -> Result:
 
 
 def fit(settings: Settings, frames: Frames) -> Result:
-    job = _job(settings, frames)
-    fits, failures = batch.run_batch(batch.fit_task, job, batch.tasks_at_origin(job))
-    prices, weather, facts = job.inputs.prices, job.inputs.weather, _describe(job.inputs)
-    model = Model(tuple(fits), fit_options(settings), weather.names if weather else (), facts)
+    job, tasks = _new_fits(settings, frames)
+    fits, failures = batch.run_batch(batch.fit_task, job, tasks)
+    prices, facts = job.inputs.prices, _describe(job.inputs)
+    model = Model(tuple(fits), fit_options(settings), job.inputs.weather_names, facts)
     origin, error = max(each.origin for each in fits), _lost(failures, prices)
     return Result(
         "fit", settings, prices=prices, inputs=facts, origin=origin, model=model, error=error
@@ -39,24 +40,26 @@ def fit(settings: Settings, frames: Frames) -> Result:
 
 
 def interval(settings: Settings, frames: Frames) -> Result:
-    model: Model | None = frames.get("model")
-    if model is None:
-        job = _job(settings, frames)
-        facts, tasks = _describe(job.inputs), batch.tasks_at_origin(job)
-        weather_names = job.inputs.weather.names if job.inputs.weather else ()
-        _check_future_weather(job.inputs.future_weather, weather_names, tasks[0].origin)
-        forecasts, failures = batch.run_batch(batch.interval_task, job, tasks)
-    else:
-        fits = model.selected(settings)
-        check_methods(settings, {each.method for each in fits})
-        prices = joined_prices(fits)
-        inputs.check_age(prices, settings)
-        reading = replace(settings, weather=(), tz=model.options.get("tz"))
-        job = Job(inputs.load_inputs(reading, frames, prices, model.weather_names), settings)
-        facts = _describe(job.inputs) | model.inputs
-        _check_future_weather(job.inputs.future_weather, model.weather_names, fits[0].origin)
-        forecasts, failures = batch.run_batch(batch.predict_task, job, fits)
-    return _interval_result(job, forecasts, failures, facts)
+    job, tasks = (
+        _stored_fits(settings, frames) if "model" in frames else _new_fits(settings, frames)
+    )
+    data = job.inputs
+    _check_future_weather(data.future_weather, data.weather_names, tasks[0].origin)
+    forecasts, failures = batch.run_batch(batch.interval_task, job, tasks)
+    table = to_table([each.rows for each in forecasts], data.prices.timeline.zone)
+    caveat = advice.on_methods(table)
+    advice.on_intervals(table, data, settings)
+    return Result(
+        "interval",
+        settings,
+        table,
+        prices=data.prices,
+        inputs=_describe(data) | (frames["model"].inputs if "model" in frames else {}),
+        origin=int(instants(table.origin).max()),
+        caveat=caveat,
+        draws=draws_table(forecasts, len(settings.level)) if settings.save_draws else None,
+        error=_lost(failures, data.prices),
+    )
 
 
 def backtest(settings: Settings, frames: Frames) -> Result:
@@ -106,6 +109,21 @@ def _job(settings: Settings, frames: Frames) -> Job:
     return Job(data, settings)
 
 
+def _new_fits(settings: Settings, frames: Frames) -> tuple[Job, Sequence[Task | Fitted]]:
+    job = _job(settings, frames)
+    return job, batch.tasks_at_origin(job)
+
+
+def _stored_fits(settings: Settings, frames: Frames) -> tuple[Job, Sequence[Task | Fitted]]:
+    model: Model = frames["model"]
+    fits = model.selected(settings)
+    check_methods(settings, {each.method for each in fits})
+    prices = joined_prices(fits)
+    inputs.check_age(prices, settings)
+    reading = replace(settings, weather=(), tz=model.options.get("tz"))
+    return Job(inputs.load_inputs(reading, frames, prices, model.weather_names), settings), fits
+
+
 def _describe(data: Inputs) -> dict[str, dict[str, str]]:
     kinds = {"Prices": data.prices, "Weather": data.weather, "Profile": data.profile}
     if data.future_weather is not data.weather:
@@ -129,21 +147,6 @@ def _check_future_weather(future: Dataset | None, names: tuple[str, ...], origin
         )
     if unknown:
         warn(f"future weather that the past weather lacks is ignored: {listed(unknown)}.")
-
-
-def _interval_result(
-    job: Job, forecasts: list[Forecast], failures: list[Failure], facts: dict[str, dict[str, str]]
-) -> Result:
-    settings, prices = job.settings, job.inputs.prices
-    table = to_table([each.rows for each in forecasts], prices.timeline.zone)
-    origin = int(instants(table.origin).max())
-    caveat = advice.on_methods(table)
-    advice.on_intervals(table, job.inputs, settings)
-    draws = draws_table(forecasts, len(settings.level)) if settings.save_draws else None
-    error = _lost(failures, prices)
-    return Result(
-        "interval", settings, table, prices, facts, origin, caveat=caveat, draws=draws, error=error
-    )
 
 
 def _lost(failures: list[Failure], prices: Dataset) -> AggfcError | None:

@@ -1,1 +1,4 @@
-"""The command line: options in, calls to the five verbs, exit codes out."""
+"""The command line: arguments in; a call to one of the five verbs and an exit code out.
+
+Read `main` (the commands), `options` (their flags, made from `Settings`), then `running`.
+"""

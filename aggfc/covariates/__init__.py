@@ -1,1 +1,5 @@
-"""What a regression sees: calendar terms and weather, past and future."""
+"""Times and weather in; the columns that a regression sees, past and future, out.
+
+Read `calendar` (the local clock alone), `weather` (averaging and screening), `anomalies`
+(departures from the season), `past` (all that, once per origin), then `terms` (the paper's design).
+"""

@@ -1,1 +1,5 @@
-"""Forecasts set against what happened: backtests, scores and significance tests."""
+"""Forecasts and later prices in; scores and a verdict out.
+
+Read `backtest` (new forecasts from past origins) or `earlier` (tables of earlier runs), then
+`scores` (per row), `summary` (per method and window), `significance` and `verdict`.
+"""

@@ -1,6 +1,7 @@
 """Score the tables of earlier `interval` runs against the prices that have arrived since."""
 
 import glob
+import json
 from dataclasses import replace
 from pathlib import Path
 
@@ -63,9 +64,11 @@ def _read(path: Path) -> pd.DataFrame:
         if path.suffix == ".parquet":
             table = pd.read_parquet(path)
         elif path.suffix == ".json":
-            table = pd.read_json(path, dtype=text, convert_dates=False, precise_float=True)
+            table = pd.DataFrame(json.loads(path.read_bytes()))
         else:
-            table = pd.read_csv(path, dtype=text, na_filter=False, float_precision="round_trip")
+            # Before pandas 3.1, its own parser can miss the last digit.
+            exact = dict.fromkeys(("point", "lower", "upper", "volume", "probability"), float)
+            table = pd.read_csv(path, dtype=text, na_filter=False, converters=exact)
             table["series"] = table["series"].str.replace(r"^'(?=[=+\-@\s])", "", regex=True)
         table = table[INTERVAL_COLUMNS].join(table.drop(columns=INTERVAL_COLUMNS))
         for name in TIME_COLUMNS:

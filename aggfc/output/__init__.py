@@ -1,1 +1,5 @@
-"""Everything that leaves the program: tables, the terminal, pictures and model files."""
+"""A `Result` in; text on the terminal and files out.
+
+Read `deliver` (which files) and `formats` (tables as bytes); `views` (rounded text) and
+`terminal`; then `panels`, `plots` and `report`.
+"""

@@ -81,13 +81,12 @@ def fit_task(job: Job, task: Task, keep: int = 0) -> Fitted:
     return fitted
 
 
-def predict_task(job: Job, fitted: Fitted) -> Forecast:
-    result = forecast(fitted, job.windows(fitted.origin), job.inputs.future_weather, job.settings)
+def interval_task(job: Job, task: Task | Fitted) -> Forecast:
+    """The forecast of a stored fit, or of one that is made here and not kept."""
+    windows = job.windows(task.origin)
+    fitted = task if isinstance(task, Fitted) else fit_task(job, task, keep=windows.past.shape[1])
+    result = forecast(fitted, windows, job.inputs.future_weather, job.settings)
     return result if job.settings.save_draws else result._replace(draws=None)
-
-
-def interval_task(job: Job, task: Task) -> Forecast:
-    return predict_task(job, fit_task(job, task, keep=job.windows(task.origin).past.shape[1]))
 
 
 def tasks_at_origin(job: Job) -> list[Task]:

@@ -31,6 +31,8 @@ class Inputs:
     weather: Dataset | None = None
     future_weather: Dataset | None = None
     profile: Dataset | None = None
+    weather_names: tuple[str, ...] = ()
+    """Of the past weather, or of that which a model was fitted on."""
 
 
 def price_options(settings: Settings) -> ReadOptions:
@@ -81,7 +83,8 @@ def load_inputs(
         if weather is None:
             raise UsageError("--realised-weather needs --weather.")
         future = weather
-    return Inputs(prices, weather, future, _load_profile(settings, frames, zone, prices.units[0]))
+    profile = _load_profile(settings, frames, zone, prices.units[0])
+    return Inputs(prices, weather, future, profile, history.names if history is not None else ())
 
 
 def _load_profile(

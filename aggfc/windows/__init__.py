@@ -1,1 +1,5 @@
-"""A window is a vector of weights over steps: horizons, periods, hours and load profiles."""
+"""Horizons, periods, hours and load profiles in; a vector of weights over steps for each out.
+
+Read `periods`, `hours` and `profile`, then `build`, which joins them, and `known` (the part of a
+window that has its prices already).
+"""

@@ -147,7 +147,9 @@ def test_earlier_runs_score_as_a_backtest_does(cli, files, suffix):
     span = ["--start", "2024-12-18", "--end", "2025-01-15", "--every", "4w"]
     cli("backtest", files.prices, *options, *span, "-o", "direct.csv")
     assert len(pd.read_csv("scored.csv")) == 12
-    pd.testing.assert_frame_equal(pd.read_csv("scored.csv"), pd.read_csv("direct.csv"))
+    scored, direct = pd.read_csv("scored.csv"), pd.read_csv("direct.csv")
+    pd.testing.assert_frame_equal(scored, direct)
+    assert scored.lower.equals(direct.lower) and scored.upper.equals(direct.upper)
 
 
 def test_other_files_are_not_taken_for_forecasts(cli, files):

@@ -1,6 +1,7 @@
 """Robust Bayes intervals for a long-run mean (Müller and Watson 2016).
 
-The recipe was reconstructed without their text, and is checked by simulation.
+The recipe was reconstructed without their text, and is checked by simulation. A history in,
+quantiles out. Read `spectra`, `predictive` and `sets`; `multipliers` makes the table that they use.
 """
 
 from dataclasses import dataclass
