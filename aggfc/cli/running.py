@@ -13,7 +13,7 @@ from aggfc.core.messages import Message
 from aggfc.errors import AggfcError, DataError, UsageError
 from aggfc.output.deliver import named_outputs
 from aggfc.output.formats import encode
-from aggfc.output.views import printable
+from aggfc.output.wording import printable
 from aggfc.pipeline.result import Result
 from aggfc.settings.config import make_settings
 from aggfc.workers import parallel

@@ -39,6 +39,8 @@ def summarise(table: pd.DataFrame, failures: Iterable[Failure] = ()) -> pd.DataF
     table = table.sort_values("origin", kind="stable")
     columns = {name: instants(table[name]) for name in TIME_COLUMNS}
     columns |= {name: table[name].to_numpy(float) for name in _MEASURES}
+    if "forward" in table:
+        columns["forward"] = table.forward.to_numpy(float)
     keys = ["series", "method", *window_keys(table), "level"]
     failed = Counter((failure.series, failure.method) for failure in failures)
     cells = {
@@ -56,9 +58,20 @@ def summarise(table: pd.DataFrame, failures: Iterable[Failure] = ()) -> pd.DataF
         if len(methods) > 1:
             rivals = {m: cells[other] for m in methods if (other := (key[0], m, *key[2:])) in cells}
             line |= _against_best(key[1], rivals)
+        if "forward" in table:
+            line |= _against_forward(cells[key])
         lines.append(line)
     summary = pd.DataFrame(lines)
     return summary.assign(future_weather="realised") if "future_weather" in table else summary
+
+
+def by_year(table: pd.DataFrame) -> pd.DataFrame:
+    """Coverage in per cent and mean width, for each year of origin, window and level."""
+    table = table.assign(
+        year=table.origin.dt.year, coverage=100 * table.covered, width=table.upper - table.lower
+    )
+    keys = ["series", "method", "year", *window_keys(table), "level"]
+    return table.groupby(keys, as_index=False)[["coverage", "width"]].mean()
 
 
 def _whole_bands(table: pd.DataFrame) -> pd.DataFrame:
@@ -93,6 +106,18 @@ def _scores(cell: dict[str, Any], level: float, failed: int) -> dict[str, Any]:
         "winkler": cell["winkler"].mean(),
         "mae": np.abs(error).mean(),
         "bias": error.mean(),
+    }
+
+
+def _against_forward(cell: dict[str, Any]) -> dict[str, Any]:
+    """The point and the forward price are compared on the windows that have both."""
+    errors = pd.DataFrame({name: cell[name] - cell["actual"] for name in ("point", "forward")})
+    errors = errors.dropna()
+    return {
+        "quoted": len(errors),
+        "quoted_mae": errors.point.abs().mean(),
+        "forward_mae": errors.forward.abs().mean(),
+        "forward_bias": errors.forward.mean(),
     }
 
 

@@ -11,17 +11,18 @@ from aggfc.evaluation.summary import ALL_AT_ONCE
 from aggfc.pipeline.tables import SIGNIFICANT, instants, window_keys
 from aggfc.settings.options import Settings
 
+_WORRYING_SHORTFALL = 10
+"""Points of coverage. A shortfall this large is no reassurance, even where it could be chance."""
+
 
 def verdict(table: pd.DataFrame, summary: pd.DataFrame) -> list[str]:
-    lines = _ranking(table) if table.method.nunique() > 1 else []
-    for method, cells in summary.groupby("method", sort=False):
-        lines += _coverage(str(method), cells)
-    untested = summary[summary.coverage_p.isna()]
-    if len(untested):
-        lines.append(
-            f"Too few independent windows to tell (under {FEWEST_INDEPENDENT}) at "
-            f"{listed(_labels(untested))}. A longer backtest would help."
-        )
+    """What cannot be told comes first, so that no later line is taken to vouch for it."""
+    methods = [(str(method), cells) for method, cells in summary.groupby("method", sort=False)]
+    lines = _too_few(summary[summary.coverage_p.isna()])
+    lines += [line for method, cells in methods for line in _doubts(method, cells)]
+    lines += _ranking(table) if len(methods) > 1 else []
+    for method, cells in methods:
+        lines += _coverage(method, cells) + _against_forward(method, cells)
     if "future_weather" in table:
         lines.append("These forecasts saw the realised weather, which no live run can.")
     return lines
@@ -31,23 +32,65 @@ def _labels(cells: pd.DataFrame) -> list[str]:
     return [" ".join(key).strip() for key in cells[window_keys(cells)].to_numpy()]
 
 
-def _coverage(method: str, cells: pd.DataFrame) -> list[str]:
-    lines, several = [], cells.series.nunique() > 1
-    for level, rows in cells.groupby("level"):
-        short = rows[rows.coverage_p < SIGNIFICANT]
-        if len(short):
-            places = [
-                f"{series + ' ' if several else ''}{label} ({coverage:.0f}%)"
-                for series, label, coverage in zip(
-                    short.series, _labels(short), short.coverage, strict=True
-                )
-            ]
-            lines.append(f"{method} covered less than its {level:g}% at {listed(places)}.")
-    if not lines and cells.coverage_p.notna().any():
-        overall = ", ".join(
-            f"{_pooled(rows):.0f}% at {level:g}" for level, rows in cells.groupby("level")
+def _places(cells: pd.DataFrame, with_series: bool) -> str:
+    """Such as `M+1 (82%), Q+1 (78%)`."""
+    return listed(
+        f"{series + ' ' if with_series else ''}{label} ({coverage:.0f}%)"
+        for series, label, coverage in zip(
+            cells.series, _labels(cells), cells.coverage, strict=True
         )
-        lines.append(f"{method} showed no clear shortfall in coverage (overall {overall}).")
+    )
+
+
+def _too_few(untested: pd.DataFrame) -> list[str]:
+    if untested.empty:
+        return []
+    return [
+        "Cannot tell whether all intervals hold. Too few independent windows to tell "
+        f"(under {FEWEST_INDEPENDENT}) at {listed(_labels(untested))}. "
+        "A longer backtest would help."
+    ]
+
+
+def _doubtful(cells: pd.DataFrame) -> pd.Series:
+    """Far short of the level, yet not clearly so."""
+    return (cells.level - cells.coverage > _WORRYING_SHORTFALL) & ~(cells.coverage_p < SIGNIFICANT)
+
+
+def _doubts(method: str, cells: pd.DataFrame) -> list[str]:
+    doubtful = cells[_doubtful(cells)]
+    if doubtful.empty:
+        return []
+    rows = doubtful[doubtful.level == doubtful.level.max()]
+    return [
+        f"Cannot tell whether {method} holds its {rows.level.max():g}% at "
+        f"{_places(rows, cells.series.nunique() > 1)}: that is low, but could be chance."
+    ]
+
+
+def _against_forward(method: str, cells: pd.DataFrame) -> list[str]:
+    quoted = cells[cells.forward_mae > 0] if "forward_mae" in cells else cells[:0]
+    if quoted.empty:
+        return []
+    ratio = np.average(quoted.quoted_mae / quoted.forward_mae, weights=quoted.quoted)
+    return [f"{method}'s point had {ratio:.2f} times the error of the forward price."]
+
+
+def _coverage(method: str, cells: pd.DataFrame) -> list[str]:
+    several = cells.series.nunique() > 1
+    lines = [
+        f"{method} covered less than its {level:g}% at {_places(rows, several)}."
+        for level, rows in cells[cells.coverage_p < SIGNIFICANT].groupby("level")
+    ]
+    unsure = cells.coverage_p.isna() | _doubtful(cells)
+    windows = [cells[name] for name in ("series", *window_keys(cells))]
+    sound = cells[~unsure.groupby(windows).transform("any")]
+    if not lines and len(sound):
+        overall = ", ".join(
+            f"{_pooled(rows):.0f}% at {level:g}" for level, rows in sound.groupby("level")
+        )
+        where = f" at {listed(_labels(sound))}" if unsure.any() else ""
+        lines.append(f"{method} showed no clear shortfall in coverage{where} (overall {overall}).")
     if failed := cells.drop_duplicates("series").failed.sum():
         lines.append(f"{method} failed at {counted(failed, 'origin')}, which its scores leave out.")
     return lines

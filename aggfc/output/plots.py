@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from aggfc.core.messages import note
-from aggfc.output.views import printable
+from aggfc.output.wording import printable
 from aggfc.pipeline.result import Result
 from aggfc.pipeline.tables import window_keys
 
@@ -20,7 +20,7 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)
 import matplotlib  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 
-from aggfc.output import panels  # noqa: E402
+from aggfc.output import panels, score_panels  # noqa: E402
 
 _MOST_PANELS = 12
 _STYLE: dict[Any, Any] = {
@@ -40,7 +40,6 @@ _STYLE: dict[Any, Any] = {
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
     "axes.titleweight": "bold",
-    "axes.titlepad": 22,
     "axes.formatter.useoffset": False,
     "axes.formatter.limits": (-6, 10),
     "grid.color": "#e4e8ec",
@@ -90,7 +89,9 @@ def _interval(result: Result) -> Figure:
         groups = _groups(table, ["series", "method", "horizon"])
         return _grid(groups, 2, lambda axes, rows: panels.by_hour(axes, rows, result))
     groups = _groups(table, ["series", "method", *(["hours"] if "hours" in table else [])])
-    return _grid(groups, 1 + (len(groups) > 2), lambda axes, rows: panels.fan(axes, rows, result))
+    return _grid(
+        groups, 1 + (len(groups) > 2), lambda axes, rows: panels.forecast(axes, rows, result)
+    )
 
 
 def _backtest(result: Result) -> Figure:
@@ -104,12 +105,12 @@ def _backtest(result: Result) -> Figure:
         windows = [window for _, window in top.groupby(window_keys(top), sort=False)]
         line = 2 * index
         if len(windows) == 1:
-            panels.track(figure.add_subplot(grid[line : line + 2, 0]), windows[0], result)
+            score_panels.track(figure.add_subplot(grid[line : line + 2, 0]), windows[0], result)
         else:
             for offset, window in enumerate((windows[0], windows[-1])):
-                panels.track(figure.add_subplot(grid[line + offset, 0]), window, result)
+                score_panels.track(figure.add_subplot(grid[line + offset, 0]), window, result)
         cells = result.summary.merge(rows[["series", "method"]].iloc[:1])
-        panels.backtest_coverage(figure.add_subplot(grid[line : line + 2, 1]), cells)
+        score_panels.backtest_coverage(figure.add_subplot(grid[line : line + 2, 1]), cells)
     return figure
 
 
@@ -118,4 +119,6 @@ def _simulate(result: Result) -> Figure:
     table = result.table[levels == (90 if (levels == 90).any() else levels.max())]
     groups = _groups(table, ["scenario", "errors", "sparsity"], most=18)
     contenders = list(zip(table.method, table.estimator, strict=True))
-    return _grid(groups, 3, lambda axes, rows: panels.simulated_coverage(axes, rows, contenders))
+    return _grid(
+        groups, 3, lambda axes, rows: score_panels.simulated_coverage(axes, rows, contenders)
+    )

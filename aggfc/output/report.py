@@ -1,6 +1,7 @@
 """One self-contained HTML page: the finding, the chart, the table, the data and the settings."""
 
 import html
+import math
 import shlex
 from base64 import b64encode
 from importlib.resources import files
@@ -8,7 +9,8 @@ from string import Template
 
 from aggfc.core.spans import counted
 from aggfc.output.plots import render
-from aggfc.output.views import View, chance, printable, quantity, rounder, views, window_labels
+from aggfc.output.views import views
+from aggfc.output.wording import View, chance, printable, quantity, rounder, scenario, window_labels
 from aggfc.pipeline.result import Result
 from aggfc.settings.options import OPTIONS, default_of, flag
 from aggfc.version import VERSION
@@ -86,10 +88,15 @@ def _findings(result: Result) -> list[str]:
         sure = f"{rows.level.iloc[0]:g}% probability" + " for all at once" * (
             "simultaneous" in rows
         )
+        lines += filter(None, [scenario(rows)])
         lines.append(f"{quantity(result, rows)}{by}, with {sure}:")
         for label, row in zip(window_labels(rows), rows.itertuples(), strict=True):
             line = f"{label}: between {show(row.lower)} and {show(row.upper)}, "
-            line += f"median {show(row.point)}."
+            line += f"median {show(row.point)}"
+            for name in ("expected", "forward"):
+                if text := show(getattr(row, name, math.nan)):
+                    line += f", {name} {text}"
+            line += "."
             if "probability" in rows:
                 line += f" The chance of exceeding {row.above:,.10g} is {chance(row.probability)}."
             lines.append(f"• {line}")

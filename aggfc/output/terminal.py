@@ -6,7 +6,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from aggfc.output.views import View, printable, views
+from aggfc.output.views import views
+from aggfc.output.wording import View, printable
 from aggfc.pipeline.result import Result
 
 _NARROWEST_BAR, _WIDEST_BAR = 8, 40
@@ -17,7 +18,9 @@ def show(result: Result, console: Console) -> None:
         sections = result.inputs | (result.model.describe() if result.model else {})
         blocks = [_facts(title, facts) for title, facts in sections.items()]
     else:
-        blocks = [_table(view, console) for view in views(result)]
+        blocks = [
+            _table(part, console) for view in views(result) for part in _fitted(view, console)
+        ]
     if result.verdict:
         lines = [Text(printable(line)) for line in result.verdict]
         blocks.append([Text("Verdict", "bold"), *lines])
@@ -37,8 +40,26 @@ def _facts(title: str, facts: dict[str, str]) -> list[Text | Table]:
     return [Text(printable(title), "bold"), table]
 
 
+def _widths(view: View) -> list[int]:
+    return [max(map(len, column)) for column in zip(view.header, *view.rows, strict=True)]
+
+
+def _fitted(view: View, console: Console) -> list[View]:
+    """The view whole, or where that is too wide, with its movable columns in a table below."""
+    moved = [at for at, name in enumerate(view.header) if name in view.movable]
+    if not moved or sum(_widths(view)) + len(view.header) - 1 <= console.width:
+        return [view]
+
+    def only(base: View, places: list[int]) -> View:
+        header, *rows = ([row[at] for at in places] for row in (view.header, *view.rows))
+        return base._replace(header=header, rows=rows)
+
+    kept = [at for at in range(len(view.header)) if at not in moved]
+    return [only(view, kept), only(View("", "", [], []), [0, *moved])]
+
+
 def _table(view: View, console: Console) -> list[Text | Table]:
-    widths = [max(map(len, column)) for column in zip(view.header, *view.rows, strict=True)]
+    widths = _widths(view)
     gap = 2 if sum(widths) + 2 * len(widths) <= console.width else 1
     needed = sum(widths) + gap * (len(widths) - 1)
     room = min(console.width - needed - gap, _WIDEST_BAR)

@@ -1,0 +1,79 @@
+"""Figures and names as a reader sees them, alike in the terminal, the charts and the report."""
+
+import math
+import unicodedata
+from collections.abc import Callable, Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from aggfc.pipeline.result import Result
+
+
+class View(NamedTuple):
+    title: str
+    subtitle: str
+    header: list[str]
+    rows: list[list[str]]
+    labels: int = 1
+    """How many columns hold text, before those that hold figures."""
+    bars: list[np.ndarray] | None = None
+    """For each row: the widest lower bound, the narrowest, the point, and so on up, from 0 to 1."""
+    movable: tuple[str, ...] = ()
+    """Columns that go to a second table where the terminal is too narrow for one."""
+
+
+def view_of(title: str, subtitle: str, columns: dict[str, list[str]], **layout: Any) -> View:
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return View(title, subtitle, list(columns), rows, **layout)
+
+
+def printable(text: str) -> str:
+    """Control characters, such as a terminal's escape, are spelt out."""
+    return "".join(
+        ascii(c)[1:-1] if unicodedata.category(c)[0] == "C" and c != "\n" else c for c in text
+    )
+
+
+def rounder(values: Iterable[float], digits: int = 4) -> Callable[[float], str]:
+    """One number of decimals for a whole table, enough for prices per kWh too."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
+    decimals = min(max(digits - 1 - math.floor(math.log10(largest or 1)), 0), 12)
+    return lambda value: f"{value:z,.{decimals}f}" if math.isfinite(value) else ""
+
+
+def chance(probability: float) -> str:
+    """Never 0% or 100%: draws cannot show that something is certain."""
+    return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
+
+
+def quantity(result: Result, rows: pd.DataFrame) -> str:
+    """Such as `Mean of price, in EUR/MWh`."""
+    series, is_sum = rows.series.iloc[0], result.table.statistic.iloc[0] == "sum"
+    unit = result.unit(series)
+    if is_sum and "volume" in result.table:
+        currency = unit.partition("/")[0]
+        return f"Cost in {currency}, at {series}" if currency else f"Cost at {series}"
+    name = "Sum" if is_sum else "Volume-weighted mean" if "volume" in result.table else "Mean"
+    return f"{name} of {series}" + (f", in {unit}" if unit and unit not in series else "")
+
+
+def window_labels(rows: pd.DataFrame) -> list[str]:
+    labels = rows.horizon
+    if "period" in rows:
+        labels = labels.where(rows.period.isin(["", *labels]), labels + " " + rows.period)
+    if "hours" in rows:
+        labels = labels + " " + rows.hours
+    return labels.str.strip().tolist()
+
+
+def filled(rows: pd.DataFrame, column: str) -> bool:
+    """Whether a column is there and has a value in any of these rows."""
+    return column in rows and bool(rows[column].notna().any())
+
+
+def scenario(rows: pd.DataFrame) -> str:
+    """The assumption that the rows rest on; empty if they are a forecast outright."""
+    label = rows.scenario.iloc[0] if filled(rows, "scenario") else ""
+    return f"Scenario: {label}" if label else ""
