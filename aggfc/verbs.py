@@ -8,7 +8,7 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.core.spans import listed
 from aggfc.errors import AggfcError, DataError
-from aggfc.pipeline import advice, batch, inputs
+from aggfc.pipeline import advice, batch, inputs, staleness
 from aggfc.pipeline.batch import Failure, Job, Task
 from aggfc.pipeline.checks import check_methods
 from aggfc.pipeline.forecast import Fitted
@@ -120,6 +120,7 @@ def _stored_fits(settings: Settings, frames: Frames) -> tuple[Job, Sequence[Task
     check_methods(settings, {each.method for each in fits})
     prices = joined_prices(fits)
     inputs.check_age(prices, settings)
+    staleness.check_origin(model, prices, settings, frames)
     reading = replace(settings, weather=(), tz=model.options.get("tz"))
     return Job(inputs.load_inputs(reading, frames, prices, model.weather_names), settings), fits
 

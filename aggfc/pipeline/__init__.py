@@ -2,5 +2,6 @@
 
 Read `inputs` (what is loaded), `forecast` (one series: history, fit, windows, rows), `batch` (many
 series, methods and origins) and `tables`. `model` holds fits for later and `result` what a verb
-hands to the output. `checks` refuses a run before it starts; `advice` warns about one that works.
+hands to the output. `checks` refuses a run before it starts; `advice` warns about one that works,
+and `staleness` about a model that is out of date.
 """

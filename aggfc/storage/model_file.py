@@ -17,18 +17,19 @@ from typing import Any, Union, get_args, get_origin, get_type_hints
 import numpy as np
 
 from aggfc.core import limits
-from aggfc.errors import DataError
+from aggfc.errors import DataError, UsageError
 from aggfc.methods.registry import METHODS
 from aggfc.pipeline.forecast import Fitted
 from aggfc.pipeline.model import Model
 from aggfc.storage.files import write_all
+from aggfc.storage.soundness import check_contents, digest
 from aggfc.storage.versions import FORMAT_VERSION, migrated, stored_fields
 from aggfc.version import VERSION
 
 _DTYPES = {"f": "<f8", "i": "<i8", "b": "|b1"}
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError),
-    *(ValueError, TypeError, LookupError, AttributeError),
+    *(ValueError, TypeError, LookupError, AttributeError, ArithmeticError, UsageError),
 )
 
 
@@ -40,6 +41,7 @@ def encode_model(model: Model) -> bytes:
     arrays: list[bytes] = []
     document = {"format": "aggfc model", "version": FORMAT_VERSION, "written_by": VERSION}
     document["model"] = _to_plain(model, arrays)
+    document["digest"] = digest(document["model"], arrays)
     members = {"model.json": json.dumps(document, indent=1).encode()}
     members |= {f"arrays/{number}": content for number, content in enumerate(arrays)}
     if sum(map(len, members.values())) > limits.MODEL_BYTES:
@@ -72,10 +74,19 @@ def load_model(path: str | os.PathLike[str]) -> Model:
                     f"{path} was written by aggfc {document['written_by']}, in a newer format "
                     f"than {VERSION} reads. Upgrade aggfc, or run fit again."
                 )
+            if "digest" in document:
+                count = sum(
+                    name.startswith("arrays/") and name[-1] != "/" for name in archive.namelist()
+                )
+                arrays = (archive.read(f"arrays/{number}") for number in range(count))
+                if document["digest"] != digest(document["model"], arrays):
+                    raise ValueError("its contents were changed after it was written")
             plain = migrated(_with_arrays(document["model"], archive), document["version"])
             model: Model = _from_plain(plain, Model)
             if not model.fits:
                 raise ValueError("it holds no fit")
+            if "digest" not in document:
+                check_contents(model)
             return model
     except _DAMAGE as error:
         raise DataError(
