@@ -23,15 +23,16 @@ _DATA_OPTIONS = ("prices", "weather", "future_weather", "profile", "model")
 _IN_MEMORY = "(in memory)"
 
 
-def run(command: str, settings: Settings, frames: Frames) -> Result:
+def run(command: str, settings: Settings, frames: Frames, config: str | None = None) -> Result:
     """Check the settings, do the work, and write the files that they name."""
     check_settings(settings, command)
-    deliver.check_outputs(settings, command)
+    deliver.check_outputs(settings, command, config)
     if settings.model and "model" not in frames:
         frames = {**frames, "model": load_model(settings.model)}
     with messages.overhear() as said:
         result: Result = getattr(verbs, command)(settings, frames)
-    deliver.write_outputs(result, [message.text for message in said if message.kind == "warning"])
+    warnings = [message.text for message in said if message.kind == "warning"]
+    deliver.write_outputs(result, warnings, config)
     return result
 
 
@@ -42,7 +43,7 @@ def _finished(command: str, **options: Any) -> Result:
         if isinstance(options.get(name), pd.Series | pd.DataFrame | Model)
     }
     settings = make_settings(command, options | dict.fromkeys(frames, _IN_MEMORY))
-    result = run(command, settings, frames)
+    result = run(command, settings, frames, options.get("config"))
     if result.error:
         messages.warn(str(result.error))
         result.table.attrs["error"] = str(result.error)

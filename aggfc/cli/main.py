@@ -1,15 +1,15 @@
 """The `aggfc` program: its commands, their help, and how a run ends."""
 
 import os
-import signal
 import sys
 from inspect import Signature
-from types import FrameType
 from typing import Any
 
 import typer
 
+from aggfc.cli import process
 from aggfc.cli.options import given_options, signature, spread_forecasts
+from aggfc.errors import DataError
 from aggfc.version import VERSION
 from aggfc.workers.parallel import BLAS_VARIABLES
 
@@ -79,17 +79,16 @@ def make_app(arguments: list[str]) -> typer.Typer:
     return app
 
 
-def _stop(number: int, frame: FrameType | None) -> None:
-    # Unwinding, unlike the default action, removes temporary files and ends the workers.
-    raise SystemExit(128 + number)
-
-
 def main() -> None:
     # Set before numpy loads. The cores go to processes, and results stay the same everywhere.
     for name in BLAS_VARIABLES:
         os.environ[name] = "1"
-    signal.signal(signal.SIGTERM, _stop)
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
-    make_app(sys.argv[1:])(spread_forecasts(sys.argv[1:]), prog_name="aggfc")
+    process.prepare_streams()
+    process.unwind_on_signals()
+    try:
+        with process.printing():
+            make_app(sys.argv[1:])(spread_forecasts(sys.argv[1:]), prog_name="aggfc")
+    except BrokenPipeError:
+        sys.exit(process.PIPE_CLOSED)
+    except DataError as error:
+        sys.exit(f"error: {error}")

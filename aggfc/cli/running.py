@@ -1,24 +1,22 @@
 """Run a verb for the command line: messages and progress out, errors turned into exit codes."""
 
 import io
-import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
 from aggfc import api
+from aggfc.cli.process import INTERRUPTED, PIPE_CLOSED, printing
 from aggfc.core import messages
 from aggfc.core.messages import Message
-from aggfc.errors import AggfcError, DataError, UsageError
+from aggfc.errors import AggfcError, UsageError
 from aggfc.output.deliver import named_outputs
 from aggfc.output.formats import encode
 from aggfc.output.wording import printable
 from aggfc.pipeline.result import Result
 from aggfc.settings.config import make_settings
 from aggfc.workers import parallel
-
-_INTERRUPTED, _PIPE_CLOSED = 130, 141
 
 
 def execute(command: str, options: dict[str, Any]) -> int:
@@ -37,14 +35,14 @@ def execute(command: str, options: dict[str, Any]) -> int:
                 _say(message.kind, message.text)
 
         with messages.listen(tell), _progress(not settings.quiet and sys.stderr.isatty()):
-            result = api.run(command, settings, {})
+            result = api.run(command, settings, {}, options.get("config"))
         _print(result)
         if result.error:
             raise result.error
     except KeyboardInterrupt:
-        return _INTERRUPTED
+        return INTERRUPTED
     except BrokenPipeError:
-        return _PIPE_CLOSED
+        return PIPE_CLOSED
     except Exception as error:
         if debug:
             raise
@@ -68,18 +66,11 @@ def _say(kind: str, text: str) -> None:
 
 def _print(result: Result) -> None:
     settings = result.settings
-    try:
+    with printing():
         if settings.format != "table":
             sys.stdout.buffer.write(encode(result.table, f".{settings.format}"))
         elif not (settings.quiet and (named_outputs(settings) or settings.save_data)):
             sys.stdout.write(_rendered(result))
-        sys.stdout.flush()
-    except OSError as error:
-        # Python flushes again at exit, which would fail again and print a traceback.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
-            raise
-        raise DataError(f"cannot write to standard output: {error.strerror}.") from None
 
 
 def _rendered(result: Result) -> str:

@@ -30,7 +30,7 @@ _NUMBERS = ["steps", "level", "point", "lower", "upper"]
 
 
 def score_earlier(patterns: tuple[str, ...], inputs: Inputs) -> pd.DataFrame:
-    table = _join([_read(path) for pattern in patterns for path in _files(pattern)])
+    table = _join([_read(path) for pattern in patterns for path in saved_tables(pattern)])
     if ("volume" in table) != (inputs.profile is not None) or table.get(
         "volume", table.level
     ).hasnans:
@@ -48,7 +48,7 @@ def score_earlier(patterns: tuple[str, ...], inputs: Inputs) -> pd.DataFrame:
     return result
 
 
-def _files(pattern: str) -> list[Path]:
+def saved_tables(pattern: str) -> list[Path]:
     if Path(pattern).is_dir():
         found = [p for p in Path(pattern).iterdir() if p.suffix in (".csv", ".parquet", ".json")]
     else:

@@ -1,5 +1,5 @@
 """A `Result` in; text on the terminal and files out.
 
-Read `deliver` (which files) and `formats` (tables as bytes); `views` (rounded text) and
-`terminal`; then `panels`, `plots` and `report`.
+Read `deliver` (which files), `guard` (never an input) and `formats` (tables as bytes); `wording`,
+`views` and `score_views` (rounded text); then `terminal`, `charts` and `report`, which show them.
 """

@@ -1,15 +1,17 @@
 """The files that a run's options name: checked before the work, and written together after it."""
 
+import glob
 import os
 import re
 from pathlib import Path
 
 from aggfc.core import clock
 from aggfc.errors import DataError, UsageError
+from aggfc.output import guard
 from aggfc.output.formats import TABLE_SUFFIXES, encode
 from aggfc.pipeline.result import Result
-from aggfc.settings.options import Settings, flag
-from aggfc.storage.files import write_all
+from aggfc.settings.options import OPTIONS, Settings, flag
+from aggfc.storage.files import obstacle_to_writing, write_all
 from aggfc.storage.model_file import encode_model
 
 _SUFFIXES = {
@@ -25,44 +27,56 @@ def named_outputs(settings: Settings) -> dict[str, str]:
     return {option: name for option in _SUFFIXES if (name := getattr(settings, option))}
 
 
-def check_outputs(settings: Settings, command: str) -> None:
-    read = (*settings.prices, *settings.weather, *settings.future_weather, *settings.forecasts)
-    taken = {os.path.realpath(name) for name in (*read, settings.model, settings.profile) if name}
-    for option, name in named_outputs(settings).items():
-        path = Path(os.path.realpath(name))
+def check_outputs(settings: Settings, command: str, config: str | None) -> None:
+    outputs = named_outputs(settings)
+    for option, name in outputs.items():
         if command != "fit" and Path(name).suffix.lower() not in _SUFFIXES[option]:
             raise UsageError(f"{flag(option)} {name} must end in {' or '.join(_SUFFIXES[option])}.")
         if re.search(r"\{(?!origin\})\w*\}", name):
             raise UsageError(f"{flag(option)} {name}: only {{origin}} can be filled in.")
         if command == "simulate" and "{origin}" in name:
             raise UsageError(f"simulate has no origin to put in {name}. Choose another name.")
-        if str(path) in taken:
-            raise UsageError(f"{flag(option)} {name} is another file of this run. Rename it.")
-        taken.add(str(path))
-        folder = next(parent for parent in path.parents if os.path.exists(parent))
-        if os.path.isdir(path) or not (folder.is_dir() and os.access(folder, os.W_OK)):
-            raise DataError(
-                f"cannot write {name}. Give {flag(option)} a file in a writable folder."
-            )
+    guard.refuse_clashes(outputs.items(), _inputs(settings, config))
+    for option, name in outputs.items():
+        if obstacle := obstacle_to_writing(Path(name)):
+            raise DataError(f"cannot write {name}: {obstacle}. Give {flag(option)} another name.")
+        if "{origin}" in name:
+            earlier = glob.glob(glob.escape(name).replace("{origin}", "????-??-??"))
+            guard.warn_of_feedback([(option, each) for each in earlier], _inputs(settings, config))
 
 
-def write_outputs(result: Result, warnings: list[str]) -> None:
-    contents = {}
-    for option, name in named_outputs(result.settings).items():
+def write_outputs(result: Result, warnings: list[str], config: str | None) -> None:
+    settings, contents = result.settings, {}
+    for option, name in named_outputs(settings).items():
         if result.origin is not None and result.prices is not None:
             day = clock.wall_datetime(result.origin, result.prices.timeline.zone).date()
             name = name.replace("{origin}", day.isoformat())
-        contents[Path(name)] = _content(option, Path(name).suffix.lower(), result, warnings)
+        contents[option, name] = _content(option, Path(name).suffix.lower(), result, warnings)
     for name, table in result.data_files.items():
-        contents[Path(result.settings.save_data or "", name)] = encode(table, ".csv")
-    write_all(contents)
+        contents["save_data", os.path.join(settings.save_data or "", name)] = encode(table, ".csv")
+    inputs = _inputs(settings, config)
+    if contents.keys() != named_outputs(settings).items():
+        guard.refuse_clashes(contents, inputs)
+    new = [(option, name) for option, name in contents if not os.path.exists(name)]
+    write_all({Path(name): content for (_, name), content in contents.items()})
+    guard.warn_of_feedback(new, inputs)
+
+
+def _inputs(settings: Settings, config: str | None) -> list[guard.Named]:
+    """Every option that names a file is an input, unless it is known to be an output."""
+    named = [("config", os.fspath(config))] if config else []
+    for option, about in OPTIONS.items():
+        if about.metavar == "FILE" and option not in (*_SUFFIXES, "save_data"):
+            value = getattr(settings, option) or ()
+            named += [(option, name) for name in ([value] if isinstance(value, str) else value)]
+    return named
 
 
 def _content(option: str, suffix: str, result: Result, warnings: list[str]) -> bytes:
     if result.model is not None:
         return encode_model(result.model)
     if option == "plot":
-        from aggfc.output.plots import render
+        from aggfc.output.charts.figures import render
 
         return render(result, suffix[1:])
     if option == "report":

@@ -8,7 +8,7 @@ from importlib.resources import files
 from string import Template
 
 from aggfc.core.spans import counted
-from aggfc.output.plots import render
+from aggfc.output.charts.figures import render
 from aggfc.output.views import views
 from aggfc.output.wording import View, chance, printable, quantity, rounder, scenario, window_labels
 from aggfc.pipeline.result import Result
@@ -81,7 +81,8 @@ def _findings(result: Result) -> list[str]:
     """For a forecast: each window's widest interval, or with many windows the first and last."""
     if result.command != "interval":
         return result.verdict
-    table, lines = result.table[result.table.level == result.table.level.max()], []
+    table = result.table[result.table.level == result.table.level.max()]
+    lines: list[str] = []
     for (_, method), rows in table.groupby(["series", "method"], sort=False):
         rows = rows if len(rows) <= _MOST_FINDINGS else rows.iloc[[0, -1]]
         show, by = rounder(rows.upper), f" ({method})" if table.method.nunique() > 1 else ""

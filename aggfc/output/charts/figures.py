@@ -20,7 +20,7 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)
 import matplotlib  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 
-from aggfc.output import panels, score_panels  # noqa: E402
+from aggfc.output.charts import forecasts, scores  # noqa: E402
 
 _MOST_PANELS = 12
 _STYLE: dict[Any, Any] = {
@@ -87,10 +87,10 @@ def _interval(result: Result) -> Figure:
     table = result.table
     if result.settings.by:
         groups = _groups(table, ["series", "method", "horizon"])
-        return _grid(groups, 2, lambda axes, rows: panels.by_hour(axes, rows, result))
+        return _grid(groups, 2, lambda axes, rows: forecasts.by_hour(axes, rows, result))
     groups = _groups(table, ["series", "method", *(["hours"] if "hours" in table else [])])
     return _grid(
-        groups, 1 + (len(groups) > 2), lambda axes, rows: panels.forecast(axes, rows, result)
+        groups, 1 + (len(groups) > 2), lambda axes, rows: forecasts.forecast(axes, rows, result)
     )
 
 
@@ -105,12 +105,12 @@ def _backtest(result: Result) -> Figure:
         windows = [window for _, window in top.groupby(window_keys(top), sort=False)]
         line = 2 * index
         if len(windows) == 1:
-            score_panels.track(figure.add_subplot(grid[line : line + 2, 0]), windows[0], result)
+            scores.track(figure.add_subplot(grid[line : line + 2, 0]), windows[0], result)
         else:
             for offset, window in enumerate((windows[0], windows[-1])):
-                score_panels.track(figure.add_subplot(grid[line + offset, 0]), window, result)
+                scores.track(figure.add_subplot(grid[line + offset, 0]), window, result)
         cells = result.summary.merge(rows[["series", "method"]].iloc[:1])
-        score_panels.backtest_coverage(figure.add_subplot(grid[line : line + 2, 1]), cells)
+        scores.backtest_coverage(figure.add_subplot(grid[line : line + 2, 1]), cells)
     return figure
 
 
@@ -119,6 +119,4 @@ def _simulate(result: Result) -> Figure:
     table = result.table[levels == (90 if (levels == 90).any() else levels.max())]
     groups = _groups(table, ["scenario", "errors", "sparsity"], most=18)
     contenders = list(zip(table.method, table.estimator, strict=True))
-    return _grid(
-        groups, 3, lambda axes, rows: score_panels.simulated_coverage(axes, rows, contenders)
-    )
+    return _grid(groups, 3, lambda axes, rows: scores.simulated_coverage(axes, rows, contenders))

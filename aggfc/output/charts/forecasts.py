@@ -12,7 +12,18 @@ from aggfc.core import clock
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset
 from aggfc.evaluation.realised import nearest_unit, realised_periods, values_in_hours
-from aggfc.output.drawing import BLUE, FAINT, INK, MUTED, ORANGE, RED, bands, heading, legend, wall
+from aggfc.output.charts.drawing import (
+    BLUE,
+    FAINT,
+    INK,
+    MUTED,
+    ORANGE,
+    RED,
+    bands,
+    heading,
+    legend,
+    wall,
+)
 from aggfc.output.wording import filled, quantity, rounder, scenario, window_labels
 from aggfc.pipeline.result import Result
 

@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import date2num
 from matplotlib.ticker import MaxNLocator
 
-from aggfc.output.drawing import INK, ORANGE, PALETTE, RED, bands, heading, legend, wall
+from aggfc.output.charts.drawing import INK, ORANGE, PALETTE, RED, bands, heading, legend, wall
 from aggfc.output.wording import filled, quantity, window_labels
 from aggfc.pipeline.result import Result
 
