@@ -1,6 +1,7 @@
 """Terms that depend on the local clock alone."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, partial
 
 import numpy as np
 
@@ -59,8 +60,13 @@ def weekend_terms(wall: IntArray) -> FloatArray:
 
 
 def is_holiday(wall: IntArray, country: str) -> BoolArray:
+    return falls_on(wall, partial(holiday_days, country))
+
+
+def falls_on(wall: IntArray, days_in: Callable[[int], list[int]]) -> BoolArray:
+    """Whether each time lies on one of the days (since 1970) that `days_in` lists for its year."""
     years = np.unique(wall.astype("datetime64[s]").astype("datetime64[Y]").astype(np.int64)) + 1970
-    return np.isin(wall // DAY, [day for year in years for day in holiday_days(country, int(year))])
+    return np.isin(wall // DAY, [day for year in years for day in days_in(int(year))])
 
 
 def slots_of(wall: IntArray, step: int, holidays: str | None = None) -> IntArray:
@@ -72,16 +78,25 @@ def slots_of(wall: IntArray, step: int, holidays: str | None = None) -> IntArray
 
 
 @cache
-def holiday_days(country: str, year: int) -> list[int]:
+def holiday_days(country: str, year: int, categories: tuple[str, ...] | None = None) -> list[int]:
     """A year's public holidays in `DE`, or in a region such as `DE-BY`, as days since 1970."""
     import holidays
 
-    code, _, region = country.upper().partition("-")
+    code, _, region = (part.strip() for part in country.partition("-"))
     try:
-        dates = holidays.country_holidays(code, subdiv=region or None, years=year)
+        whole = holidays.country_holidays(code.upper())
     except (NotImplementedError, TypeError, AttributeError):
         raise UsageError(
             f'no public holidays are known for "{country}". Give --holidays an ISO 3166 code '
             "such as DE, or one with a region such as DE-BY."
+        ) from None
+    regions = {name.casefold(): name for name in (*whole.subdivisions_aliases, *whole.subdivisions)}
+    try:
+        subdiv = regions.get(region.casefold(), region.upper()) or None
+        dates = holidays.country_holidays(code.upper(), subdiv, year, categories=categories)
+    except NotImplementedError:
+        raise UsageError(
+            f'--holidays "{country}" names an unknown region. {code.upper()} has: '
+            f"{', '.join(whole.subdivisions) or 'none'}."
         ) from None
     return np.array(list(dates), "datetime64[D]").astype(np.int64).tolist()

@@ -1,21 +1,24 @@
 """Turn what was asked for into weights over the steps around an origin."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from aggfc.core import clock, limits
-from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import HOUR, in_words
 from aggfc.errors import DataError, UsageError
 from aggfc.settings.options import Settings
-from aggfc.windows.hours import hour_labels, weekly_mask
+from aggfc.windows.hours import Calendar, delivery_zone, hour_labels, hours_mask
 from aggfc.windows.periods import Stretch, check_count, horizon_spans, horizons, periods
-from aggfc.windows.profile import energy
+from aggfc.windows.profile import NO_MEAN_PRICE, energy, near_zero
 
 DEFAULT_HORIZON = ("1w..17w",)
+_ROUNDING = 1e-12
+"""A hedge given in MWh matches a load given in MW only to within this share."""
 
 
 class Window(NamedTuple):
@@ -25,26 +28,64 @@ class Window(NamedTuple):
 
 @dataclass(frozen=True)
 class Windows:
+    """A window's sum is `fixed`, plus the prices times the weights `past` and `future`."""
+
     timeline: Timeline
     """Step 0 begins at the origin."""
     members: list[Window]
-    past: FloatArray
-    """Weights of the steps just before the origin, for periods under way. A row per window."""
-    future: FloatArray
-    """Weights from the origin on: 1 or 0, or with a profile the energy."""
+    first: int
+    """The step at which the arrays begin: 0, or less if a period is under way."""
+    inside: BoolArray
+    """A row per window and a column per step."""
+    volume: FloatArray
+    """For each step 1, or with a profile or load the energy."""
+    hedged: FloatArray
+    """The energy that each step has under contract."""
+    paid: FloatArray
+    """What that energy costs."""
+
+    @cached_property
+    def weights(self) -> FloatArray:
+        """What is left to buy at the price of each step. A row per window."""
+        left = self.volume - self.hedged
+        return np.where(self.inside & (np.abs(left) > _ROUNDING * np.abs(self.hedged)), left, 0)
 
     @property
+    def past(self) -> FloatArray:
+        return self.weights[:, : -self.first]
+
+    @property
+    def future(self) -> FloatArray:
+        return self.weights[:, -self.first :]
+
+    @property
+    def stop(self) -> int:
+        return self.first + len(self.volume)
+
+    @cached_property
     def totals(self) -> FloatArray:
-        return self.past.sum(axis=1) + self.future.sum(axis=1)
+        return self.sums(self.volume)
+
+    @property
+    def fixed(self) -> FloatArray:
+        return self.sums(self.paid)
 
     @property
     def steps(self) -> IntArray:
-        return np.count_nonzero(self.past, axis=1) + np.count_nonzero(self.future, axis=1)
+        return np.count_nonzero(self.inside & (self.volume != 0), axis=1)
+
+    def sums(self, by_step: FloatArray) -> FloatArray:
+        return np.array([by_step[row].sum() for row in self.inside])
 
 
-def stretches(settings: Settings, timeline: Timeline, profile: Dataset | None) -> list[Stretch]:
-    """The horizons and periods asked for. `weigh` moves their ends to the edges of steps."""
-    origin, zone = timeline.start, timeline.zone
+def stretches(
+    settings: Settings, timeline: Timeline, profile: Dataset | None, zone: str | None = None
+) -> list[Stretch]:
+    """The horizons and periods asked for. `weigh` moves their ends to the edges of steps.
+
+    Periods begin and end on the clock `zone`, where that is given.
+    """
+    origin, local = timeline.start, timeline.zone
     if profile and not (settings.horizon or settings.period):
         return [Stretch("profile", "", max(origin, profile.timeline.start), profile.end)]
     entries = settings.horizon or (() if settings.period else DEFAULT_HORIZON)
@@ -54,74 +95,83 @@ def stretches(settings: Settings, timeline: Timeline, profile: Dataset | None) -
                 f"--horizon {span} is not a whole number of steps of {in_words(timeline.step)}. "
                 "Choose one that is."
             )
-    return horizons(entries, origin, zone) + periods(settings.period, origin, zone)
+    return horizons(entries, origin, local) + periods(settings.period, origin, local, zone)
 
 
 def build_windows(
-    settings: Settings, timeline: Timeline, profile: Dataset | None, *, skip_unfit: bool = False
+    settings: Settings,
+    timeline: Timeline,
+    profile: Dataset | None,
+    *,
+    skip_unfit: bool = False,
+    has_zone: bool = True,
 ) -> Windows:
     """The windows at the origin where `timeline` starts.
 
     A window that is over, or that the profile does not cover, is an error or is skipped.
     """
+    calendar = Calendar(settings.holidays, has_zone)
     labels = hour_labels(settings.hours, settings.by == "hour")
-    asked = [Window(s, hours) for s in stretches(settings, timeline, profile) for hours in labels]
-    return weigh(asked, timeline, profile, skip_unfit=skip_unfit)
+    zones = [delivery_zone(label, timeline.zone, calendar) for label in labels]
+    found = {zone: stretches(settings, timeline, profile, zone) for zone in set(zones)}
+    asked = [
+        Window(stretch, label)
+        for by_label in zip(*(found[zone] for zone in zones), strict=True)
+        for stretch, label in zip(by_label, labels, strict=True)
+    ]
+    return weigh(asked, timeline, profile, calendar, settings.statistic, skip_unfit=skip_unfit)
 
 
 def weigh(
-    asked: list[Window], timeline: Timeline, profile: Dataset | None, *, skip_unfit: bool
+    asked: list[Window],
+    timeline: Timeline,
+    profile: Dataset | None,
+    calendar: Calendar = Calendar(),  # noqa: B008
+    statistic: str = "mean",
+    *,
+    skip_unfit: bool,
 ) -> Windows:
     check_count(len(asked))
-    ends = np.array([(window.stretch.start, window.stretch.end) for window in asked])
-    edges = timeline.containing(ends.ravel() + timeline.step // 2).reshape(-1, 2)
-    first, stop = edges[edges[:, 1] > 0, 0].min(initial=0), max(edges.max(), 1)
-    _check_size(len(asked), int(stop - first), timeline.step)
+    edges = nearest_edges(timeline, [(w.stretch.start, w.stretch.end) for w in asked])
+    first, stop = int(edges[edges[:, 1] > 0, 0].min(initial=0)), int(max(edges.max(), 1))
+    _check_size(len(asked), stop - first, timeline.step)
     instants = timeline.instants(first, stop + 1)
-    hour_of_week = clock.second_of_week(clock.to_wall(instants[:-1], timeline.zone)) // HOUR
-    amounts = energy(profile, timeline, first, stop) if profile else np.ones(stop - first)
-    labels = {window.hours for window in asked}
-    masks = {hours: _step_mask(hours, timeline)[hour_of_week] for hours in sorted(labels)}
+    volume = energy(profile, timeline, first, stop) if profile else np.ones(stop - first)
+    labels = sorted({window.hours for window in asked})
+    masks = {hours: hours_mask(hours, timeline, first, stop, *calendar) for hours in labels}
 
     members, rows = [], []
     for window, (begin, end) in zip(asked, edges - first, strict=True):
-        weights, inside = np.zeros(stop - first), slice(max(begin, 0), max(end, 0))
-        weights[inside] = np.where(masks[window.hours][inside], amounts[inside], 0)
+        inside, span = np.zeros(stop - first, bool), slice(max(begin, 0), max(end, 0))
+        inside[span] = masks[window.hours][span]
         if end + first <= 0:
             problem = f"is over by the origin, {clock.show(timeline.start, timeline.zone)}. "
             problem += "Ask for a later period, or go back with --as-of."
-        elif np.isnan(weights).any():
-            lacking = clock.show(instants[np.isnan(weights).argmax()], timeline.zone)
+        elif not inside.any():
+            continue
+        elif (unknown := inside & np.isnan(volume)).any():
+            lacking = clock.show(instants[unknown.argmax()], timeline.zone)
             problem = f"needs the profile at {lacking}, where it has no value. "
             problem += "Complete the profile, or choose another --period or --horizon."
-        elif not weights.any() and len(asked) > 1 and profile is None:
-            continue
-        elif weights.sum() <= 0 or (weights[-first:].any() and weights[-first:].sum() <= 0):
-            problem = "has no positive weight. Check --hours and --profile."
+        elif statistic == "mean" and near_zero(volume[inside]):
+            problem = NO_MEAN_PRICE
         else:
             stretch = window.stretch._replace(start=int(instants[begin]), end=int(instants[end]))
             members.append(window._replace(stretch=stretch))
-            rows.append(weights)
+            rows.append(inside)
             continue
         if not skip_unfit:
             raise DataError(f"the window {window.stretch.label} {problem}")
     if not members and not skip_unfit:
         raise DataError("no window holds any of the hours asked for. Check --hours.")
-    matrix = np.array(rows).reshape(len(rows), stop - first)
-    return Windows(timeline, members, matrix[:, :-first], matrix[:, -first:])
+    matrix, nothing = np.array(rows, bool).reshape(len(rows), stop - first), np.zeros(stop - first)
+    return Windows(timeline, members, first, matrix, np.nan_to_num(volume), nothing, nothing)
 
 
-def _step_mask(hours: str, timeline: Timeline) -> FloatArray:
-    """For each hour of the week, whether a step that begins in it counts."""
-    mask = weekly_mask(hours).ravel()
-    starts = clock.second_of_week(timeline.wall(0, 168 * HOUR // timeline.step + 1))
-    inside = starts[:, None] + np.append(np.arange(0, timeline.step, HOUR), timeline.step - 1)
-    if (mask[inside // HOUR % 168] != mask[starts // HOUR, None]).any():
-        raise UsageError(
-            f'the hours "{hours}" cut through the prices\' steps of {in_words(timeline.step)}. '
-            "Use finer prices, or hours that fit the steps."
-        )
-    return mask.astype(float)
+def nearest_edges(timeline: Timeline, spans: list[tuple[int, int]]) -> IntArray:
+    """For each pair of instants, the first step and the stop."""
+    ends = np.array(spans, np.int64).ravel()
+    return timeline.containing(ends + timeline.step // 2).reshape(-1, 2)
 
 
 def _check_size(count: int, steps: int, step: int) -> None:

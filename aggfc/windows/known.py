@@ -22,13 +22,15 @@ def values_between(series: Dataset, first: int, stop: int) -> FloatArray:
 
 def weighted_sums(values: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
     """Sums in which gaps take the mean of the rest, and the share of the weight that is no gap."""
-    total, missing = weights.sum(axis=1), weights @ np.isnan(values)
+    sizes, gaps, known = np.abs(weights), np.isnan(values), np.nan_to_num(values)
+    total, missing = sizes.sum(axis=1), sizes @ gaps
     present = 1 - np.divide(missing, total, out=np.zeros(len(total)), where=total != 0)
-    return weights @ np.nan_to_num(values) / np.maximum(present, 1e-12), present
+    mean = sizes @ known / np.maximum(total - missing, 1e-300)
+    return weights @ known + weights @ gaps * mean, present
 
 
 def known_sums(prices: Dataset, windows: Windows) -> FloatArray:
-    """The weighted sum of the prices that a period under way already has.
+    """What is settled: the cost of the hedges, and the prices that a period under way has.
 
     A gap takes the mean of the rest, moved by what is usual for its time of the week.
     """
@@ -36,7 +38,7 @@ def known_sums(prices: Dataset, windows: Windows) -> FloatArray:
     values = values_between(prices, first, len(prices))
     sums, present = weighted_sums(values, windows.past)
     if (present == 1).all():
-        return sums
+        return windows.fixed + sums
     label = windows.members[int(present.argmin())].stretch.label
     lacking = f"{label} is under way, and {1 - present.min():.1%} of its past has no price"
     if present.min() < 0.5:
@@ -46,7 +48,7 @@ def known_sums(prices: Dataset, windows: Windows) -> FloatArray:
     usual = np.nan_to_num(pattern - np.nanmean(pattern))[
         _slots(prices.timeline, first, len(prices))
     ]
-    return weighted_sums(values - usual, windows.past)[0] + windows.past @ usual
+    return windows.fixed + weighted_sums(values - usual, windows.past)[0] + windows.past @ usual
 
 
 def warn_of_unpriced_hours(prices: Dataset, windows: Windows) -> None:

@@ -67,17 +67,20 @@ def horizons(entries: tuple[str, ...], origin: int, zone: str) -> list[Stretch]:
     return [Stretch(str(span), "", origin, clock.shift(origin, span, zone)) for span in spans]
 
 
-def periods(entries: tuple[str, ...], origin: int, zone: str) -> list[Stretch]:
+def periods(
+    entries: tuple[str, ...], origin: int, zone: str, delivery_zone: str | None = None
+) -> list[Stretch]:
     """Relative periods count from the one that holds the origin.
 
     Two dates make one period, with both days in it. Any other range lists each period.
+    Periods run from midnight to midnight in `delivery_zone`, where that is given.
     """
     today = clock.wall_datetime(origin, zone).date()
     found: dict[str, Stretch] = {}
     for entry in entries:
         try:
             for label, name, first, stop in _expand(entry.upper(), today):
-                start, end = (_midnight(day, zone) for day in (first, stop))
+                start, end = (midnight(day, delivery_zone or zone) for day in (first, stop))
                 found[label] = Stretch(label, name, start, end)
         except (ValueError, OverflowError):
             raise UsageError(
@@ -129,7 +132,7 @@ def _parse(text: str, today: date) -> tuple[_Period, int | None]:
     raise ValueError
 
 
-def _midnight(day: date, zone: str) -> int:
+def midnight(day: date, zone: str) -> int:
     if not 1700 <= day.year <= 2200:
         raise ValueError
     return clock.instant_of(datetime(day.year, day.month, day.day), zone)

@@ -10,6 +10,12 @@ from aggfc.core.messages import note
 from aggfc.core.spans import HOUR
 from aggfc.covariates.weather import group_means, values_at
 
+_LEAST_NET_SHARE = 0.05
+"""Below this share of the gross volume, a mean price magnifies errors over twentyfold."""
+NO_MEAN_PRICE = (
+    "has a volume near zero, so a cost per unit of it means nothing. "
+    "Ask for the cost with --statistic sum."
+)
 _MEGAWATTS = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
 
 
@@ -21,7 +27,7 @@ def as_power(curve: Dataset, unit: str | None, price_unit: str) -> Dataset:
         note("The profile is taken to be in MW; --profile-unit says otherwise.")
     power = curve.values * _MEGAWATTS[unit.lower().removesuffix("h")]
     if unit.lower().endswith("h"):
-        power = power / _step_hours(curve.timeline, 0, len(curve))[:, None]
+        power = power / step_hours(curve.timeline, 0, len(curve))[:, None]
     return replace(curve, values=power * (1e3 if "kwh" in price_unit.lower() else 1))
 
 
@@ -36,8 +42,13 @@ def energy(power: Dataset, timeline: Timeline, first: int, stop: int) -> FloatAr
     steps = np.searchsorted(edges, slices, side="right") - 1
     mean = group_means(values, steps, stop - first)[:, 0]
     mean[steps[np.isnan(values[:, 0])]] = np.nan
-    return mean * _step_hours(timeline, first, stop)
+    return mean * step_hours(timeline, first, stop)
 
 
-def _step_hours(timeline: Timeline, first: int, stop: int) -> FloatArray:
+def step_hours(timeline: Timeline, first: int, stop: int) -> FloatArray:
     return np.diff(timeline.instants(first, stop + 1)) / HOUR
+
+
+def near_zero(volumes: FloatArray) -> bool:
+    """Whether what is taken and what is given back all but cancel."""
+    return bool(abs(volumes.sum()) <= _LEAST_NET_SHARE * np.abs(volumes).sum())
