@@ -49,11 +49,11 @@ def run_backtest(inputs: Inputs, settings: Settings) -> tuple[pd.DataFrame, list
         note(
             f"Not scored, being past the last price or mostly gaps: {counted(unscored, 'window')}."
         )
-    table = to_table(parts, inputs.prices.timeline.zone)
     if settings.realised_weather:
-        table["future_weather"] = "realised"
+        for rows in parts:
+            rows["future_weather"] = np.full(len(rows["level"]), "realised", object)
         warn("these forecasts saw the weather that followed, so they flatter a live run.")
-    return table, failures
+    return to_table(parts, inputs.prices.timeline.zone), failures
 
 
 def origins(inputs: Inputs, settings: Settings) -> list[int]:

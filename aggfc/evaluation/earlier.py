@@ -73,7 +73,9 @@ def _read(path: Path) -> pd.DataFrame:
         table = table[INTERVAL_COLUMNS].join(table.drop(columns=INTERVAL_COLUMNS))
         for name in TIME_COLUMNS:
             table[name] = instants(pd.to_datetime(table[name], utc=True, format="ISO8601"))
-        table[_NUMBERS] = table[_NUMBERS].apply(pd.to_numeric)
+        # CSV leaves the cells empty where a method has no such figure.
+        for name in table.columns.intersection([*_NUMBERS, "expected", "forward"]):
+            table[name] = pd.to_numeric(table[name])
         if table[_NUMBERS].isna().any(axis=None) or not table.level.between(1, 99.9).all():
             raise ValueError("a bound or level is missing")
     except (OSError, ValueError, KeyError, TypeError) as error:

@@ -4,7 +4,7 @@ A method is a module with `fit(history, options, rng) -> Fit`. The fit is a froz
 numbers, strings, arrays, tuples and other such dataclasses, so that a model file can hold it.
 """
 
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from typing import Protocol
 
 import numpy as np
@@ -52,6 +52,14 @@ class History:
     weather: PastWeather | None = None
     """At the prices' step or a longer one. It may start long before them."""
     unit: str = ""
+    floor: float = -np.inf
+    """No single value lies below it: `--floor`, or else 0 for a series that was never negative."""
+    cap: float = np.inf
+    drivers: Dataset | None = None
+    """Daily means on the prices' local days, up to the last day that ended by the origin.
+
+    They may start before or after the prices and stop early. Days without trading are NaN.
+    """
 
     @property
     def origin(self) -> int:
@@ -71,10 +79,19 @@ class Future:
     draws: int
     weather: Dataset | None = None
     """Values known in advance, for any of the history's weather series."""
+    floor: float = -np.inf
+    """As in the history. The pipeline holds every answer within the floor and the cap."""
+    cap: float = np.inf
+    drivers: Dataset | None = None
+    """A scenario for any of the history's drivers, in their form, from the origin's day on."""
 
     @property
     def steps(self) -> int:
         return self.weights.shape[1]
+
+    def expected_means(self, path: FloatArray) -> FloatArray:
+        """Of a mean for each step. The limits apply to steps, so that windows still add up."""
+        return self.weights @ np.clip(path, self.floor, self.cap)
 
 
 @dataclass(frozen=True)
@@ -87,12 +104,27 @@ class Prediction:
     """Joint draws, a row each, from the methods that have them."""
     parts: dict[str, FloatArray] = field(default_factory=dict)
     """Named shares of the median other than the level, which is what remains."""
+    expected: FloatArray | None = None
+    """Each window's mean outcome, where it is known better than from the mean of the draws."""
 
     @classmethod
     def from_draws(
-        cls, draws: FloatArray, future: Future, parts: dict[str, FloatArray] | None = None
+        cls,
+        draws: FloatArray,
+        future: Future,
+        parts: dict[str, FloatArray] | None = None,
+        expected: FloatArray | None = None,
     ) -> "Prediction":
-        return cls(np.quantile(draws, future.probabilities, axis=0), draws, parts or {})
+        return cls(np.quantile(draws, future.probabilities, axis=0), draws, parts or {}, expected)
+
+    def within(self, floor: float, cap: float) -> "Prediction":
+        """A mean cannot pass the limits of its values. With draws, `expected` is always set."""
+        held = replace(self, quantiles=np.clip(self.quantiles, floor, cap))
+        if self.draws is None:
+            return held
+        # Taken before the draws are cut, as the means of cut draws would not add up over windows.
+        expected = self.draws.mean(axis=0) if self.expected is None else self.expected
+        return replace(held, draws=self.draws.clip(floor, cap), expected=expected.clip(floor, cap))
 
 
 class Fit(Protocol):

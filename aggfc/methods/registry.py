@@ -30,6 +30,8 @@ class Method(NamedTuple):
     extra: str | None = None
     undercovers_from: int | None = None
     """The horizon from which backtests on real prices show it to cover too little."""
+    tested_to: int = 17 * WEEK
+    """The longest horizon of its backtests on real prices."""
 
     @property
     def name(self) -> str:
@@ -43,7 +45,13 @@ class Method(NamedTuple):
 METHODS = {
     method.name: method
     for method in (
-        Method("adaptive", Serves.JOINT_DRAWS, 208 * WEEK, history_per_horizon=0),
+        Method(
+            "adaptive",
+            Serves.JOINT_DRAWS,
+            208 * WEEK,
+            history_per_horizon=0,
+            tested_to=2 * YEAR + DAY,
+        ),
         Method("paper.adj", Serves.JOINT_DRAWS, least_history=2 * DAY, undercovers_from=WEEK),
         Method("paper.qtl", Serves.ANY_WEIGHTS, YEAR, 2 * DAY, 2, undercovers_from=4 * WEEK),
         Method("paper.clt", Serves.UNBROKEN, least_history=2 * DAY, undercovers_from=WEEK),

@@ -4,13 +4,16 @@ import pandas as pd
 
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import note, warn
-from aggfc.core.spans import DAY, listed
+from aggfc.core.spans import DAY, YEAR, counted, in_words, listed
 from aggfc.methods.base import MethodOptions
-from aggfc.methods.registry import METHODS
+from aggfc.methods.registry import METHODS, Method, get_method
 from aggfc.pipeline.inputs import Inputs
 from aggfc.pipeline.tables import instants
 from aggfc.settings.options import Settings, flag
 from aggfc.windows.build import stretches
+
+_CLOCK_SLACK = DAY // 2
+"""Local weeks can be an hour longer or shorter."""
 
 
 def on_settings(settings: Settings, prices: Dataset) -> None:
@@ -22,9 +25,22 @@ def on_settings(settings: Settings, prices: Dataset) -> None:
 
 
 def on_methods(table: pd.DataFrame) -> str:
-    """Note, and return, a doubt about the methods of an interval table; empty if there is none."""
-    reach = (instants(table.end) - instants(table.origin)).max() + DAY // 2
-    doubtful = [m for m in table.method.unique() if reach >= (METHODS[m].undercovers_from or 1e18)]
+    """Warn of horizons that were never tested. Note, and return, a doubt about the others."""
+    reaches, doubtful = instants(table.end) - instants(table.origin), []
+    untested: dict[int, list[Method]] = {}
+    for method in map(get_method, table.method.unique()):
+        if reaches.max() - _CLOCK_SLACK > method.tested_to:
+            untested.setdefault(method.tested_to, []).append(method)
+        elif reaches.max() + _CLOCK_SLACK >= (method.undercovers_from or 1e18):
+            doubtful.append(method.name)
+    for limit, methods in untested.items():
+        span = counted(limit // YEAR, "year") if limit >= YEAR else in_words(limit)
+        low = listed(method.name for method in methods if method.undercovers_from)
+        warn(
+            f"{listed(m.name for m in methods)}: tested only up to {span} ahead, so the stated "
+            f"coverage may not hold for {listed(table.horizon[reaches - _CLOCK_SLACK > limit])}."
+            + (f" Known to cover too little even sooner: {low}. adaptive does better." * bool(low))
+        )
     if not doubtful:
         return ""
     caveat = f"Known to cover too little this far ahead: {listed(doubtful)}. adaptive does better."

@@ -24,6 +24,8 @@ def check_settings(settings: Settings, command: str) -> None:
     hour_labels(settings.hours, settings.by == "hour")
     if settings.holidays is not None:
         holiday_days(settings.holidays, 2020)
+    if settings.floor is not None and settings.cap is not None and settings.floor >= settings.cap:
+        raise UsageError(f"--floor {settings.floor:g} must lie below --cap {settings.cap:g}.")
     if len(settings.estimator) > 1 and command != "simulate":
         raise UsageError(f"{command} takes one --estimator. Only simulate takes a list.")
     if settings.cluster:

@@ -15,6 +15,7 @@ from aggfc.errors import DataError
 from aggfc.methods.base import Fit, Future, History, MethodOptions, Prediction
 from aggfc.methods.joint import simultaneous_quantiles
 from aggfc.methods.registry import METHODS
+from aggfc.pipeline.screening import check_limits
 from aggfc.settings.options import Settings
 from aggfc.windows.build import Windows
 from aggfc.windows.known import known_sums, warn_of_unpriced_hours
@@ -34,10 +35,28 @@ class Fitted:
     """One series, ending at the origin: the history, and at least a year where there is one."""
     first: int
     """The step of `prices` at which the history starts."""
+    floor: float | None = None
+    """As stated by the user, like `cap`."""
+    cap: float | None = None
+    was_negative: bool = False
+    """Whether any price before the origin was, also one too old for `prices`."""
 
     @property
     def origin(self) -> int:
         return self.prices.end
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        # A model of format 1 has only its prices to tell.
+        return _limits(self.floor, self.cap, self.was_negative or (self.prices.values < 0).any())
+
+
+def _limits(
+    floor: float | None, cap: float | None, was_negative: bool | np.bool_
+) -> tuple[float, float]:
+    if floor is None:
+        floor = -np.inf if was_negative else 0.0
+    return floor, np.inf if cap is None else cap
 
 
 class Forecast(NamedTuple):
@@ -75,14 +94,17 @@ def fit_series(
             "Supply more, or check --as-of and --history."
         )
     first += int(present[0])
+    check_limits(series.rows(first if settings.history else 0, stop), settings.floor, settings.cap)
+    was_negative = bool((series.rows(0, stop).values < 0).any())
+    floor, cap = _limits(settings.floor, settings.cap, was_negative)
     kept = max(min(first, stop - keep, stop - (YEAR + 2 * DAY) // timeline.step), 0)
     prices = series.rows(kept, stop).padded_to(stop - kept)
     prices = replace(prices, source=Source(has_zone=series.source.has_zone))
     values = np.ascontiguousarray(prices.values[first - kept :, 0])
-    history = History(timeline.starting_at(first), values, weather, series.units[0])
+    history = History(timeline.starting_at(first), values, weather, series.units[0], floor, cap)
     rng = generator(settings.seed, method, origin, "fit")
     fit = chosen.module.fit(history, MethodOptions.of(settings), rng)
-    return Fitted(method, fit, prices, first - kept)
+    return Fitted(method, fit, prices, first - kept, settings.floor, settings.cap, was_negative)
 
 
 def forecast(
@@ -95,10 +117,13 @@ def forecast(
     # A window with nothing left to come still needs a valid question; its answer gets no weight.
     weights = np.where(ahead[:, None] > 0, windows.future, 1)
     weights /= weights.sum(axis=1, keepdims=True)
-    future = Future(windows.timeline, weights, probabilities, settings.draws, future_weather)
+    future = Future(
+        windows.timeline, weights, probabilities, settings.draws, future_weather, *fitted.limits
+    )
     prediction = fitted.fit.predict(future, generator(settings.seed, fitted.method, fitted.origin))
     if not np.isfinite(prediction.quantiles).all():
         raise ArithmeticError("the bounds are not finite")
+    prediction = prediction.within(future.floor, future.cap)
 
     divisor = windows.totals if settings.statistic == "mean" else 1
     known, share = known_sums(fitted.prices, windows) / divisor, ahead / divisor
@@ -106,6 +131,8 @@ def forecast(
     draws = None if prediction.draws is None else known + share * prediction.draws
     count = len(settings.level)
     by_window = _describe_windows(fitted, windows, settings) | {"point": quantiles[count]}
+    expected = np.nan if prediction.expected is None else prediction.expected
+    by_window["expected"] = known + share * expected
     if draws is not None and settings.above is not None:
         by_window |= {"above": settings.above, "probability": (draws > settings.above).mean(axis=0)}
     if settings.explain:
@@ -148,7 +175,7 @@ def _quantiles(prediction: Prediction, future: Future, settings: Settings) -> Fl
         return prediction.quantiles
     band = simultaneous_quantiles(prediction.draws, future.probabilities)
     side = np.sign(future.probabilities - 0.5)[:, None]
-    return prediction.quantiles + side * np.maximum(side * (band - prediction.quantiles), 0)
+    return np.where(side * (band - prediction.quantiles) > 0, band, prediction.quantiles)
 
 
 def _describe_windows(fitted: Fitted, windows: Windows, settings: Settings) -> Columns:

@@ -11,6 +11,12 @@ INTERVAL_COLUMNS = [
     *("statistic", "level", "point", "lower", "upper"),
 ]
 SCORE_COLUMNS = ["actual", "covered", "winkler"]
+_OPTIONAL_COLUMNS = [
+    *("period", "hours", "zone", "volume", "simultaneous", "above", "probability"),
+    *("level_part", "season_part", "weather_part", "known_part", "future_weather"),
+    *("expected", "forward"),
+]
+"""In the order of their release, as scripts may count columns. Any others follow."""
 TIME_COLUMNS = ["origin", "start", "end"]
 SIGNIFICANT = 0.05
 """The p-value below which the verdict and the printed scores call a finding clear."""
@@ -22,7 +28,9 @@ def to_table(parts: list[Columns], zone: str) -> pd.DataFrame:
         columns[name] = clock.to_index(columns[name], zone).as_unit("us")
     if (columns["level"] % 1 == 0).all():
         columns["level"] = columns["level"].astype(np.int64)
-    fixed = [name for name in INTERVAL_COLUMNS + SCORE_COLUMNS if name in columns]
+    fixed = [
+        name for name in INTERVAL_COLUMNS + SCORE_COLUMNS + _OPTIONAL_COLUMNS if name in columns
+    ]
     return pd.DataFrame({name: columns[name] for name in dict.fromkeys([*fixed, *columns])})
 
 

@@ -110,6 +110,10 @@ class Settings:
         "How much of the past to fit on, such as 365d. Default: chosen by the method.")
     holidays: str | None = _model(None, _FITTERS, "COUNTRY",
         "Add public holidays: DE, or DE-BY with a region.")
+    floor: float | None = _model(None, _FITTERS, "VALUE",
+        "No single value lies below this. Default: 0 if none was ever negative.")
+    cap: float | None = _model(None, _FITTERS, "VALUE",
+        "No single value lies above this, as with a market's price limit.")
     estimator: tuple[str, ...] = _model(("lasso",), _MODELLERS, "LIST",
         "lasso, ols or lad, for adj, qtl and clt.", choices=("lasso", "ols", "lad"))
     covariates: str = _model("all", _FITTERS, "SET",

@@ -21,7 +21,7 @@ def assert_nested(table):
 def test_each_paper_method_and_estimator_finds_the_true_level(market, estimator):
     options = {"method": "adj,qtl,clt", "estimator": estimator, "history": "20w", "horizon": "4w"}
     table = aggfc.interval(market.prices, market.weather, level=[95, 50, 80], **options)
-    assert list(table.columns) == INTERVAL_COLUMNS
+    assert list(table.columns) == [*INTERVAL_COLUMNS, "expected"]
     assert table.level.tolist() == [50, 80, 95] * 3
     truth = (
         50 + 12 * 60 / 168 - 3 * (market.weather.north_wind["2024-02-24":"2024-03-23"].mean() - 6)

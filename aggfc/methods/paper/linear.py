@@ -30,17 +30,18 @@ class Regression:
     """Of the steps that have a price, with the gaps closed up, and not re-centred."""
     summary: dict[str, str]
 
-    def window_means(self, future: Future) -> tuple[FloatArray, dict[str, FloatArray]]:
-        """The mean of x'b over each window, and the shares of the season and the weather."""
+    def path(self, future: Future) -> tuple[FloatArray, dict[str, FloatArray]]:
+        """x'b at each future step, and the season's and the weather's shares of each window."""
         rows = self.terms.future_rows(future.timeline.instants(0, future.steps), future.weather)
         position = np.arange(len(self.coefficients))
         weather = position >= len(position) - len(self.terms.weather_names)
         split = np.column_stack([self.coefficients * ~weather, self.coefficients * weather])
-        season, effect = (future.weights @ product(rows, split)).T
+        season, effect = product(rows, split).T
         usual = 0.0
         if self.terms.weather:
             usual = float(self.terms.weather.yearly_mean() @ self.coefficients[weather])
-        return self.intercept + season + effect, {"season": season, "weather": effect - usual}
+        parts = {"season": future.weights @ season, "weather": future.weights @ (effect - usual)}
+        return self.intercept + season + effect, parts
 
 
 def estimate(design: Design, response: FloatArray, estimator: str, rule: str) -> LinearFit:

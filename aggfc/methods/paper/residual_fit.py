@@ -20,10 +20,12 @@ class ResidualFit(ABC):
         """The distribution of each window's mean error."""
 
     def predict(self, future: Future, rng: np.random.Generator) -> Prediction:
-        centre, parts = self.regression.window_means(future)
-        errors = self.errors(self.regression.residuals, future, rng)
-        draws = None if errors.draws is None else centre + errors.draws
-        return Prediction(centre + errors.quantiles, draws, parts)
+        (path, parts), residuals = self.regression.path(future), self.regression.residuals
+        centre, errors = future.weights @ path, self.errors(residuals, future, rng)
+        if errors.draws is None:
+            return Prediction(centre + errors.quantiles, parts=parts)
+        expected = future.expected_means(path + residuals.mean())
+        return Prediction(centre + errors.quantiles, centre + errors.draws, parts, expected)
 
     def describe(self) -> dict[str, str]:
         return self.regression.summary

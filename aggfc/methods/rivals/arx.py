@@ -11,7 +11,7 @@ from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.rivals.arma import select_arma
 from aggfc.methods.rivals.inputs import Inputs, choose_inputs
 from aggfc.methods.rivals.shocks import shock_means
-from aggfc.methods.rivals.week import adjust, seasonal_means
+from aggfc.methods.rivals.week import adjust, seasonal_path
 
 _LEAST_ROOT = 1.01
 """As in R's `auto.arima`. It holds per step, or per hour where steps are shorter."""
@@ -41,16 +41,18 @@ class ArxFit:
         if len(self.ar) or len(self.ma):
             state = lfiltic(numerator, denominator, self.last_errors, self.last_shocks)
             echo = lfilter(numerator, denominator, echo, zi=state)[0]
-        effects = future.weights @ self.inputs.ahead(future, 0) * self.coefficients
+        effects = self.inputs.ahead(future, 0) * self.coefficients
         calendar, weather = np.hsplit(
             effects, [effects.shape[1] - len(self.inputs.terms.weather_names)]
         )
-        parts = {"season": seasonal_means(self.pattern, future) + calendar.sum(axis=1)}
+        paths = {"season": seasonal_path(self.pattern, future) + calendar.sum(axis=1)}
         if self.inputs.terms.weather:
-            parts["weather"] = weather.sum(axis=1)
-        means = self.intercept + future.weights @ echo[self.gap :] + sum(parts.values())
+            paths["weather"] = weather.sum(axis=1)
+        path = self.intercept + echo[self.gap :] + sum(paths.values())
+        parts = {name: future.weights @ each for name, each in paths.items()}
         noise = shock_means(numerator, denominator, self.shocks, self.gap, future, rng)
-        return Prediction.from_draws(means + noise, future, parts)
+        draws = future.weights @ path + noise
+        return Prediction.from_draws(draws, future, parts, future.expected_means(path))
 
     def describe(self) -> dict[str, str]:
         names, slopes = self.inputs.terms.names, self.coefficients * self.inputs.per_scale

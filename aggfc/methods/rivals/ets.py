@@ -9,7 +9,7 @@ from aggfc.core.arrays import BoolArray, FloatArray
 from aggfc.core.spans import HOUR
 from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.rivals.shocks import shock_means
-from aggfc.methods.rivals.week import adjust, seasonal_means
+from aggfc.methods.rivals.week import adjust, seasonal_path
 
 _LOOK_AHEAD = 30 * HOUR
 _SMOOTHING_GRID = np.geomspace(1e-4, 0.9999, 25)
@@ -29,12 +29,14 @@ class EtsFit:
     """Steps between the last price and the origin."""
 
     def predict(self, future: Future, rng: np.random.Generator) -> Prediction:
-        season = seasonal_means(self.pattern, future)
+        pattern = seasonal_path(self.pattern, future)
         numerator, denominator = np.array([1, self.smoothing - 1]), np.array([1.0, -1.0])
         # Errors within an hour move together. Drawn singly they would cancel out.
         run = max(HOUR // future.timeline.step, 1)
         noise = shock_means(numerator, denominator, self.shocks, self.gap, future, rng, run)
-        return Prediction.from_draws(self.level + season + noise, future, {"season": season})
+        season, expected = future.weights @ pattern, future.expected_means(self.level + pattern)
+        draws = self.level + season + noise
+        return Prediction.from_draws(draws, future, {"season": season}, expected)
 
     def describe(self) -> dict[str, str]:
         return {

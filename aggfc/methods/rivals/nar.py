@@ -17,7 +17,7 @@ from aggfc.errors import DataError
 from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.rivals.inputs import Inputs, choose_inputs
 from aggfc.methods.rivals.network import NETWORKS, Network, choose_lags, hidden_nodes, train
-from aggfc.methods.rivals.week import adjust, seasonal_means
+from aggfc.methods.rivals.week import adjust, seasonal_path
 from aggfc.regression.rows import exponential_weights
 
 _PATHS_AT_ONCE = 256
@@ -71,7 +71,7 @@ class NarFit:
                 f"{held.sum():,} of nar's {future.draws:,} paths ran far outside the range of past "
                 "prices and were held back. Lengthen --history, or use another --method."
             )
-        season = seasonal_means(self.pattern, future)
+        season = future.weights @ seasonal_path(self.pattern, future)
         draws = self.centre + self.spread * means + season
         return Prediction.from_draws(draws, future, {"season": season})
 

@@ -43,10 +43,10 @@ def week_cells(timeline: Timeline, steps: int) -> tuple[IntArray, int]:
     return (middles - monday) * period // WEEK, period
 
 
-def seasonal_means(pattern: FloatArray, future: Future) -> FloatArray:
-    """The pattern's share of each window."""
+def seasonal_path(pattern: FloatArray, future: Future) -> FloatArray:
+    """The pattern at each future step."""
     cells, period = week_cells(future.timeline, future.steps)
-    return future.weights @ pattern[cells % period]
+    return pattern[cells % period]
 
 
 def adjust(history: History, method: str) -> Adjusted:
