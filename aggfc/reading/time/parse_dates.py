@@ -77,7 +77,7 @@ def _split(text: str) -> tuple[str, tuple[int, ...]]:
     if text.isdigit():
         return "ymd", (int(text[:4]), int(text[4:6]), int(text[6:]))
     parts = re.findall(r"\d+|[A-Za-zÀ-ÿ]{3,}", text)
-    numbers = tuple(int(part) if part.isdigit() else _month(part) for part in parts)
+    numbers = tuple(int(part) if part.isdigit() else month_number(part) for part in parts)
     if len(parts[0]) == 4 and parts[0].isdigit():
         return "ymd", numbers
     if not (parts[0].isdigit() and parts[1].isdigit()):
@@ -85,7 +85,7 @@ def _split(text: str) -> tuple[str, tuple[int, ...]]:
     return f"{text[len(parts[0])]}{len(parts[2])}", numbers
 
 
-def _month(name: str) -> int:
+def month_number(name: str) -> int:
     plain = unicodedata.normalize("NFD", name.lower()).encode("ascii", "ignore").decode()
     return _MONTHS.get(plain[:4]) or _MONTHS.get(plain[:3], 0)
 

@@ -1,0 +1,1 @@
+"""Forward quotes: the names of contracts."""
