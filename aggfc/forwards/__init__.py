@@ -1,1 +1,1 @@
-"""Forward quotes: the names of contracts."""
+"""The names of delivery `contracts` in, their days and hours out; `quotes` holds their prices."""

@@ -86,12 +86,10 @@ def is_relative(name: str) -> bool:
 
 def named_hours(text: str) -> str | None:
     """The hours that a cell or a header names, such as `Peakload`; None if it names none."""
-    return _take_hours(_tidy(text))[1]
-
-
-def names_length(text: str) -> bool:
-    """Whether a cell says how long a contract runs, as `Year` and `DEBQ` do."""
-    return _length(_tidy(text).split()) is not None
+    try:
+        return (text.strip() and _label(text.strip())) or _take_hours(_tidy(text))[1]
+    except ContractError:
+        return None
 
 
 def _days(period: str, today: date) -> tuple[date, date]:
@@ -111,7 +109,7 @@ def _take_hours(text: str) -> tuple[str, str | None]:
     for word in re.findall(r"\b(?:OFF-?)?PEAK-[A-Z]+\b", text):
         if label := _label(word):
             return text.replace(word, " "), label
-    found = set()
+    found: set[str] = set()
     for label, pattern in _HOURS.items():
         # PL is also Poland, so it yields to any other word.
         if re.fullmatch(pattern, "PL") and found:
@@ -145,9 +143,13 @@ def _length(words: list[str]) -> str | None:
 @lru_cache(maxsize=4096)
 def _spelling(name: str) -> tuple[str, str]:
     """The name as `--period` writes it, and its hours."""
-    head, colon, tail = name[:200].partition(":")
-    label = _label(tail.strip()) if colon and tail.strip() else None
-    text, hours = _take_hours(_tidy(head if label else name[:200].replace(":", " ")))
+    head, _, tail = name[:200].partition(":")
+    if not (tail.strip() and is_contract(head)):
+        head, tail = f"{head} {tail}", ""
+    text, hours = _take_hours(_tidy(head))
+    label = named_hours(tail)
+    if tail and not (label and label.startswith(hours or "")):
+        raise ContractError(f'has "{tail.strip()}" for its hours, which is not understood')
     for form, rewrite in _FORMS:
         for match in re.finditer(rf"(?<![\w+]){form}(?![\w+])", text):
             if period := rewrite(match):

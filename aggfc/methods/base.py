@@ -13,6 +13,7 @@ from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import parse_span
 from aggfc.covariates.past import PastWeather
+from aggfc.forwards.quotes import Quotes
 from aggfc.settings.options import Settings
 
 
@@ -84,6 +85,13 @@ class Future:
     cap: float = np.inf
     drivers: Dataset | None = None
     """A scenario for any of the history's drivers, in their form, from the origin's day on."""
+    curve: FloatArray | None = None
+    """The forward price of each step from the origin, NaN where no quote delivers.
+
+    It runs to the end of the last quote or of the last window, whichever is later.
+    """
+    quotes: Quotes | None = None
+    """The history known at the origin. Its last day is what the curve reprices."""
 
     @property
     def steps(self) -> int:

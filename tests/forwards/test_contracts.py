@@ -14,7 +14,8 @@ NAMES = {
     ("2027-01-01", "2027-04-01"): "2027-Q1|Q1 2027|Q1-27|Q127|1Q27|2027Q1|Q1/27|Q+1|ENOQ1-27"
     "|FTB Q1-27|Jan-Mar 27|Jan27-Mar27|2027-01..2027-03|DEBQ 2027-01|Base Quarter Jan-27",
     ("2027-01-01", "2028-01-01"): "2027|Cal-27|Cal 2027|CAL27|YR-27|Y+1|Cal+1|ENOYR-27|F1BY Cal-27"
-    "|DE Base 2027|Market 2027|PL Base Y-27|DEBY Jan-27|Cal–27|2027:base|cal_27 (€/MWh)",
+    "|DE Base 2027|Market 2027|PL Base Y-27|DEBY Jan-27|Cal–27|EEX: Cal-27|2027:base"
+    "|cal_27 (€/MWh)",
     ("2027-01-18", "2027-01-25"): "W03-27|2027-W03|Wk03-27|KW 3 2027|Week 3/27|ENOW03-27|W+5",
     ("2026-12-28", "2027-01-04"): "W53-26",
     ("2027-04-01", "2027-10-01"): "Sum-27|Summer 2027",
@@ -23,6 +24,11 @@ NAMES = {
     ("2027-01-10", "2027-01-21"): "2027-01-10..2027-01-20|2027-01-10 to 2027-01-20",
     ("2026-12-19", "2026-12-20"): "2026-12-19|D+1",
 }
+UNREADABLE = (
+    "|price|Q1|M1|27|Q5-27|H3-27|W54-27|2027-13|FY 2027|WE 03-27|Q1-Q2 27|Cal-27/Cal-28|BOM Jan-27"
+    "|Gas Cal-27|Base Peak 2027|DEBY Feb-27|04 Jan-27|2027-02-30|2027:pek|95.25|Solar 2027"
+    "|Peak 2027:base"
+)
 
 
 @pytest.mark.parametrize(("days", "names"), NAMES.items())
@@ -38,19 +44,14 @@ def test_names_give_their_days(days, names):
         *((name, "peak") for name in ("DEPY 2027", "ENOPLYR-27", "peak_2027", "Cal-27: Peakload")),
         *((name, "offpeak") for name in ("2027:off-peak", "Off Peak Cal-27")),
         ("2027:Mon-Sat 06:00-22:00", "mon-sat 06:00-22:00"),
+        *((name, "peak-pjm") for name in ("2027:peak-pjm", "Cal-27 peak-PJM")),
     ],
 )
 def test_names_give_their_hours(name, hours):
     assert parse_contract(name) == (date(2027, 1, 1), date(2028, 1, 1), hours)
 
 
-@pytest.mark.parametrize(
-    "name",
-    "|price|Q1|M1|27|Q5-27|H3-27|W54-27|2027-13|FY 2027|WE 03-27|Q1-Q2 27|Cal-27/Cal-28|BOM Jan-27"
-    "|Gas Cal-27|Base Peak 2027|DEBY Feb-27|04 Jan-27|2027-02-30|2027:pek 1|95.25|Solar 2027".split(
-        "|"
-    ),
-)
+@pytest.mark.parametrize("name", UNREADABLE.split("|"))
 def test_a_name_that_could_mean_something_else_is_refused(name):
     with pytest.raises(ContractError):
         parse_contract(name, TODAY)
