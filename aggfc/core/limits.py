@@ -8,6 +8,9 @@ PACKING_RATIO = 200
 ALWAYS_UNPACKED_BYTES = 32 * 2**20
 """Up to this size, an archive may have any ratio."""
 ARCHIVE_DEPTH = 3
+DOCUMENT_BYTES = 2**28
+"""Of one JSON, XML or HTML file, which takes some ten times its size once parsed."""
+NESTING = 50
 LINE_BYTES = 2**22
 ROWS = 50_000_000
 COLUMNS = 20_000

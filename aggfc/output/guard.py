@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from aggfc.core.messages import warn
 from aggfc.errors import DataError, UsageError
-from aggfc.reading.cells.containers import _expand
+from aggfc.reading import files_of
 from aggfc.settings.options import flag
 
 Named = tuple[str, str]
@@ -46,9 +46,7 @@ def _files_read(inputs: list[Named]) -> dict[Hashable, Named]:
     for option, pattern in inputs:
         # An input that is not there is reported by whatever reads it.
         with suppress(DataError):
-            names = (
-                saved_tables(pattern) if option == "forecasts" else [n for n, _ in _expand(pattern)]
-            )
+            names = saved_tables(pattern) if option == "forecasts" else files_of(pattern)
             found |= {_identity(name): (option, pattern) for name in names}
     return found
 

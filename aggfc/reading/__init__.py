@@ -13,14 +13,24 @@ import pandas as pd
 
 from aggfc.core.dataset import Dataset
 from aggfc.reading import portals
-from aggfc.reading.cells import formats, frames
+from aggfc.reading.cells import formats, frames, joining
+from aggfc.reading.cells.containers import files_of
 from aggfc.reading.options import ReadOptions, checked
 from aggfc.reading.series import prices as _prices
 from aggfc.reading.series import weather as _weather
 from aggfc.reading.series.suspect import gaps
+from aggfc.reading.table import Table
 from aggfc.reading.values import columns
 
-__all__ = ["ReadOptions", "from_pandas", "gaps", "read_any", "read_prices", "read_weather"]
+__all__ = [
+    "ReadOptions",
+    "files_of",
+    "from_pandas",
+    "gaps",
+    "read_any",
+    "read_prices",
+    "read_weather",
+]
 
 
 def read_prices(paths: Sequence[str], options: ReadOptions) -> Dataset:
@@ -29,7 +39,7 @@ def read_prices(paths: Sequence[str], options: ReadOptions) -> Dataset:
     Of several series, one that cannot be read is named in `source.failed`.
     """
     options = checked(options)
-    return _prices.from_tables(formats.load(paths, options), options)
+    return joining.read_joined(paths, options, lambda tables: _prices.from_tables(tables, options))
 
 
 def read_weather(
@@ -49,10 +59,13 @@ def read_weather(
 def read_any(paths: Sequence[str], options: ReadOptions) -> Dataset:
     """As weather if the files look like weather, and else as prices."""
     options = checked(options)
-    tables = formats.load(paths, options)
-    if all(columns.looks_like_weather(t, portals.identify(t, options.portal)) for t in tables):
-        return _weather.from_tables(tables, options, label_sole=False)
-    return _prices.from_tables(tables, options)
+
+    def interpret(tables: list[Table]) -> Dataset:
+        if all(columns.looks_like_weather(t, portals.identify(t, options.portal)) for t in tables):
+            return _weather.from_tables(joining.apart(tables), options, label_sole=False)
+        return _prices.from_tables(tables, options)
+
+    return joining.read_joined(paths, options, interpret)
 
 
 def from_pandas(

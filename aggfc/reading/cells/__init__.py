@@ -1,5 +1,6 @@
 """Paths in, a `Table` of cells for each file or sheet out. No cell has a meaning yet.
 
-Read `formats` (the way in), `containers` (folders and archives to bytes), then one reader for each
-format: `text`, `workbook` and `frames`. `layout` finds the header and the data in loose rows.
+Read `formats` (the way in), `containers` (folders and archives to bytes, within an `allowance`) and
+`decoding`, then the readers: `text`, `workbook` (with its `xls_process`), `frames` and `web/`.
+`layout/` finds the header and the data in loose rows. `joining` is the fast way for many files.
 """

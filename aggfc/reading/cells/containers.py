@@ -7,16 +7,18 @@ import io
 import lzma
 import os
 import re
+import stat
 import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
-from aggfc.core import limits
+from aggfc.core import limits, messages
+from aggfc.core.spans import some
 from aggfc.errors import DataError, UsageError
+from aggfc.reading.cells.allowance import Allowance, Totals
 
 PARQUET = b"PAR1"
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
@@ -25,12 +27,15 @@ DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.
 
 _STREAMS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh9": bz2.open,
     b"\xfd7zXZ": lzma.open,
+    **{b"BZh%d" % level: bz2.open for level in range(1, 10)},
 }
+_ARCHIVES = (*ZIP, *_STREAMS)
+_MEMBER_BYTES = 4096
+"""What a member counts for even if it is empty, so that a million of them are over the limit."""
 _NOT_DATA = re.compile(
     r"(^|/)(\.[^./]|~\$|__macosx/|_success$|thumbs\.db|desktop\.ini|readme|licen[cs]e|metada)"
-    r"|beschreibung[^/]*$|\.(html?|pdf|md|json|xml|png|jpe?g|docx?|py|toml|crc)$"
+    r"|beschreibung[^/]*$|\.(pdf|md|png|jpe?g|docx?|py|toml|crc)$"
 )
 
 
@@ -40,91 +45,113 @@ class Blob(NamedTuple):
     """A Parquet file stays on disk, to be read a column at a time."""
     swept_up: bool
     """Found in a folder or an archive rather than named, so it need not be a table."""
+    allowance: Allowance
 
 
-@dataclass
-class Allowance:
-    """How many more bytes one run may unpack."""
-
-    left: int
-
-    def spend(self, name: str, size: int, unpacked: int = 0, packed: int = 0) -> None:
-        self.left -= size
-        if self.left < 0:
-            raise DataError(
-                f"{name} takes the input over the limit of {limits.UNPACKED_BYTES:,} bytes "
-                "after unpacking. Save only the part that you need."
-            )
-        if unpacked > max(limits.ALWAYS_UNPACKED_BYTES, limits.PACKING_RATIO * packed):
-            raise DataError(
-                f"{name} unpacks to more than {limits.PACKING_RATIO} times its size, which is "
-                "over the limit. If it really is a table, unpack it first."
-            )
-
-    def read(self, name: str, stream: IO[bytes], packed: int = limits.UNPACKED_BYTES) -> bytes:
-        """Read in blocks, since the size that an archive declares may be false."""
-        content = io.BytesIO()
-        while block := stream.read(2**22):
-            self.spend(name, len(block), content.tell() + len(block), packed)
-            content.write(block)
-        return content.getvalue()
-
-
-def blobs(paths: Sequence[str], allowance: Allowance) -> Iterator[Blob]:
+def blobs(paths: Sequence[str]) -> Iterator[Blob]:
     if not paths:
         raise UsageError("No file was given.")
-    seen: set[str] = set()
+    totals = Totals()
+    seen: set[object] = set()
     for path in map(os.fspath, paths):
-        for name, swept_up in _expand(path):
-            if (real := os.path.realpath(name)) not in seen:
-                seen.add(real)
-                yield from _unpack(_load(name, swept_up, allowance), allowance)
+        for name, swept_up in _expand(path).items():
+            if blob := _load(name, swept_up, Allowance(totals), seen):
+                yield from _unpack(blob)
 
 
-def _expand(path: str) -> list[tuple[str, bool]]:
+def files_of(path: str) -> list[str]:
+    """The files that are read for a file name, a folder or a glob."""
+    with messages.collect():
+        return list(_expand(path))
+
+
+def _expand(path: str) -> dict[str, bool]:
+    """Each file, and whether it was swept up."""
     if "\0" in path:
         raise DataError(f"{path!r} is not a file name.")
     if path == "-":
-        return [(path, False)]
+        return {path: False}
     path = path if os.path.exists(path) else os.path.expanduser(path)
     matches = [path] if os.path.exists(path) else sorted(glob.glob(path, recursive=True))
     if not matches:
         problem = "matches no file" if re.search(r"[*?]", path) else "does not exist"
         raise DataError(f"{path} {problem}.")
-    found = []
+    found: dict[str, bool] = {}
     for match in matches:
         if os.path.isdir(match):
-            inside = sorted(file for file in Path(match).rglob("*") if file.is_file())
-            found += [(str(f), True) for f in inside if _is_data(f.relative_to(match).as_posix())]
+            folder = str(Path(match, "_"))[:-1]
+            found |= {folder + name: True for name in _inside(match) if _is_data(name)}
         elif len(matches) == 1 or _is_data(os.path.basename(match)):
-            found.append((match, len(matches) > 1))
+            found[match] = len(matches) > 1
     if not found:
         raise DataError(f"{path} holds no data files.")
-    return found
+    return {name: found[name] for name in _without_sidecars(list(found))}
+
+
+def _inside(folder: str) -> Iterator[str]:
+    """The files at any depth, by their names within the folder."""
+    try:
+        entries = sorted(os.scandir(folder), key=lambda entry: entry.name)
+        for entry in entries:
+            if entry.is_dir(follow_symlinks=False):
+                yield from (f"{entry.name}/{name}" for name in _inside(entry.path))
+            elif entry.is_file():
+                yield entry.name
+    except OSError as error:
+        messages.warn(f"{folder} cannot be read: {error.strerror or error}.")
 
 
 def _is_data(name: str) -> bool:
     return not _NOT_DATA.search(name.lower())
 
 
-def _load(name: str, swept_up: bool, allowance: Allowance) -> Blob:
+def _without_sidecars(names: list[str]) -> list[str]:
+    """Web pages, JSON and XML mostly describe the files beside them, if there are any."""
+    names = [name for name in names if not name.lower().endswith((".html", ".htm"))] or names
+    kept = [name for name in names if not name.lower().endswith((".json", ".xml"))] or names
+    if passed := sorted({*names} - {*kept}):
+        messages.note(
+            f"Beside other files, JSON and XML are read only if named: {some(passed, 3)}."
+        )
+    return kept
+
+
+def _load(name: str, swept_up: bool, allowance: Allowance, seen: set[object]) -> Blob | None:
+    """None for a file that was read before, under whatever name."""
     try:
-        if name == "-":
-            return Blob("standard input", allowance.read("standard input", sys.stdin.buffer), False)
-        with open(name, "rb") as stream:
-            if not os.path.isfile(name):
-                return Blob(name, allowance.read(name, stream), swept_up)
-            if stream.peek(4).startswith(PARQUET):
-                return Blob(name, Path(name), swept_up)
-            allowance.spend(name, os.path.getsize(name))
-            return Blob(name, stream.read(), swept_up)
+        if name == "-" and sys.stdin is None:
+            raise OSError("standard input is closed")
+        status = None if name == "-" else os.stat(name)
+        identity = (status.st_dev, status.st_ino) if status and status.st_ino else name
+        if identity in seen:
+            return None
+        seen.add(identity)
+        content: bytes | Path
+        if status is None:
+            name = "standard input"
+            content = allowance.read(name, sys.stdin.buffer, packed=False)
+        else:
+            content = _read_file(name, status, allowance)
     except OSError as error:
         raise DataError(f"{name} cannot be read: {error.strerror or error}.") from None
+    allowance.packed = len(content) if isinstance(content, bytes) else os.path.getsize(name)
+    return Blob(name, content, swept_up, allowance)
 
 
-def _unpack(blob: Blob, allowance: Allowance, depth: int = 0) -> Iterator[Blob]:
-    name, content, _ = blob
-    if isinstance(content, Path) or not content.startswith((*ZIP, *_STREAMS)):
+def _read_file(name: str, status: os.stat_result, allowance: Allowance) -> bytes | Path:
+    with open(name, "rb", buffering=0) as stream:
+        if not stat.S_ISREG(status.st_mode):
+            return allowance.read(name, stream, packed=False)
+        if stream.read(len(PARQUET)) == PARQUET:
+            return Path(name)
+        allowance.spend(name, status.st_size)
+        stream.seek(0)
+        return stream.readall()
+
+
+def _unpack(blob: Blob, depth: int = 0) -> Iterator[Blob]:
+    name, content, swept_up, allowance = blob
+    if isinstance(content, Path) or not content.startswith(_ARCHIVES):
         yield blob
         return
     if depth >= limits.ARCHIVE_DEPTH:
@@ -132,22 +159,23 @@ def _unpack(blob: Blob, allowance: Allowance, depth: int = 0) -> Iterator[Blob]:
     try:
         if not content.startswith(ZIP):
             opener = next(_STREAMS[magic] for magic in _STREAMS if content.startswith(magic))
-            inner = allowance.read(name, opener(io.BytesIO(content)), len(content))
-            yield from _unpack(blob._replace(content=inner), allowance, depth + 1)
+            inner = allowance.read(name, opener(io.BytesIO(content)))
+            yield from _unpack(blob._replace(content=inner), depth + 1)
             return
         archive = zipfile.ZipFile(io.BytesIO(content))
-        declared = sum(member.file_size for member in archive.infolist())
-        Allowance(allowance.left).spend(name, declared, declared, len(content))
+        allowance.unpack(name, _MEMBER_BYTES * len(archive.infolist()))
+        allowance.foresee(name, sum(member.file_size for member in archive.infolist()))
         if "xl/workbook.xml" in archive.namelist():
             yield blob
             return
         members = sorted(n for n in archive.namelist() if not n.endswith("/") and _is_data(n))
         if not members:
             raise DataError(f"{name} holds no data files.")
+        members = _without_sidecars(members)
+        swept_up = swept_up or len(members) > 1
         for member in members:
-            inner = allowance.read(name, archive.open(member), len(content))
-            swept_up = blob.swept_up or len(members) > 1
-            yield from _unpack(Blob(f"{name}/{member}", inner, swept_up), allowance, depth + 1)
+            inner = allowance.read(name, archive.open(member))
+            yield from _unpack(Blob(f"{name}/{member}", inner, swept_up, allowance), depth + 1)
     except (*DAMAGE, lzma.LZMAError) as error:
         raise DataError(
             f"{name} is a damaged or encrypted archive ({error}). Download it again, or unpack it."

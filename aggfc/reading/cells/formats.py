@@ -1,32 +1,63 @@
 """From paths to tables: each file goes to the reader of its format."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from aggfc.core import limits, messages
+from aggfc.core import messages
 from aggfc.core.spans import some
-from aggfc.reading.cells import containers, frames, text, workbook
+from aggfc.reading.cells import containers, decoding, frames, text, workbook
+from aggfc.reading.cells.allowance import memory_named
+from aggfc.reading.cells.containers import Blob
+from aggfc.reading.cells.layout import across
+from aggfc.reading.cells.web import documents
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import NoTableError, Table
 
 
 def load(paths: Sequence[str], options: ReadOptions) -> list[Table]:
-    allowance = containers.Allowance(limits.UNPACKED_BYTES)
+    """Tables with a row for each time."""
+    return read_blobs(containers.blobs(paths), options)
+
+
+def load_lists(paths: Sequence[str], options: ReadOptions) -> list[Table]:
+    """Tables whose rows need no time, such as lists of contracts. No row is taken for a footer."""
+    return read_blobs(containers.blobs(paths), options, as_list=True)
+
+
+def read_blobs(blobs: Iterable[Blob], options: ReadOptions, as_list: bool = False) -> list[Table]:
+    return gather(blobs, lambda blob: read_blob(blob, options, as_list))
+
+
+def gather(blobs: Iterable[Blob], read: Callable[[Blob], list[Table]]) -> list[Table]:
+    """The tables of all files. One that was only swept up need not hold any."""
     tables, skipped = [], []
-    for name, content, swept_up in containers.blobs(paths, allowance):
+    for blob in blobs:
         try:
-            if isinstance(content, Path) or content.startswith(containers.PARQUET):
-                tables.append(frames.read_parquet(name, content, allowance))
-            elif content.startswith(containers.ZIP):
-                tables += workbook.read_workbook(name, content, options, allowance)
-            else:
-                tables += text.read_text(name, content, options)
+            tables += read(blob)
         except NoTableError as error:
-            if not swept_up:
+            if not blob.swept_up:
                 raise
-            skipped.append((name, error))
+            skipped.append((blob.name, error))
     if not tables:
         raise skipped[0][1]
     if skipped:
         messages.warn(f"No series was found in {some([name for name, _ in skipped], 5)}.")
     return tables
+
+
+def read_blob(blob: Blob, options: ReadOptions, as_list: bool = False) -> list[Table]:
+    name, content, _, allowance = blob
+    with memory_named(name):
+        if isinstance(content, Path) or content.startswith(containers.PARQUET):
+            tables = [frames.read_parquet(name, content, allowance)]
+        elif content.startswith((*containers.ZIP, workbook.XLS)):
+            tables = workbook.read_workbook(name, content, options, allowance, as_list)
+        else:
+            data, encoding = decoding.as_utf8(name, content, options)
+            if documents.is_document(data):
+                tables = documents.read_document(name, data, options, allowance, as_list)
+            else:
+                tables = text.read_text(name, data, encoding, options, as_list)
+        if not tables:
+            raise NoTableError(f"{name} has no rows with a number.")
+        return tables if as_list else [across.lengthened(table, options) for table in tables]

@@ -7,13 +7,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from aggfc.errors import DataError, UsageError
-from aggfc.reading.cells.containers import Allowance
+from aggfc.reading.cells.allowance import Allowance, memory_named
 from aggfc.reading.table import NoTableError, Table, check_size, column_names, is_text
+
+_LONGEST_TEXT = 256
+"""No time, number or label is longer, so the rest of a cell need never be decoded."""
+_ROW_BYTES = 16
+"""A time and a number, which is the least that a row decodes to."""
 
 
 def read_parquet(file: str, content: bytes | Path, allowance: Allowance) -> Table:
+    """A column is decoded, and counts against the limits, only when it is asked for."""
     import pyarrow.parquet as pq
 
     with _damage_refused(file):
@@ -21,30 +28,62 @@ def read_parquet(file: str, content: bytes | Path, allowance: Allowance) -> Tabl
         with pq.ParquetFile(source) as parquet:
             meta, schema = parquet.metadata, parquet.schema_arrow
         check_size(file, meta.num_rows, meta.num_columns)
-        groups = [meta.row_group(group) for group in range(meta.num_row_groups)]
-        allowance.spend(file, sum(max(group.total_byte_size, 0) for group in groups))
+        allowance.foresee(file, _ROW_BYTES * meta.num_rows)
         names, types = schema.names, schema.types
+        leaves = [meta.schema.column(leaf) for leaf in range(meta.num_columns)]
+        places = {leaf.path: place for place, leaf in enumerate(leaves)}
+        texts = [leaf.path for leaf in leaves if leaf.physical_type == "BYTE_ARRAY"]
+        groups = [meta.row_group(group) for group in range(meta.num_row_groups)]
     # Held open only while wide: a folder can have more files than a process may keep open.
     opened: list[pq.ParquetFile] = []
+    counted: set[int] = set()
 
     def column(index: int) -> pa.Array:
+        name, kind = names[index], types[index]
+        if name not in places or pa.types.is_fixed_size_binary(kind):  # Lists, records, raw bytes.
+            return pa.nulls(meta.num_rows, _plain_type(kind))
         with _damage_refused(file):
-            reader = opened[0] if opened else pq.ParquetFile(source, metadata=meta)
-            if len(names) > 50 and not opened:
-                opened.append(reader)
-            cells = reader.read([names[index]], use_threads=False)
-            cells.validate(full=True)
-            if cells.num_rows != meta.num_rows:
+            chunks = [group.column(places[name]) for group in groups]
+            if index not in counted:
+                allowance.foresee(file, sum(chunk.total_uncompressed_size for chunk in chunks))
+            # As a dictionary, a text that is repeated is held once. Arrow has none for deltas.
+            deltas = any("DELTA" in code for chunk in chunks for code in chunk.encodings)
+            if name in texts:
+                once = [] if deltas else [name]
+                reader = pq.ParquetFile(source, metadata=meta, read_dictionary=once)
+            else:
+                reader = opened[0] if opened else pq.ParquetFile(source, metadata=meta)
+                if len(names) > 50 and not opened:
+                    opened.append(reader)
+            parts, rows = [], 2**10 if deltas and name in texts else 2**20
+            for batch in reader.iter_batches(rows, columns=[name], use_threads=False):
+                batch.validate(full=True)
+                cells = batch.column(names[:index].count(name))
+                parts.append(_shortened(cells) if name in texts else cells)
+                if index not in counted:
+                    allowance.spend(file, max(cells.nbytes, parts[-1].nbytes))
+            counted.add(index)
+            if sum(map(len, parts)) != meta.num_rows:
                 raise ValueError("rows are missing")
-            return cells.column(names[:index].count(names[index])).combine_chunks()
+            return parts[0] if len(parts) == 1 else pa.concat_arrays(parts)
 
     return _typed_table(file, names, types, column, meta.num_rows)
+
+
+def _shortened(cells: pa.Array) -> pa.Array:
+    if pa.types.is_dictionary(cells.type):
+        return _shortened(cells.dictionary).take(cells.indices)
+    try:
+        return pc.utf8_slice_codeunits(cells.cast(pa.large_string()), 0, _LONGEST_TEXT)
+    except (pa.ArrowInvalid, pa.ArrowNotImplementedError):  # Raw bytes.
+        return pa.nulls(len(cells), pa.large_string())
 
 
 @contextmanager
 def _damage_refused(file: str) -> Iterator[None]:
     try:
-        yield
+        with memory_named(file):
+            yield
     except (pa.ArrowException, OSError, ValueError, IndexError) as error:
         cause = str(error).strip().partition("\n")[0][:150]
         raise DataError(f"{file} is a damaged Parquet file ({cause}). Save it again.") from None
@@ -89,8 +128,8 @@ def _typed_table(
         cells = load(index)
         try:
             return cells if cells.type == plain[index] else cells.cast(plain[index])
-        except pa.ArrowException:  # Lists, records and raw bytes are of no use.
-            return pa.nulls(rows, plain[index])
+        except (pa.ArrowInvalid, pa.ArrowNotImplementedError, pa.ArrowTypeError):
+            return pa.nulls(rows, plain[index])  # Lists, records and raw bytes are of no use.
 
     return Table(file, column_names(names), plain, column, np.arange(1, rows + 1), "row")
 

@@ -1,6 +1,5 @@
 """From the bytes of a delimited text file to tables."""
 
-import codecs
 import csv
 import io
 import re
@@ -13,99 +12,55 @@ import pyarrow.csv
 
 from aggfc.core import limits
 from aggfc.errors import DataError
-from aggfc.reading.cells import layout
-from aggfc.reading.cells.layout import Row, Sheet
+from aggfc.reading.cells.layout import blocks, lists, undated
+from aggfc.reading.cells.layout.blocks import Row, Sheet
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import STARTS_ROW, WRITTEN_DATE, time_kind
-from aggfc.reading.table import NoTableError, Table, check_size, is_text
+from aggfc.reading.table import Table, check_size, is_text
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
-_BOMS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
-    b"%PDF": "a PDF file",
-    b"<": "a web page or XML",
-    b"{": "JSON",
-    b"[{": "JSON",
-}
 _WIDE = 10
 _PLAIN_DECIMAL = re.compile(r"-?(0|[1-9]\d*)\.(\d\d?|\d{4,})")
 _WRAPPED_LINE = re.compile(r'"((?:[^"]|"")*+)"[,;\t]*\n?')
 _SWALLOWED_ROW = re.compile(rf"\n.*(?:{WRITTEN_DATE}|\d{{8}}).*[,;\t|]")
 
 
-def read_text(file: str, content: bytes, options: ReadOptions) -> list[Table]:
-    data, encoding = _as_utf8(file, content, options)
+def read_text(
+    file: str, data: bytes, encoding: str, options: ReadOptions, as_list: bool = False
+) -> list[Table]:
+    """The tables in UTF-8 text, whose file had this `encoding`."""
     lines = _count_lines(data)
     check_size(file, lines - 1, 1)
     sample = _sample_lines(file, data)
-    anchors = {mark: _anchor(sample, mark) for mark in options.delimiter or DELIMITERS}
+    marks = options.delimiter or "".join(DELIMITERS)
+    anchors = {mark: _anchor(sample, mark) for mark in marks}
     delimiter = max(anchors, key=lambda mark: anchors[mark][1])
     anchor, dated = anchors[delimiter]
-    details = {"encoding": encoding, "delimiter": DELIMITERS.get(delimiter, delimiter)}
+
+    def sheet(delimiter: str) -> Sheet:
+        details = {"encoding": encoding, "delimiter": DELIMITERS.get(delimiter, delimiter)}
+        return Sheet(file, anchor, options, details=details)
+
+    if as_list or not blocks.mostly_dated([_cells(line, delimiter) for line in sample], anchor):
+        mark = max(marks, key=lambda mark: _rows_with_numbers(sample, mark))
+        loose = _rows(file, _lines(data), mark)
+        if as_list:
+            return lists.read_list(sheet(mark), list(loose))
+        if _rows_with_numbers(sample, mark) and (tables := undated.read(sheet(mark), loose)):
+            return tables
+    found = sheet(delimiter)
     if delimiter == " " or not (options.delimiter or dated):
         # Where columns are aligned, a single space is part of a cell.
         aligned = all(re.search(r"\S  +\S", line) for line in sample[len(sample) // 2 :])
         data = re.sub(rb"  +" if aligned else rb" +", b"\t", re.sub(rb"(?m)^ +", b"", data))
-        sample, delimiter, details["delimiter"] = _sample_lines(file, data), "\t", "space"
+        sample, delimiter = _sample_lines(file, data), "\t"
         anchor, dated = _anchor(sample, delimiter)
+        found = sheet("space")
     if not dated:
-        raise layout.no_table(file, options)
-    sheet = Sheet(file, anchor, options, details=details)
-    if table := _rectangular_table(sheet, data, delimiter, sample, lines):
+        raise blocks.no_table(file, options)
+    if table := _rectangular_table(found, data, delimiter, sample, lines):
         return [table]
-    return layout.split_tables(sheet, _rows(file, _lines(data), delimiter))
-
-
-def _as_utf8(file: str, content: bytes, options: ReadOptions) -> tuple[bytes, str]:
-    """The text in UTF-8 with plain line ends, and the encoding that it had."""
-    start = content[:200].removeprefix(codecs.BOM_UTF8).lstrip()
-    for magic, kind in _FOREIGN.items():
-        if start.startswith(magic):
-            raise DataError(f"{file} is {kind}. Save the data as CSV, xlsx or Parquet.")
-    encoding = options.encoding or _guess_encoding(content)
-    try:
-        if encoding != "utf-8" or options.encoding:
-            content = content.decode(encoding).encode()
-    except ValueError:
-        raise DataError(
-            f"{file} is damaged, or is not {encoding} text. "
-            f"If it has another encoding, give {options.flag('encoding', 'NAME')}."
-        ) from None
-    if codecs.BOM_UTF8[:1] in content:
-        content = content.replace(codecs.BOM_UTF8, b"")
-    if b"\r" in content:
-        content = content.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    content = content.rstrip(b"\0\x1a")
-    if b"\0" in content:
-        raise DataError(f"{file} is damaged, or is not text, xlsx, Parquet, gzip or zip.")
-    if not content or content.isspace():
-        raise NoTableError(f"{file} is empty.")
-    return content, encoding
-
-
-def _guess_encoding(content: bytes) -> str:
-    for mark, encoding in _BOMS.items():
-        if content.startswith(mark):
-            return encoding
-    head = content[:400]
-    for zeros, encoding in ((head[1::2], "utf-16-le"), (head[::2], "utf-16-be")):
-        if 2 * zeros.count(0) > len(zeros):
-            return encoding
-    if content.isascii():
-        return "utf-8"
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        return encoding
-    return "latin-1"
+    return blocks.split_tables(found, _rows(file, _lines(data), delimiter))
 
 
 def _count_lines(data: bytes, block: int = 2**18) -> int:
@@ -130,7 +85,13 @@ def _sample_lines(file: str, data: bytes, size: int = 24) -> list[str]:
 
 
 def _anchor(sample: list[str], delimiter: str) -> tuple[int, int]:
-    return layout.find_anchor(_cells(line, delimiter) for line in sample if delimiter in line)
+    return blocks.find_anchor(_cells(line, delimiter) for line in sample if delimiter in line)
+
+
+def _rows_with_numbers(sample: list[str], delimiter: str) -> int:
+    """Where no times tell which mark parts the fields, numbers do."""
+    rows = (_cells(line, delimiter) for line in sample if delimiter in line)
+    return sum(len(cells) > 1 and any(map(blocks.is_number, cells)) for cells in rows)
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
@@ -179,7 +140,7 @@ def _rectangular_table(
     for first in _rows(sheet.file, _lines(data), delimiter):
         if sheet.is_data(first):
             break
-        if any(cell.strip() for cell in first.cells):
+        if first.filled:
             above.append(first)
     else:
         return None
@@ -187,12 +148,12 @@ def _rectangular_table(
     for _ in range(first.line - 1):
         start = data.index(b"\n", start) + 1
     line, footer = lines, list[Row]()
-    for _ in range(layout.LONGEST_FOOTER):
+    for _ in range(blocks.LONGEST_FOOTER):
         begin = data.rfind(b"\n", 0, stop) + 1
         last = Row(line, _cells(data[begin:stop].decode(), delimiter))
         if sheet.is_data(last) or begin <= start:
             break
-        if any(cell.strip() for cell in last.cells):
+        if last.filled:
             footer.insert(0, last)
         stop, line = begin - 1, line - 1
     rows = line - first.line + 1
@@ -212,8 +173,8 @@ def _rectangular_table(
     )
     if dated != rows or not alike:
         return None
-    layout.check_footer(sheet, footer)
-    return layout.assemble(sheet, above, first, body.columns, np.arange(first.line, line + 1))
+    blocks.check_footer(sheet, footer)
+    return blocks.assemble(sheet, above, first, body.columns, np.arange(first.line, line + 1))
 
 
 def _decimal_columns(sheet: Sheet, sample: list[str], delimiter: str, first: Row) -> set[int]:

@@ -1,30 +1,46 @@
-"""From an xlsx workbook to tables: every sheet is laid out like a text file."""
+"""From an xlsx or xls workbook to tables: every sheet is laid out like a text file."""
 
 import io
+import os
+import pickle
 import re
+import subprocess
+import sys
 import zipfile
 from datetime import date, datetime, time, timedelta
+from pathlib import Path
 
+from aggfc.core import limits
 from aggfc.errors import DataError
-from aggfc.reading.cells import layout
-from aggfc.reading.cells.containers import DAMAGE, Allowance
-from aggfc.reading.cells.layout import Row, Sheet
+from aggfc.reading.cells.allowance import Allowance
+from aggfc.reading.cells.containers import DAMAGE
+from aggfc.reading.cells.layout.blocks import Row, Sheet
+from aggfc.reading.cells.layout.sheets import read_sheet
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import NoTableError, Table, check_size, quoted_list
 
+XLS = b"\xd0\xcf\x11\xe0"
 _CELL_MEMORY = 32
+_CELL_BYTES = 4
+"""What a cell of a sheet's rectangle counts for when unpacked: about what it would take in CSV."""
+_XLS_MEMORY = 2**28
+_XLS_SECONDS = 60
 
 
 def read_workbook(
-    file: str, content: bytes, options: ReadOptions, allowance: Allowance
+    file: str, content: bytes, options: ReadOptions, allowance: Allowance, as_list: bool
 ) -> list[Table]:
     tables, skipped = [], []
-    for name, values in _sheets(file, content, allowance).items():
-        rows = [Row(line, [_as_text(v) for v in row]) for line, row in enumerate(values, 1)]
-        anchor, dated = layout.find_anchor(row.cells for row in rows[:: len(rows) // 40 + 1])
-        found = layout.split_tables(Sheet(file, anchor, options, name), rows) if dated else []
+    read = _xls_sheets if content.startswith(XLS) else _xlsx_sheets
+    for name, values in read(file, content, allowance).items():
+        rows = [
+            Row(line, [_as_text(value) for value in row])
+            for line, row in enumerate(values, 1)
+            if row.count("") < len(row)
+        ]
+        found = read_sheet(Sheet(file, 0, options, name, line_word="row"), rows, as_list)
         # A cover sheet often has a date on it.
-        if found and (len(found[0]) > 3 or found[0].details["header"] != "none"):
+        if found and (as_list or len(found[0]) > 3 or found[0].details["header"] != "none"):
             tables += found
         else:
             skipped.append(name)
@@ -38,7 +54,31 @@ def read_workbook(
     return tables
 
 
-def _sheets(file: str, content: bytes, allowance: Allowance) -> dict[str, list[list]]:
+def _xls_sheets(file: str, content: bytes, allowance: Allowance) -> dict[str, list[list]]:
+    """Read in a process of its own, since calamine may abort or hang on a damaged file."""
+    memory = _XLS_MEMORY + limits.PACKING_RATIO * len(content)
+    command = [sys.executable, "-P", str(Path(__file__).with_name("xls_process.py")), str(memory)]
+    paths = {"PYTHONPATH": os.pathsep.join(sys.path)}
+    try:
+        done = subprocess.run(
+            command,
+            input=content,
+            capture_output=True,
+            env=os.environ | paths,
+            timeout=_XLS_SECONDS,
+        )
+    except subprocess.TimeoutExpired:
+        done = None
+    if done is None or done.returncode:
+        raise DataError(
+            f"{file} is not an Excel workbook, is damaged or protected by a password, or is over "
+            "the limit for its size. Save it again as xlsx or CSV, with no password."
+        )
+    allowance.unpack(file, len(done.stdout))
+    return dict(pickle.loads(done.stdout))
+
+
+def _xlsx_sheets(file: str, content: bytes, allowance: Allowance) -> dict[str, list[list]]:
     from python_calamine import CalamineError, CalamineWorkbook
 
     try:
@@ -60,13 +100,14 @@ def _check_extent(file: str, content: bytes, allowance: Allowance) -> None:
     """Calamine allocates a sheet's whole rectangle, so one far cell could fill the memory."""
     archive = zipfile.ZipFile(io.BytesIO(content))
     for member in archive.infolist():
-        xml = allowance.read(file, archive.open(member), len(content))
+        xml = allowance.read(file, archive.open(member))
         cells = set(re.findall(rb"""\br=["']([A-Za-z]*)(\d+)["'][^>]*(?<!/)>""", xml))
         if b"sheetData" in xml and cells:
             rows = max((int(row) for letters, row in cells if letters), default=0)
             last = max((letters.upper() for letters, _ in cells), key=lambda c: (len(c), c))
             columns = sum((letter - 64) * 26**k for k, letter in enumerate(reversed(last)))
             check_size(file, rows, columns)
+            allowance.unpack(file, rows * columns * _CELL_BYTES)
             allowance.spend(file, rows * columns * _CELL_MEMORY)
 
 

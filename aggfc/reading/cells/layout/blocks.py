@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -21,13 +21,20 @@ from aggfc.reading.table import NoTableError, Table, check_size, column_names, q
 
 LONGEST_FOOTER = 30
 _STARTS_ROW = re.compile(STARTS_ROW)
-_SUMMARY = re.compile(r"(sub|grand )?total|sum|average|avg|mean|min|max|gesamt|mittel|#", re.I)
+_SUMMARY = re.compile(
+    r"(sub|grand )?total|sum|average|avg|mean|min|max|gesamt|mittel|celkem|base|(off.?)?peak|#",
+    re.IGNORECASE,
+)
 _TIME_UNIT = re.compile(r"[\[(].*|-?|units?:?|einheit|utc|gmt|ces?t|.*(yy|hh|iso ?8601).*", re.I)
 
 
 class Row(NamedTuple):
     line: int
     cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [text for cell in self.cells if (text := cell.strip())]
 
 
 @dataclass(frozen=True)
@@ -39,11 +46,11 @@ class Sheet:
     options: ReadOptions
     name: str = ""
     details: dict[str, str] = field(default_factory=dict)
+    line_word: str = "line"
 
     def at(self, row: Row) -> str:
-        if self.name:
-            return f'{self.file} (sheet "{self.name}"), row {row.line}'
-        return f"{self.file}, line {row.line}"
+        title = f'{self.file} (sheet "{self.name}")' if self.name else self.file
+        return f"{title}, {self.line_word} {row.line}"
 
     def time_cell(self, row: Row) -> str:
         return row.cells[self.anchor].strip() if self.anchor < len(row.cells) else ""
@@ -51,6 +58,10 @@ class Sheet:
     def labels(self, row: Row) -> list[str]:
         """The filled cells, but for that of the time."""
         return [c.strip() for i, c in enumerate(row.cells) if i != self.anchor and c.strip()]
+
+    def with_header(self, header: Row | None) -> "Sheet":
+        line = header.line if header else 0
+        return replace(self, options=replace(self.options, header_line=line))
 
     def is_data(self, row: Row) -> bool:
         below_header = row.line > (self.options.header_line or 0)
@@ -76,6 +87,10 @@ def find_anchor(sample: Iterable[Sequence[str]]) -> tuple[int, int]:
     return 0, 0
 
 
+def mostly_dated(sample: Sequence[Sequence[str]], anchor: int) -> bool:
+    return 2 * sum(is_date(cells[anchor]) for cells in sample if anchor < len(cells)) > len(sample)
+
+
 def no_table(title: str, options: ReadOptions) -> NoTableError:
     return NoTableError(
         f"{title} has no rows with a time and a value. Times must look like 2025-03-01 14:00, "
@@ -90,13 +105,13 @@ def split_tables(sheet: Sheet, rows: Iterable[Row]) -> list[Table]:
     between: list[Row] = []
     for row in rows:
         if not sheet.is_data(row):
-            if any(cell.strip() for cell in row.cells):
+            if row.filled:
                 between.append(row)
             continue
         if not blocks or (between and _starts_table(sheet, between, row, blocks[-1][1])):
             blocks.append((between, []))
         else:
-            _check_interruption(sheet, between)
+            check_interruption(sheet, between)
         blocks[-1][1].append(row)
         between = []
     if not blocks:
@@ -105,13 +120,13 @@ def split_tables(sheet: Sheet, rows: Iterable[Row]) -> list[Table]:
 
     tables: list[Table] = []
     main = max(blocks, key=lambda block: (_distinct_times(sheet, block[1]) > 0, len(block[1])))
-    main_header = _header(sheet, main[0], main[1][0])
+    main_header = find_header(sheet, main[0], main[1][0])
     earlier: list[Row] = []
     for above, body in blocks:
-        header = _header(sheet, above, body[0])
+        header = find_header(sheet, above, body[0])
         alike = header and main_header and header.cells == main_header.cells
         if body is main[1] or alike or _distinct_times(sheet, body) > 3:
-            tables.append(_ragged_table(sheet, earlier + above, body))
+            tables.append(ragged_table(sheet, earlier + above, body))
             earlier += [row for row in above if header and row.line < header.line][:2000]
         else:  # Not a series, but lines of metadata.
             earlier += above + body
@@ -124,7 +139,7 @@ def _distinct_times(sheet: Sheet, body: list[Row]) -> int:
 
 
 def _starts_table(sheet: Sheet, between: list[Row], first: Row, previous: list[Row]) -> bool:
-    header = _header(sheet, between, first)
+    header = find_header(sheet, between, first)
     if header is None or sheet.options.header_line is not None:
         return False
     name = sheet.time_cell(header)
@@ -136,9 +151,18 @@ def _has_number(row: Row) -> bool:
     return any(NUMBER.fullmatch(cell.strip()) for cell in row.cells)
 
 
-def _check_interruption(sheet: Sheet, rows: list[Row]) -> None:
+def is_date(cell: str) -> bool:
+    """Plainly so, unlike a year or a count of days, which may as well be a value."""
+    return time_kind(cell) in ("written", "compact")
+
+
+def is_number(cell: str) -> bool:
+    return NUMBER.fullmatch(cell.strip()) is not None and time_kind(cell) != "written"
+
+
+def check_interruption(sheet: Sheet, rows: list[Row]) -> None:
     for row in rows:
-        label = next(cell.strip() for cell in row.cells if cell.strip())
+        label = row.filled[0]
         if _has_number(row) and not _SUMMARY.match(label):
             time = sheet.time_cell(row)
             problem = f"{quoted(time)} is not a time" if time else "the time is missing"
@@ -148,20 +172,20 @@ def _check_interruption(sheet: Sheet, rows: list[Row]) -> None:
 def check_footer(sheet: Sheet, rows: list[Row]) -> None:
     numeric = [row for row in rows if _has_number(row)]
     if len(numeric) > LONGEST_FOOTER:
-        _check_interruption(sheet, numeric)
+        check_interruption(sheet, numeric)
     for row in numeric:
-        if not _SUMMARY.match(next(cell.strip() for cell in row.cells if cell.strip())):
+        if not _SUMMARY.match(row.filled[0]):
             messages.warn(f"{sheet.at(row)} has numbers but no time, and was taken for a footer.")
             break
     if rows:
         sheet.details["footer"] = f"{counted(len(rows), 'line')} left out"
 
 
-def _header(sheet: Sheet, above: list[Row], first: Row) -> Row | None:
+def find_header(sheet: Sheet, above: list[Row], first: Row) -> Row | None:
     """The nearest row above the data that names its columns."""
     if (line := sheet.options.header_line) is not None:
         return next((row for row in above if row.line == line), None)
-    needed = sum(bool(cell.strip()) for cell in first.cells) // 2
+    needed = len(first.filled) // 2
     fitting = []
     for row in reversed(above[-50:]):
         names = sheet.labels(row)
@@ -187,11 +211,11 @@ def _is_unit_line(sheet: Sheet, row: Row, header: Row) -> bool:
     return 2 * sum(map(units.is_unit, cells)) >= max(len(cells), 1)
 
 
-def _ragged_table(sheet: Sheet, above: list[Row], body: list[Row]) -> Table:
+def ragged_table(sheet: Sheet, above: list[Row], body: list[Row]) -> Table:
     widths = Counter(len(row.cells) for row in body)
     check_size(sheet.file, len(body), max(widths))
     usual = max(widths, key=lambda width: (widths[width], width))
-    header = _header(sheet, above, body[0])
+    header = find_header(sheet, above, body[0])
     named = len(header.cells) if header else usual
     for row in body:
         if len(row.cells) > named and any(cell.strip() for cell in row.cells[named:]):
@@ -220,7 +244,7 @@ def assemble(
     sheet: Sheet, above: list[Row], first: Row, columns: list[pa.Array], lines: IntArray
 ) -> Table:
     """Name the columns of a table's body from the rows above it."""
-    header = _header(sheet, above, first)
+    header = find_header(sheet, above, first)
     if sheet.options.header_line and header is None:
         flag = sheet.options.flag("header_line", str(sheet.options.header_line))
         raise DataError(f"{sheet.file} has no column names where {flag} says.")
@@ -232,8 +256,8 @@ def assemble(
     columns = columns + [pa.nulls(len(lines), pa.string())] * (len(cells) - len(columns))
     below = [row for row in above if header and row.line > header.line]
     unit_line = next((r.cells for r in below if header and _is_unit_line(sheet, r, header)), [])
-    _check_interruption(sheet, [row for row in below if row.cells is not unit_line])
-    word = "row" if sheet.name else "line"
+    check_interruption(sheet, [row for row in below if row.cells is not unit_line])
+    word = sheet.line_word
     return Table(
         file=sheet.file,
         names=column_names(cells),

@@ -1,0 +1,177 @@
+"""Thousands of like files, such as one for each day, read as one table.
+
+Each table has a fixed cost of some milliseconds, which would dwarf that of its rows. Joining is
+only a short cut: if the joined table meets any error, its files are read one by one.
+"""
+
+import re
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, fields, replace
+from functools import cache
+from itertools import chain, islice, takewhile
+
+import numpy as np
+import pyarrow as pa
+
+from aggfc.core import messages
+from aggfc.core.arrays import IntArray
+from aggfc.core.dataset import Dataset
+from aggfc.core.spans import some
+from aggfc.errors import DataError
+from aggfc.reading.cells import containers, decoding, formats
+from aggfc.reading.cells.containers import Blob
+from aggfc.reading.options import ReadOptions
+from aggfc.reading.patterns import WRITTEN_DATE
+from aggfc.reading.table import Table, folded
+
+MANY_FILES = 20
+"""Fewer take no time worth saving."""
+_MOMENT = re.compile(rf"{WRITTEN_DATE}(?:[ T-]+\d\d?:[\d:.]+)?")
+
+
+@dataclass(frozen=True, eq=False)
+class Joined(Table):
+    files: tuple[str, ...] = ()
+    owners: IntArray = field(default_factory=lambda: np.empty(0, np.int64))
+    """Which of the files each row is from."""
+    apart: Callable[[], list[Table]] = list
+
+    @property
+    def title(self) -> str:
+        return some(self.files, 1)
+
+    def at(self, row: int) -> str:
+        return f"{self.files[self.owners[row]]}, {self.line_word} {self.lines[row]}"
+
+    def take(self, rows: IntArray) -> Table:
+        return Table.take(replace(self, owners=self.owners[rows]), rows)
+
+
+def read_joined(
+    paths: Sequence[str], options: ReadOptions, interpret: Callable[[list[Table]], Dataset]
+) -> Dataset:
+    """What `interpret` makes of the files, if it takes them all for pieces of the same series."""
+    found = containers.blobs(paths)
+    blobs = deque(islice(found, MANY_FILES))
+    keys = [options.series_by or "", *(condition.partition("=")[0] for condition in options.where)]
+    if len(blobs) < MANY_FILES or "file" in map(folded, keys):
+        return interpret(formats.read_blobs(chain(_handed_over(blobs), found), options))
+    blobs += found
+    tables = _stack_alike(_read_runs(blobs, options))
+    try:
+        with messages.collect() as said:
+            dataset = interpret(tables)
+    except DataError:
+        dataset = None
+    if dataset is None or dataset.source.failed:
+        return interpret(apart(tables))
+    for message in said:
+        messages.send(message)
+    behind = {table.file: table.files for table in tables if isinstance(table, Joined)}
+    files = dict.fromkeys(f for file in dataset.source.files for f in behind.get(file, [file]))
+    return replace(dataset, source=replace(dataset.source, files=tuple(files)))
+
+
+def apart(tables: list[Table]) -> list[Table]:
+    """A table for each file again."""
+    return [
+        t for table in tables for t in (table.apart() if isinstance(table, Joined) else [table])
+    ]
+
+
+def _handed_over(blobs: deque[Blob]) -> Iterator[Blob]:
+    """Each in turn, keeping no hold on its bytes."""
+    while blobs:
+        yield blobs.popleft()
+
+
+def _read_runs(waiting: deque[Blob], options: ReadOptions) -> list[Table]:
+    """Text files that follow each other with the same header and footer are parsed at once."""
+    unjoinable: set[str] = set()
+
+    def read(blob: Blob) -> list[Table]:
+        tables = formats.read_blob(blob, options)
+        if len(tables) > 1 or "delimiter" not in tables[0].details or blob.name in unjoinable:
+            return tables
+        head, tail = _frame(tables[0], _text(blob, options))
+        texts = (_text(other, options) for other in chain([blob], waiting))
+        alike = takewhile(lambda text: text.startswith(head) and text.endswith(tail), texts)
+        bodies = [text[len(head) : len(text) - len(tail)].strip(b"\n") for text in alike]
+        if len(bodies) < 2:
+            return tables
+        run = [blob, *islice(waiting, len(bodies) - 1)]
+        if joined := _parsed_at_once(run, head, bodies, tail, options):
+            joined.details["encoding"] = tables[0].details["encoding"]
+            for _ in bodies[1:]:
+                waiting.popleft()
+            return [joined]
+        unjoinable.update(other.name for other in run)
+        return tables
+
+    return formats.gather(_handed_over(waiting), read)
+
+
+def _text(blob: Blob, options: ReadOptions) -> bytes:
+    if isinstance(blob.content, bytes):
+        with suppress(DataError):
+            return decoding.as_utf8(blob.name, blob.content, options)[0].rstrip(b"\n")
+    return b""
+
+
+def _frame(table: Table, text: bytes) -> tuple[bytes, bytes]:
+    """What stands before and after the rows of a file."""
+    lines = text.split(b"\n")
+    head, tail = lines[: table.lines[0] - 1], lines[table.lines[-1] :]
+    return b"\n".join([*head, b""]), b"\n".join([b"", *tail])
+
+
+def _parsed_at_once(
+    run: list[Blob], head: bytes, bodies: list[bytes], tail: bytes, options: ReadOptions
+) -> Joined | None:
+    """None unless every line between the headers and the footers is a row, with no warning."""
+    whole = run[0]._replace(content=head + b"\n".join(bodies) + tail)
+    try:
+        with messages.collect() as said:
+            table, *more = formats.read_blob(whole, replace(options, encoding="utf-8"))
+    except DataError:
+        return None
+    counts = np.array([body.count(b"\n") + 1 for body in bodies])
+    offsets = table.lines - head.count(b"\n") - 1
+    if more or said or not np.array_equal(np.unique(offsets), np.arange(counts.sum())):
+        return None
+    owners = np.repeat(np.arange(len(run)), counts)[offsets]
+    return _joined(
+        replace(table, lines=table.lines - (np.cumsum(counts) - counts)[owners]),
+        [blob.name for blob in run],
+        owners,
+        lambda: formats.read_blobs(run, options),
+    )
+
+
+def _stack_alike(tables: list[Table]) -> list[Table]:
+    """Tables of any format that differ only in their rows, and in the dates of their titles."""
+    groups: dict[object, list[Table]] = {}
+    for table in tables:
+        titles = tuple(_MOMENT.sub("", "|".join(row)[:500]) for row in table.preamble)
+        key = (table.names, table.types, table.units, table.sheet, table.line_word, titles)
+        groups.setdefault(table if isinstance(table, Joined) else key, []).append(table)
+    return [_stacked(group) if len(group) > 1 else group[0] for group in groups.values()]
+
+
+def _stacked(tables: list[Table]) -> Joined:
+    whole = replace(
+        tables[0],
+        column=cache(lambda index: pa.concat_arrays([table.column(index) for table in tables])),
+        lines=np.concatenate([table.lines for table in tables]),
+    )
+    owners = np.repeat(np.arange(len(tables)), [len(table) for table in tables])
+    return _joined(whole, [table.file for table in tables], owners, lambda: tables)
+
+
+def _joined(
+    table: Table, files: list[str], owners: IntArray, apart: Callable[[], list[Table]]
+) -> Joined:
+    own = {each.name: getattr(table, each.name) for each in fields(table)}
+    return Joined(**own, files=tuple(files), owners=owners, apart=apart)
