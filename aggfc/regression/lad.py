@@ -44,7 +44,7 @@ def _interior_point(matrix: FloatArray, response: FloatArray, weights: FloatArra
         ease = 1 / (over / room_up + under / room_down)
         # Far from the optimum, a rough Newton matrix does as well and takes half the time.
         rough = relative_gap > _ROUGH_ABOVE and weights[0] > 0.01
-        normal = _normal_matrix(single if rough else matrix, ease)
+        normal = normal_matrix(single if rough else matrix, ease)
         normal[np.diag_indices_from(normal)] += 1e-13 * normal.diagonal().max()
         aim_over = aim_under = np.zeros_like(over)
         for corrected in (False, True):
@@ -67,7 +67,7 @@ def _interior_point(matrix: FloatArray, response: FloatArray, weights: FloatArra
     raise ArithmeticError("least absolute deviations did not converge")
 
 
-def _normal_matrix(matrix: np.ndarray, ease: FloatArray) -> FloatArray:
+def normal_matrix(matrix: np.ndarray, ease: FloatArray) -> FloatArray:
     """X' diag(ease) X, in pieces that stay in the processor's cache."""
     normal, root = np.zeros((matrix.shape[1],) * 2), np.sqrt(ease).astype(matrix.dtype)
     for first in range(0, len(matrix), 1024):

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from scipy.optimize import linprog
+from scipy.optimize import linprog, minimize
 from sklearn.linear_model import Lasso, LassoCV, LinearRegression
 from sklearn.model_selection import KFold
 
@@ -9,6 +9,7 @@ from aggfc.regression import rows as rows_module
 from aggfc.regression.design import Design
 from aggfc.regression.lad import fit_lad
 from aggfc.regression.lasso import choose_penalty, cross_validate, fit_lasso
+from aggfc.regression.lq import fit_lq
 from aggfc.regression.ols import fit_ols
 from aggfc.regression.rows import exponential_weights
 
@@ -116,6 +117,35 @@ def test_lad_reaches_the_optimum_of_a_linear_program(shape, seed):
     )
     loss = weights @ np.abs(y - ours.intercept - x @ ours.coefficients)
     assert loss == pytest.approx(theirs.fun, rel=1e-6)
+
+
+@pytest.mark.parametrize("shape", [{}, {"decay": 0.97}, {"duplicates": True}])
+@pytest.mark.parametrize("power", [1.1, 1.5, 1.9])
+def test_lq_reaches_the_optimum_of_a_general_minimiser(shape, power):
+    x, y, weights = problem(0, p=8, **shape)
+    ours = fit_lq(Design(x, weights), y, power)
+    z = np.c_[np.ones(len(y)), standardised(x, weights)[0]]
+
+    def loss_and_gradient(b):
+        r = y - z @ b
+        return weights @ abs(r) ** power, -power * (
+            weights * np.sign(r) * abs(r) ** (power - 1)
+        ) @ z
+
+    theirs = minimize(loss_and_gradient, np.zeros(z.shape[1]), jac=True, method="BFGS", tol=1e-10)
+    fitted = ours.intercept + x @ ours.coefficients
+    assert weights @ abs(y - fitted) ** power == pytest.approx(theirs.fun, rel=1e-7)
+    np.testing.assert_allclose(fitted, z @ theirs.x, atol=2e-3)
+
+
+@pytest.mark.parametrize(("end", "near", "fit"), [(1, 1.0001, fit_lad), (2, 1.9999, fit_ols)])
+def test_lq_meets_lad_and_ols_at_the_ends(end, near, fit):
+    x, y, weights = problem(5, p=8, decay=0.99)
+    design = Design(x, weights)
+    wanted, at, beside = fit(design, y), fit_lq(design, y, end), fit_lq(design, y, near)
+    np.testing.assert_array_equal(at.coefficients, wanted.coefficients)
+    difference = beside.intercept - wanted.intercept + x @ (beside.coefficients - at.coefficients)
+    assert abs(difference).max() < 0.01
 
 
 @pytest.mark.parametrize("fit", [fit_lasso, fit_ols, fit_lad])
