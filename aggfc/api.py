@@ -19,7 +19,15 @@ from aggfc.settings.config import make_settings
 from aggfc.settings.options import Settings
 from aggfc.storage.model_file import load_model
 
-_DATA_OPTIONS = ("prices", "weather", "future_weather", "profile", "model")
+_DATA_OPTIONS = (
+    "prices",
+    "weather",
+    "future_weather",
+    "drivers",
+    "future_drivers",
+    "profile",
+    "model",
+)
 _IN_MEMORY = "(in memory)"
 
 

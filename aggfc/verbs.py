@@ -32,7 +32,9 @@ def fit(settings: Settings, frames: Frames) -> Result:
     job, tasks = _new_fits(settings, frames)
     fits, failures = batch.run_batch(batch.fit_task, job, tasks)
     prices, facts = job.inputs.prices, _describe(job.inputs)
-    model = Model(tuple(fits), fit_options(settings), job.inputs.weather_names, facts)
+    model = Model(
+        tuple(fits), fit_options(settings), job.inputs.weather_names, facts, job.inputs.driver_units
+    )
     origin, error = max(each.origin for each in fits), _lost(failures, prices)
     return Result(
         "fit", settings, prices=prices, inputs=facts, origin=origin, model=model, error=error
@@ -47,6 +49,8 @@ def interval(settings: Settings, frames: Frames) -> Result:
     _check_future_weather(data.future_weather, data.weather_names, tasks[0].origin)
     forecasts, failures = batch.run_batch(batch.interval_task, job, tasks)
     table = to_table([each.rows for each in forecasts], data.prices.timeline.zone)
+    if data.scenario:
+        table["scenario"] = advice.on_scenario(table, data.scenario)
     caveat = advice.on_methods(table)
     advice.on_intervals(table, data, settings)
     return Result(
@@ -68,7 +72,9 @@ def backtest(settings: Settings, frames: Frames) -> Result:
     from aggfc.evaluation.summary import summarise
     from aggfc.evaluation.verdict import broken_thresholds, verdict
 
-    data = _job(replace(settings, weather=()) if settings.forecasts else settings, frames).inputs
+    data = _job(
+        replace(settings, weather=(), drivers=()) if settings.forecasts else settings, frames
+    ).inputs
     if settings.forecasts:
         table, failures = score_earlier(settings.forecasts, data), batch.unreadable(data.prices)
     else:
@@ -104,7 +110,7 @@ def simulate(settings: Settings, frames: Frames) -> Result:
 def _job(settings: Settings, frames: Frames) -> Job:
     prices = inputs.load_prices(settings, frames)
     inputs.check_age(prices, settings)
-    data = inputs.load_inputs(settings, frames, prices)
+    data = inputs.with_drivers(inputs.load_inputs(settings, frames, prices), settings, frames)
     advice.on_settings(settings, prices)
     return Job(data, settings)
 
@@ -122,11 +128,13 @@ def _stored_fits(settings: Settings, frames: Frames) -> tuple[Job, Sequence[Task
     inputs.check_age(prices, settings)
     staleness.check_origin(model, prices, settings, frames)
     reading = replace(settings, weather=(), tz=model.options.get("tz"))
-    return Job(inputs.load_inputs(reading, frames, prices, model.weather_names), settings), fits
+    data = inputs.load_inputs(reading, frames, prices, model.weather_names)
+    return Job(inputs.with_drivers(data, settings, frames, model.driver_units), settings), fits
 
 
 def _describe(data: Inputs) -> dict[str, dict[str, str]]:
     kinds = {"Prices": data.prices, "Weather": data.weather, "Profile": data.profile}
+    kinds |= {"Drivers": data.drivers, "Scenario": data.scenario}
     if data.future_weather is not data.weather:
         kinds["Future weather"] = data.future_weather
     return {kind: describe_dataset(dataset) for kind, dataset in kinds.items() if dataset}

@@ -1,12 +1,13 @@
 """Regular series on a shared time axis: what reading yields and forecasting takes."""
 
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from aggfc.core import clock
-from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,10 @@ class Dataset:
         values = self.values[first : max(stop, first)]
         return replace(self, timeline=self.timeline.starting_at(first), values=values)
 
+    def before(self, instant: int) -> "Dataset":
+        """A view of the steps that have ended by an instant."""
+        return self.rows(0, int(self.timeline.containing(np.array([instant]))[0]))
+
     def padded_to(self, length: int) -> "Dataset":
         """With gaps added at the end."""
         gaps = np.full((length - len(self), len(self.names)), np.nan)
@@ -99,6 +104,10 @@ class Dataset:
         return replace(
             self, values=self.values[:, pick], names=self.names[pick], units=self.units[pick]
         )
+
+    def columns(self, keep: BoolArray) -> "Dataset":
+        names, units = tuple(compress(self.names, keep)), tuple(compress(self.units, keep))
+        return replace(self, values=self.values[:, keep], names=names, units=units)
 
     def to_frame(self) -> pd.DataFrame:
         index = clock.to_index(self.timeline.instants(0, len(self))).rename("timestamp")

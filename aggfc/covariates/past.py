@@ -2,8 +2,6 @@
 
 from functools import cached_property
 
-import numpy as np
-
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset
 from aggfc.covariates.anomalies import Normals, past_anomalies
@@ -14,7 +12,7 @@ class PastWeather:
     def __init__(self, weather: Dataset, origin: int) -> None:
         """Keeps the steps that have ended by the origin."""
         self.origin = origin
-        self.data = weather.rows(0, int(weather.timeline.containing(np.array([origin]))[0]))
+        self.data = weather.before(origin)
         self._anomalies: dict[tuple[str, int], tuple[Normals, FloatArray]] = {}
 
     @cached_property

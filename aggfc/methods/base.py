@@ -24,6 +24,7 @@ class MethodOptions:
     covariates: str
     holidays: str | None
     estimator: str
+    power: float
     penalty_rule: str
     folds: int
     decay: float

@@ -7,6 +7,7 @@ from aggfc.core.messages import note, warn
 from aggfc.core.spans import DAY, YEAR, counted, in_words, listed
 from aggfc.methods.base import MethodOptions
 from aggfc.methods.registry import METHODS, Method, get_method
+from aggfc.pipeline.drivers import scenario_label
 from aggfc.pipeline.inputs import Inputs
 from aggfc.pipeline.tables import instants
 from aggfc.settings.options import Settings, flag
@@ -19,6 +20,10 @@ _CLOCK_SLACK = DAY // 2
 def on_settings(settings: Settings, prices: Dataset) -> None:
     if unused := _unused_options(settings):
         note(f"No effect on {listed(settings.methods)} as set up here: {listed(unused)}.")
+    unable = [name for name in settings.methods if not METHODS[name].uses_drivers]
+    if settings.drivers and unable and not settings.forecasts:
+        able = listed(name for name, method in METHODS.items() if method.uses_drivers)
+        warn(f"{listed(unable, 9)} cannot use --drivers or a scenario for them. These can: {able}.")
     local = settings.period or settings.hours or settings.by or settings.holidays
     if local and prices.timeline.zone == "UTC" and prices.source.has_zone and not settings.tz:
         note("Periods, hours and holidays follow UTC. For the market's own clock, add --tz.")
@@ -48,6 +53,12 @@ def on_methods(table: pd.DataFrame) -> str:
     return caveat
 
 
+def on_scenario(table: pd.DataFrame, scenario: Dataset) -> list[str]:
+    """The label of each row: empty for a method that cannot follow a scenario."""
+    label = scenario_label(scenario)
+    return [label if METHODS[method].uses_drivers else "" for method in table.method]
+
+
 def on_intervals(table: pd.DataFrame, data: Inputs, settings: Settings) -> None:
     origin, timeline = int(instants(table.origin).max()), data.prices.timeline
     if behind := table.series[instants(table.origin) <= origin - DAY].tolist():
@@ -66,10 +77,12 @@ def _unused_options(settings: Settings) -> list[str]:
     methods, unused = set(settings.methods), []
     if not methods & {"adj", "qtl", "clt"}:
         unused += ["estimator", "decay", "penalty_rule", "folds"]
+    if "lq" not in settings.estimator or "estimator" in unused:
+        unused.append("power")
     if "nar" not in methods:
         unused.append("nar_decay")
     if not any(METHODS[name].uses_weather for name in methods):
         unused += ["weather", "holidays", "covariates"]
     elif not MethodOptions.of(settings).wants_weather:
-        unused.append("weather")
+        unused += ["weather", "drivers"]
     return [flag(name) for name in unused if getattr(settings, name) != getattr(Settings, name)]

@@ -14,6 +14,7 @@ from aggfc.core.messages import Message
 from aggfc.core.spans import DAY, in_words
 from aggfc.covariates.past import PastWeather
 from aggfc.errors import AggfcError, DataError, StaleDataError
+from aggfc.pipeline.drivers import known_at, scenario_from
 from aggfc.pipeline.forecast import Fitted, Forecast, fit_series, forecast
 from aggfc.pipeline.inputs import Inputs, as_of, check_age, last_value_end
 from aggfc.settings.options import Settings
@@ -72,9 +73,8 @@ class Job:
 def fit_task(job: Job, task: Task, keep: int = 0) -> Fitted:
     series = job.inputs.prices.column(task.column)
     check_age(series, job.settings)
-    fitted = fit_series(
-        series, task.origin, job.weather(task.origin), task.method, job.settings, keep
-    )
+    weather, drivers = job.weather(task.origin), known_at(job.inputs.drivers, task.origin)
+    fitted = fit_series(series, task.origin, weather, task.method, job.settings, keep, drivers)
     silence = task.origin - (last_value_end(fitted.prices) or task.origin)
     if silence >= DAY:
         messages.warn(f"the last price before the origin is {in_words(silence)} old.")
@@ -85,7 +85,8 @@ def interval_task(job: Job, task: Task | Fitted) -> Forecast:
     """The forecast of a stored fit, or of one that is made here and not kept."""
     windows = job.windows(task.origin)
     fitted = task if isinstance(task, Fitted) else fit_task(job, task, keep=windows.past.shape[1])
-    result = forecast(fitted, windows, job.inputs.future_weather, job.settings)
+    scenario = scenario_from(job.inputs.scenario, task.origin) if job.inputs.scenario else None
+    result = forecast(fitted, windows, job.inputs.future_weather, job.settings, scenario)
     return result if job.settings.save_draws else result._replace(draws=None)
 
 

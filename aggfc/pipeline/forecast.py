@@ -77,6 +77,7 @@ def fit_series(
     method: str,
     settings: Settings,
     keep: int = 0,
+    drivers: Dataset | None = None,
 ) -> Fitted:
     """Fit on what precedes the instant `origin`, which may lie beyond the last price.
 
@@ -101,14 +102,22 @@ def fit_series(
     prices = series.rows(kept, stop).padded_to(stop - kept)
     prices = replace(prices, source=Source(has_zone=series.source.has_zone))
     values = np.ascontiguousarray(prices.values[first - kept :, 0])
-    history = History(timeline.starting_at(first), values, weather, series.units[0], floor, cap)
+    options = MethodOptions.of(settings)
+    drivers = drivers if options.wants_weather else None
+    history = History(
+        timeline.starting_at(first), values, weather, series.units[0], floor, cap, drivers
+    )
     rng = generator(settings.seed, method, origin, "fit")
-    fit = chosen.module.fit(history, MethodOptions.of(settings), rng)
+    fit = chosen.module.fit(history, options, rng)
     return Fitted(method, fit, prices, first - kept, settings.floor, settings.cap, was_negative)
 
 
 def forecast(
-    fitted: Fitted, windows: Windows, future_weather: Dataset | None, settings: Settings
+    fitted: Fitted,
+    windows: Windows,
+    future_weather: Dataset | None,
+    settings: Settings,
+    scenario: Dataset | None = None,
 ) -> Forecast:
     _check_horizon(fitted, windows)
     warn_of_unpriced_hours(fitted.prices, windows)
@@ -118,7 +127,13 @@ def forecast(
     weights = np.where(ahead[:, None] > 0, windows.future, 1)
     weights /= weights.sum(axis=1, keepdims=True)
     future = Future(
-        windows.timeline, weights, probabilities, settings.draws, future_weather, *fitted.limits
+        windows.timeline,
+        weights,
+        probabilities,
+        settings.draws,
+        future_weather,
+        *fitted.limits,
+        scenario,
     )
     prediction = fitted.fit.predict(future, generator(settings.seed, fitted.method, fitted.origin))
     if not np.isfinite(prediction.quantiles).all():

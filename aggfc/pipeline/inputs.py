@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from aggfc.core.messages import note
 from aggfc.core.spans import in_words, parse_span
 from aggfc.covariates.weather import no_finer_than
 from aggfc.errors import DataError, StaleDataError, UsageError
+from aggfc.pipeline.drivers import load_drivers, load_scenario
 from aggfc.reading import ReadOptions
 from aggfc.settings.config import TYPES, checked_value
 from aggfc.settings.options import Settings, flag
@@ -33,6 +34,11 @@ class Inputs:
     profile: Dataset | None = None
     weather_names: tuple[str, ...] = ()
     """Of the past weather, or of that which a model was fitted on."""
+    drivers: Dataset | None = None
+    driver_units: dict[str, str] = field(default_factory=dict)
+    """By name, likewise."""
+    scenario: Dataset | None = None
+    """For the drivers."""
 
 
 def price_options(settings: Settings) -> ReadOptions:
@@ -85,6 +91,26 @@ def load_inputs(
         future = weather
     profile = _load_profile(settings, frames, zone, prices.units[0])
     return Inputs(prices, weather, future, profile, history.names if history is not None else ())
+
+
+def with_drivers(
+    data: Inputs, settings: Settings, frames: Frames, fitted: dict[str, str] | None = None
+) -> Inputs:
+    """With a model there are no past drivers, only their names and units in `fitted`."""
+    zone, units = data.prices.timeline.zone, fitted or {}
+    options = _side_options(settings, "drivers_read", zone if data.prices.source.has_zone else None)
+    if settings.drivers and fitted is None:
+        drivers = load_drivers(frames.get("drivers", settings.drivers), options, zone)
+        units = dict(zip(drivers.names, drivers.units, strict=True))
+        data = replace(data, drivers=drivers, driver_units=units)
+    if not settings.future_drivers:
+        return data
+    if not units:
+        raise UsageError("--future-drivers needs --drivers, or a model that was fitted with them.")
+    # What picks the past drivers from their files need not be in the scenario's.
+    options = replace(options, column=(), where=())
+    given = frames.get("future_drivers", settings.future_drivers)
+    return replace(data, scenario=load_scenario(given, options, zone, units))
 
 
 def _load_profile(

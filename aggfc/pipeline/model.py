@@ -1,7 +1,7 @@
 """A model: the fits of one run, with the options that shaped them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
@@ -12,7 +12,7 @@ from aggfc.errors import UsageError
 from aggfc.pipeline.forecast import Fitted
 from aggfc.settings.options import OPTIONS, Settings, flag
 
-_FREE_AFTER_FIT = {"method", "seed", "max_age", "weather_read"}
+_FREE_AFTER_FIT = {"method", "seed", "max_age", "weather_read", "drivers_read"}
 FIT_OPTIONS = [
     name
     for name, option in OPTIONS.items()
@@ -31,6 +31,8 @@ class Model:
     weather_names: tuple[str, ...]
     inputs: dict[str, dict[str, str]]
     """What was read, in words."""
+    driver_units: dict[str, str] = field(default_factory=dict)
+    """By the drivers' names, which a scenario must match."""
 
     def describe(self) -> dict[str, dict[str, str]]:
         """What each fit learnt, by topic."""
@@ -88,5 +90,5 @@ def joined_prices(fits: list[Fitted]) -> Dataset:
     values = np.full((timeline.position(max(each.end for each in series)), len(series)), np.nan)
     for column, each in enumerate(series):
         values[timeline.position(each.timeline.start) :][: len(each), column] = each.values[:, 0]
-    names, units = (tuple(getattr(s, field)[0] for s in series) for field in ("names", "units"))
+    names, units = (tuple(getattr(s, kind)[0] for s in series) for kind in ("names", "units"))
     return Dataset(timeline, values, names, units, earliest.source)

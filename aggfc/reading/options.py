@@ -32,6 +32,8 @@ class ReadOptions:
     portal: str | None = None
     via: str = ""
     """The option that carries these as KEY=VALUE, such as `--weather-read`; empty for prices."""
+    intermittent: bool = False
+    """Gaps and repeated values are no news, as in a price on trading days or a scenario."""
 
     def flag(self, name: str, value: str) -> str:
         """How the user would type an option, for the remedy in an error."""

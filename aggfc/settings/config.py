@@ -18,7 +18,7 @@ TYPES = get_type_hints(Settings)
 _ALTERNATIVES = (("horizon", "period"), ("prices", "model"))
 # These shape new forecasts, and so cannot go with --forecasts.
 _RERUN_OPTIONS = {
-    *("start", "end", "every", "weather", "realised_weather"),
+    *("start", "end", "every", "weather", "drivers", "realised_weather"),
     *(name for name, option in OPTIONS.items() if option.group in ("What to forecast", "Method")),
 } - {"profile"}
 
@@ -51,8 +51,8 @@ def checked_value(name: str, value: Any, where: str) -> Any:
     kind = next(iter(get_args(hint)), hint)
     if option.metavar == "FILE" and hasattr(value, "shape"):
         raise UsageError(
-            f"{where} cannot be given as {type(value).__name__}. Give a file name; prices, weather "
-            "and profiles can also be a pandas Series or DataFrame with times."
+            f"{where} cannot be given as {type(value).__name__}. Give a file name; prices, "
+            "weather, drivers and profiles can also be a pandas Series or DataFrame with times."
         )
     if get_origin(hint) is not tuple:
         return _checked_item(name, kind, value, where)

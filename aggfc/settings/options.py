@@ -66,6 +66,10 @@ class Settings:
         "Covariates: a file, folder or quoted glob. Repeatable.")
     future_weather: tuple[str, ...] = _data((), "interval", "FILE",
         "Weather known in advance. The usual weather takes over where it ends.")
+    drivers: tuple[str, ...] = _data((), _FITTERS, "FILE",
+        "Covariates whose moves last: fuels, carbon, reservoirs, another price. Repeatable.")
+    future_drivers: tuple[str, ...] = _data((), "interval", "FILE",
+        "A scenario for any of the drivers, which is taken as certain.")
     model: str | None = _data(None, "interval", "FILE",
         "Forecast from a file saved by fit, in place of PRICES.")
     column: tuple[str, ...] = _data((), _READERS, "NAME",
@@ -115,7 +119,9 @@ class Settings:
     cap: float | None = _model(None, _FITTERS, "VALUE",
         "No single value lies above this, as with a market's price limit.")
     estimator: tuple[str, ...] = _model(("lasso",), _MODELLERS, "LIST",
-        "lasso, ols or lad, for adj, qtl and clt.", choices=("lasso", "ols", "lad"))
+        "lasso, ols, lad or lq, for adj, qtl and clt.", choices=("lasso", "ols", "lad", "lq"))
+    power: float = _model(1.5, _MODELLERS, "Q",
+        "The power of the errors that lq minimises: 1 is lad and 2 is ols.", between=(1, 2))
     covariates: str = _model("all", _FITTERS, "SET",
         "none, calendar, summed (calendar, and weather summed per variable) or all.",
         choices=("none", "calendar", "summed", "all"))
@@ -190,6 +196,8 @@ class Settings:
     portal: str | None = _layout(None, "NAME", "The portal whose conventions apply, or none.")
     weather_read: tuple[str, ...] = _option((), "When a file is misread", _MODELLERS, "KEY=VALUE",
         "A reading option for the weather, such as file-tz=UTC or column=temp. Repeatable.")
+    drivers_read: tuple[str, ...] = _option((), "When a file is misread", _FITTERS,
+        "KEY=VALUE", "The same for drivers.")
     profile_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
         "KEY=VALUE", "The same for the profile.")
     profile_unit: str | None = _option(None, "When a file is misread", _FORECASTERS, "UNIT",

@@ -107,7 +107,9 @@ def _forecast(
             )
             continue
         if estimator not in fitted:
-            linear = estimate(scenario.design, past, estimator, settings.penalty_rule)
+            linear = estimate(
+                scenario.design, past, estimator, settings.penalty_rule, settings.power
+            )
             fitted[estimator] = linear.intercept + scenario.matrix @ linear.coefficients
         errors = module.FIT.errors(past - fitted[estimator][: scenario.n], future, rng)
         yield future.weights @ fitted[estimator][scenario.n :] + errors.quantiles

@@ -21,35 +21,39 @@ def coarse():
     prices, weather = market.prices.resample("6h").mean(), market.weather
     prices["2024-03-10 12:00":"2024-03-11 06:00"] = np.nan
     weather.loc["2024-03-09":"2024-03-12", "north_wind"] = np.nan
-    return prices, weather
+    # Knowing today's price is the most that a driver could give away.
+    drivers = prices.resample("D").mean().to_frame("gas")
+    return prices, weather, drivers[drivers.index.day_of_week < 5]
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_nothing_at_or_after_the_origin_reaches_it(coarse, method):
-    prices, weather = coarse
-    before = aggfc.backtest(prices, weather, method=method, **ONCE, **SMALL)
-    prices, weather = prices.copy(), weather.copy()
+    prices, weather, drivers = coarse
+    before = aggfc.backtest(prices, weather, drivers=drivers, method=method, **ONCE, **SMALL)
+    prices, weather, drivers = prices.copy(), weather.copy(), drivers.copy()
     prices[ORIGIN:], weather.loc[ORIGIN:] = -40 * prices[ORIGIN:].fillna(9), 500.0
     weather.loc[ORIGIN:, "late_wind"] = np.arange(len(weather[ORIGIN:]))
-    after = aggfc.backtest(prices, weather, method=method, **ONCE, **SMALL)
+    drivers.loc[ORIGIN:] *= 30
+    drivers.loc[ORIGIN:, "late_coal"] = np.arange(len(drivers[ORIGIN:]))
+    after = aggfc.backtest(prices, weather, drivers=drivers, method=method, **ONCE, **SMALL)
     assert (before.actual != after.actual).all()
     pd.testing.assert_frame_equal(before[BOUNDS], after[BOUNDS], check_exact=True)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_backtest_row_equals_interval_on_files_cut_there(coarse, method, tmp_path):
-    prices, weather = coarse[0].interpolate(), coarse[1]
-    for name, data in (("prices", prices), ("weather", weather)):
+    given = {"prices": coarse[0].interpolate(), "weather": coarse[1], "drivers": coarse[2]}
+    for name, data in given.items():
         data.to_csv(tmp_path / f"{name}.csv")
         data[data.index < ORIGIN].to_csv(tmp_path / f"cut_{name}.csv")
-    whole = (tmp_path / "prices.csv", tmp_path / "weather.csv")
-    cut = (tmp_path / "cut_prices.csv", tmp_path / "cut_weather.csv")
-    rows = aggfc.backtest(*whole, method=method, **ONCE, **SMALL)[INTERVAL_COLUMNS]
+    whole = {name: tmp_path / f"{name}.csv" for name in given}
+    cut = {name: tmp_path / f"cut_{name}.csv" for name in given}
+    rows = aggfc.backtest(**whole, method=method, **ONCE, **SMALL)[INTERVAL_COLUMNS]
     for table in (
-        aggfc.interval(*cut, method=method, **SMALL),
-        aggfc.interval(*whole, method=method, as_of=ORIGIN, **SMALL),
+        aggfc.interval(**cut, method=method, **SMALL),
+        aggfc.interval(**whole, method=method, as_of=ORIGIN, **SMALL),
     ):
-        pd.testing.assert_frame_equal(rows, table, check_exact=True)
+        pd.testing.assert_frame_equal(rows, table[INTERVAL_COLUMNS], check_exact=True)
 
 
 def test_scores_follow_their_definitions(market):

@@ -14,6 +14,7 @@ from aggfc.methods.residuals import describe_residuals
 from aggfc.regression.design import Design, LinearFit
 from aggfc.regression.lad import fit_lad
 from aggfc.regression.lasso import fit_lasso
+from aggfc.regression.lq import fit_lq
 from aggfc.regression.ols import fit_ols
 from aggfc.regression.rows import exponential_weights, product
 
@@ -44,7 +45,9 @@ class Regression:
         return self.intercept + season + effect, parts
 
 
-def estimate(design: Design, response: FloatArray, estimator: str, rule: str) -> LinearFit:
+def estimate(
+    design: Design, response: FloatArray, estimator: str, rule: str, power: float
+) -> LinearFit:
     if estimator == "lasso":
         return fit_lasso(design, response, rule)
     if len(response) <= design.width + 1:
@@ -56,10 +59,10 @@ def estimate(design: Design, response: FloatArray, estimator: str, rule: str) ->
         return fit_ols(design, response)
     if len(response) * design.width > limits.LAD_CELLS:
         raise DataError(
-            f"lad is limited to {limits.LAD_CELLS:,} prices times covariates. "
+            f"{estimator} is limited to {limits.LAD_CELLS:,} prices times covariates. "
             "Shorten --history, or use --estimator lasso."
         )
-    return fit_lad(design, response)
+    return fit_lad(design, response) if estimator == "lad" else fit_lq(design, response, power)
 
 
 def fit_regression(history: History, options: MethodOptions) -> Regression:
@@ -79,7 +82,7 @@ def fit_regression(history: History, options: MethodOptions) -> Regression:
     rows = terms.rows(instants, past.data if past else None)
     ages = (history.origin - instants) / options.decay_per
     design = Design(rows, exponential_weights(ages, options.decay), options.folds)
-    fitted = estimate(design, response, options.estimator, options.penalty_rule)
+    fitted = estimate(design, response, options.estimator, options.penalty_rule, options.power)
     residuals = response - fitted.intercept - product(rows, fitted.coefficients)
     summary = _describe(fitted, design, terms.names, options.estimator, history.unit)
     summary |= describe_residuals(residuals, timeline.step, history.unit)

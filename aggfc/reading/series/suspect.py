@@ -28,7 +28,8 @@ def gaps(values: FloatArray) -> list[tuple[int, int]]:
 def review_prices(prices: Dataset, options: ReadOptions) -> None:
     if prices.source.left_out:
         _note_columns("Used", prices)
-    _review_gaps(prices, LONG_PRICE_GAP, "")
+    if not options.intermittent:
+        _review_gaps(prices, LONG_PRICE_GAP, "")
     stale, marked = [], []
     for name, values in zip(prices.names, prices.values.T, strict=True):
         tail = _constant_tail(values)
@@ -39,7 +40,7 @@ def review_prices(prices: Dataset, options: ReadOptions) -> None:
             )
         if np.fmin.reduce(values) <= max(SENTINELS):
             marked += [(name, mark) for mark in SENTINELS if mark in values]
-    if stale:
+    if stale and not options.intermittent:
         messages.warn(
             f"{some(stale, 2, '; ')}. Prices not yet published often arrive as a constant; "
             "if so, cut those rows off."

@@ -1,0 +1,200 @@
+"""Read drivers and their scenario, and put them on the prices' local days."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import PurePath
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from aggfc import reading
+from aggfc.core import clock, messages
+from aggfc.core.arrays import IntArray
+from aggfc.core.dataset import Dataset, Source, Timeline
+from aggfc.core.spans import DAY, YEAR, listed
+from aggfc.errors import DataError
+from aggfc.reading import ReadOptions
+
+_SPARSE_FROM = 5
+"""Days between values from which each may be a mean over the time up to the next."""
+_BESIDE_THE_CLOSE = re.compile(
+    r"open|high|low|adj\.? close|vol(ume|\.)?|change.*|open interest", re.I
+)
+
+
+class _Driver(NamedTuple):
+    name: str
+    unit: str
+    values: pd.Series
+    """Without gaps, by local days since 1970."""
+    source: Source
+
+    @property
+    def spacing(self) -> int:
+        days = self.values.index
+        return int(np.median(np.diff(days))) if len(days) > 1 else 1
+
+
+def load_drivers(given: Any, options: ReadOptions, zone: str) -> Dataset:
+    """A weekly or monthly value counts from the last day that it may cover, never too early."""
+    drivers = _read_all(given, options, zone)
+    if sparse := [each.name for each in drivers if each.spacing >= _SPARSE_FROM]:
+        messages.note(f"Drivers: each value of {listed(sparse)} counts from the end of its period.")
+    for each in drivers:
+        if each.name in sparse:
+            each.values.index = _periods(each)[1]
+    return _as_dataset(drivers, zone)
+
+
+def load_scenario(given: Any, options: ReadOptions, zone: str, units: dict[str, str]) -> Dataset:
+    """Under the names of the past drivers, which `units` has. A value holds until the next."""
+    found, matched = _read_all(given, options, zone), {}
+    plain = {_plain(name): name for name in units}
+    for each in found:
+        name = each.name if each.name in units else plain.get(_plain(each.name))
+        if len(found) == len(units) == 1:
+            (name,) = units
+        if name is None:
+            continue
+        if each.unit and units[name] and each.unit.lower() != units[name].lower():
+            raise DataError(
+                f'--future-drivers has "{each.name}" in {each.unit}, but the driver "{name}" is in '
+                f"{units[name]}. Give both in one unit."
+            )
+        first, last = _periods(each)
+        held = each.values.set_axis(first).reindex(range(first[0], last[-1] + 1), method="ffill")
+        matched[each.name] = _Driver(name, units[name], held, each.source)
+    unknown = listed(each.name for each in found if each.name not in matched)
+    if not matched:
+        raise DataError(
+            f"--future-drivers has {unknown}, but the drivers are {listed(units)}. "
+            "Give its columns their names."
+        )
+    if unknown:
+        messages.warn(f"future drivers that --drivers lacks are ignored: {unknown}.")
+    return _as_dataset(list(matched.values()), zone)
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"\s*[\[(].*", "", name).lower()
+
+
+def _periods(driver: _Driver) -> tuple[IntArray, IntArray]:
+    """The first and the last day that each value stands for."""
+    days, spacing = driver.values.index.to_numpy(), driver.spacing
+    if spacing < _SPARSE_FROM:
+        return days, days
+    dates, months = pd.to_datetime(days, unit="D"), round(12 * spacing * DAY / YEAR)
+    if months and dates.is_month_start.all():
+        return days, days + (dates + pd.offsets.MonthEnd(months) - dates).days.to_numpy()
+    if months and dates.is_month_end.all():
+        return days - (dates - (dates - pd.offsets.MonthBegin(months))).days.to_numpy(), days
+    return days, days + np.minimum(np.diff(days, append=days[-1] + spacing), spacing) - 1
+
+
+def _read_all(given: Any, options: ReadOptions, zone: str) -> list[_Driver]:
+    """Columns of one name are pieces of one driver, unless they differ on days that they share."""
+    options = replace(options, step="1d", intermittent=True)
+    groups: dict[str, list[_Driver]] = {}
+    for source in given if isinstance(given, tuple) else [given]:
+        for data in _read(source, options):
+            for each in _by_day(data, zone):
+                groups.setdefault(each.name, []).append(each)
+    drivers = []
+    for name, group in groups.items():
+        table = pd.concat([each.values for each in group], axis=1, sort=True)
+        differ = (table.max(axis=1) > table.min(axis=1)).sum()
+        # One day at a seam may have been revised.
+        if differ > 1 or len({each.unit for each in group} - {""}) > 1:
+            labels = [PurePath(each.source.files[0]) for each in group]
+            alike = len({label.stem for label in labels}) < len(labels)
+            drivers += [
+                each._replace(name=f"{label if alike else label.stem} {name}")
+                for each, label in zip(group, labels, strict=True)
+            ]
+        else:
+            files = tuple(file for each in group for file in each.source.files)
+            source, values = replace(group[0].source, files=files), table.ffill(axis=1).iloc[:, -1]
+            drivers.append(group[0]._replace(values=values, source=source))
+    return drivers
+
+
+def _read(source: Any, options: ReadOptions) -> list[Dataset]:
+    """The one price where the reader finds one; else every column; else each file on its own."""
+    is_path = isinstance(source, str)
+    for attempt in (options, replace(options, all_columns=not options.column)):
+        try:
+            with messages.collect() as said:
+                data = (
+                    reading.read_prices([source], attempt)
+                    if is_path
+                    else reading.from_pandas(source, attempt)
+                )
+            if data.source.failed:
+                raise DataError(next(iter(data.source.failed.values())))
+        except DataError as error:
+            failure = error
+            continue
+        for kind, text in said:
+            if kind == "warning":
+                messages.warn(f"Drivers: {text}")
+        return [data]
+    if is_path and len(files := reading.files_of(source)) > 1:
+        return [data for file in files for data in _read(file, options)]
+    raise failure
+
+
+def _by_day(data: Dataset, zone: str) -> list[_Driver]:
+    """A day on another clock goes to the local day that holds most of it."""
+    days = clock.to_wall(data.timeline.instants(0, len(data)) + DAY // 2, zone) // DAY
+    has_range = {"high", "low"} <= set(map(str.lower, data.names))
+    return [
+        _Driver(name, unit, pd.Series(values, days).dropna().groupby(level=0).mean(), data.source)
+        for name, unit, values in zip(data.names, data.units, data.values.T, strict=True)
+        if not (has_range and _BESIDE_THE_CLOSE.fullmatch(name))
+    ]
+
+
+def _as_dataset(drivers: Sequence[_Driver], zone: str) -> Dataset:
+    table = pd.concat([each.values for each in drivers], axis=1, sort=True)
+    table = table.reindex(range(table.index[0], table.index[-1] + 1))
+    start = int(clock.from_wall(np.array([table.index[0] * DAY]), zone)[0])
+    source = Source(
+        files=tuple(dict.fromkeys(file for each in drivers for file in each.source.files)),
+        has_zone=any(each.source.has_zone for each in drivers),
+        left_out={n: why for each in drivers for n, why in each.source.left_out.items()},
+    )
+    names, units = tuple(each.name for each in drivers), tuple(each.unit for each in drivers)
+    return Dataset(Timeline(start, DAY, zone, zone), table.to_numpy(float), names, units, source)
+
+
+def known_at(drivers: Dataset | None, origin: int) -> Dataset | None:
+    """The days that have ended by an origin, just as files cut there would give them."""
+    if drivers is None:
+        return None
+    past = drivers.before(origin)
+    seen = ~np.isnan(past.values)
+    days = np.flatnonzero(seen.any(axis=1))
+    return past.rows(0, int(days[-1]) + 1).columns(seen.sum(axis=0) > 0) if len(days) else None
+
+
+def scenario_from(scenario: Dataset, origin: int) -> Dataset:
+    """From the day that holds the origin, with gaps up to where the scenario starts."""
+    timeline = scenario.timeline
+    if scenario.end <= origin:
+        raise DataError(
+            f"--future-drivers ends at {clock.show(scenario.end, timeline.zone)}, before the "
+            "forecast starts. Give values for the days ahead, or leave it out."
+        )
+    first = int(timeline.containing(np.array([origin]))[0])
+    values = np.pad(
+        scenario.values[max(first, 0) :], ((max(-first, 0), 0), (0, 0)), constant_values=np.nan
+    )
+    return replace(scenario, timeline=timeline.starting_at(first), values=values)
+
+
+def scenario_label(scenario: Dataset) -> str:
+    files = listed(PurePath(file).name for file in scenario.source.files)
+    return f"{listed(scenario.names)} from {files}" if files else listed(scenario.names)

@@ -1,0 +1,103 @@
+"""How drivers and their scenario are read, and what of them reaches a method."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import aggfc
+from aggfc.core import messages
+from aggfc.methods.rivals import naive
+from aggfc.pipeline.drivers import load_drivers, load_scenario
+from aggfc.reading import ReadOptions
+from tests.support import autoregression, series
+
+TRADING_DAYS = pd.bdate_range("2025-01-06", "2025-02-28", name="date")
+QUICK = {"method": "naive", "horizon": "1w", "level": 80}
+
+
+def gas(days=TRADING_DAYS, name="TTF [EUR/MWh]"):
+    return pd.Series(30.0 + np.arange(len(days)), days.rename("date"), name=name)
+
+
+def read(*paths, zone="UTC"):
+    with messages.collect() as said:
+        data = load_drivers(tuple(map(str, paths)), ReadOptions(), zone)
+    return data, said
+
+
+def power(tz="UTC"):
+    """Hourly, up to the end of February 2025."""
+    values = 50 + 5 * autoregression(np.random.default_rng(0), 24 * 90, 0.9)
+    return series(values, "2024-12-01", tz=tz)
+
+
+def test_files_with_different_starts_and_trading_days_are_read_without_a_word(tmp_path):
+    gas().to_csv(tmp_path / "gas.csv")
+    gas(TRADING_DAYS[10:], "EUA [EUR/t]").to_csv(tmp_path / "carbon.csv")
+    data, said = read(tmp_path / "gas.csv", tmp_path / "carbon.csv")
+    assert (data.names, said) == (("TTF [EUR/MWh]", "EUA [EUR/t]"), [])
+    np.testing.assert_array_equal(data.values[:8, 0], [30, 31, 32, 33, 34, np.nan, np.nan, 35])
+    assert np.isnan(data.values[:14, 1]).all() and data.values[14, 1] == 30
+
+
+def test_pieces_of_one_driver_are_joined_and_namesakes_are_kept_apart(tmp_path):
+    whole = gas(name="Close")
+    for name, piece in (("a", whole[:20]), ("b", whole[20:]), ("coal", 3 * whole)):
+        piece.to_csv(tmp_path / f"{name}.csv")
+    joined = read(tmp_path / "a.csv", tmp_path / "b.csv")[0].to_frame().dropna()
+    assert joined["Close"].tolist() == whole.tolist()
+    assert read(tmp_path / "a.csv", tmp_path / "coal.csv")[0].names == ("a Close", "coal Close")
+
+
+def test_a_weekly_value_is_not_known_before_its_week_ends(tmp_path):
+    gas(pd.date_range("2025-01-06", periods=8, freq="7D"), "reservoir").to_csv(tmp_path / "r.csv")
+    known = read(tmp_path / "r.csv")[0].to_frame().dropna()
+    assert f"{known.index[0]:%F}" == "2025-01-12" and known.reservoir.iloc[0] == 30
+
+
+def test_a_method_gets_means_of_the_local_days_that_have_ended(monkeypatch):
+    seen, fit = [], naive.fit
+    monkeypatch.setattr(naive, "fit", lambda past, *rest: seen.append(past) or fit(past, *rest))
+    prices = power("Europe/Berlin")
+    neighbour = (2 * prices).rename("neighbour").tz_convert("UTC")
+    with pytest.warns(aggfc.AggfcWarning, match="naive cannot use --drivers"):
+        aggfc.interval(prices, drivers=neighbour, as_of="2025-02-20 15:00", **QUICK)
+    wanted = 2 * prices[:"2025-02-19"].resample("D").mean()
+    np.testing.assert_allclose(seen[0].drivers.values[:, 0], wanted)
+
+
+@pytest.mark.parametrize("label", ["MS", "ME"])
+def test_a_monthly_scenario_holds_through_each_month(label):
+    months = gas(pd.date_range("2025-03-01", periods=3, freq=label), "ttf")
+    units = {"TTF [EUR/MWh]": "EUR/MWh", "coal": ""}
+    held = load_scenario(months, ReadOptions(), "UTC", units).to_frame()["TTF [EUR/MWh]"]
+    assert held.groupby(held.index.month).agg(["mean", "size"]).values.tolist() == [
+        [30, 31],
+        [31, 30],
+        [32, 31],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("name", "days", "complaint"),
+    [
+        ("TTF [GBP/MWh]", pd.date_range("2025-03-01", periods=9), "Give both in one unit"),
+        ("oil", pd.date_range("2025-03-01", periods=9), "but the drivers are TTF"),
+        ("TTF", TRADING_DAYS, "before the forecast starts"),
+    ],
+)
+def test_a_scenario_that_does_not_fit_is_refused(name, days, complaint):
+    drivers = gas().to_frame().assign(coal=lambda frame: frame.iloc[:, 0] ** 2)
+    with pytest.raises(aggfc.DataError, match=complaint):
+        aggfc.interval(power(), drivers=drivers, future_drivers=gas(days, name), **QUICK)
+
+
+def test_a_stored_model_takes_a_scenario_and_the_rows_are_labelled(cli):
+    power().to_csv("power.csv")
+    gas().to_csv("gas.csv")
+    gas(pd.date_range("2025-03-01", periods=9)).to_csv("dear.csv")
+    cli("fit", "power.csv", "--drivers", "gas.csv", "--method", "adaptive,naive", "-o", "m")
+    asked = ["--future-drivers", "dear.csv", "--horizon", "1w", "--level", 80]
+    assert "dear.csv" in cli("interval", "--model", "m", *asked, "-o", "t.csv").stdout
+    assert pd.read_csv("t.csv").scenario.fillna("").tolist() == ["TTF [EUR/MWh] from dear.csv", ""]
+    assert "needs --drivers" in cli("interval", "power.csv", *asked, code=2).stderr
