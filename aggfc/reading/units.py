@@ -41,7 +41,7 @@ def unit_of(table: Table, index: int, portal: Portal) -> str:
     if inner.lower() == "currency/mwh":
         codes = [code for i in table.matching("currency") for code in table.sample(i)]
         return f"{codes[0]}/MWh" if len(codes) == 1 else ""
-    if inner and (is_unit(inner) or portal.weather):
+    if inner and (is_unit(inner) or portal.weather) and not (inner == "$" and portal.unit):
         return inner
     if "_" in name and (suffix := _SUFFIXES.get(name.lower().rpartition("_")[2])):
         return "" if portal.weather else suffix

@@ -1,6 +1,7 @@
 """Tables in, a `Dataset` on one regular timeline out.
 
 Read `prices` or `weather` (the ways in), then what they call in turn: `understand` (portal, rows
-and times), `pieces` (values at instants), `stations` (weather's names), `merging`, `grid`, and
+and times), `selection` (value columns and each series' rows), `pieces` (values at instants),
+`stations` (weather's names), `merging`, `grid`, and
 last `account` (how it was read) and `suspect` (what the user should hear).
 """

@@ -1,9 +1,11 @@
 """The regular steps that values are put on."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from aggfc.core import clock, limits
-from aggfc.core.arrays import FloatArray
+from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Timeline
 from aggfc.core.spans import DAY, in_words
 from aggfc.errors import DataError
@@ -51,3 +53,34 @@ def allocate(title: str, timeline: Timeline, length: int, series: int) -> FloatA
                 f"{limit:,}. Look for a mistyped date, or save only the part that you need."
             )
     return np.empty((length, series), order="F")
+
+
+class Overlaps(NamedTuple):
+    """Rows of uneven length, cut into parts that each lie within one step."""
+
+    step: int
+    starts: IntArray
+    first_rows: IntArray
+    part_steps: IntArray
+    part_rows: IntArray
+    part_seconds: IntArray
+
+    def means(self, values: FloatArray) -> FloatArray:
+        """By duration; NaN for a step that is not wholly covered."""
+        totals = np.bincount(
+            self.part_steps, self.part_seconds / self.step * values[self.part_rows]
+        )
+        covered = np.bincount(self.part_steps, self.part_seconds) == self.step
+        return np.where(covered, totals, np.nan)
+
+
+def overlaps(ends: IntArray, step: int) -> Overlaps:
+    """A row begins at the end before it; but after a gap, at the start of its own step."""
+    previous = np.append(ends[0] - 2 * step, ends[:-1])
+    begins = np.where(ends - previous < 2 * step, previous, (ends - 1) // step * step)
+    edges = np.unique([begins, ends, -(-begins // step) * step, (ends - 1) // step * step])
+    rows = np.searchsorted(ends, edges[:-1], side="right")
+    inside = begins[rows] <= edges[:-1]
+    lefts, rows, seconds = edges[:-1][inside], rows[inside], np.diff(edges)[inside]
+    steps, first, which = np.unique(lefts // step, return_index=True, return_inverse=True)
+    return Overlaps(step, steps * step, rows[first], which, rows, seconds)

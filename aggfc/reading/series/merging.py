@@ -12,6 +12,7 @@ from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import NUMBER
 from aggfc.reading.series.pieces import Piece
 from aggfc.reading.table import distinct, folded, quoted
+from aggfc.reading.time.clock_changes import remedy_for_repeat
 from aggfc.reading.values import columns
 
 
@@ -85,10 +86,12 @@ def _conflict(pieces: list[Piece], instant: int, zone: str, options: ReadOptions
         return DataError(f"{problem}.\nChoose one: {columns.choices(options, 'sheet', sheets)}")
     if table is not other.table:
         return DataError(f"{problem}. Pieces of a series must agree where they overlap.")
+    if remedy := remedy_for_repeat(int(one.origin.times.stamps.wall[row]), options):
+        return DataError(f"{problem}. That hour comes twice when clocks go back: give {remedy}.")
     return DataError(
-        f"{problem}. Remove one of them. If the clock is wrong, give "
-        f"{options.flag('file_tz', 'ZONE')}; if another column holds the hour, add it with "
-        f"{options.flag('time_column', 'NAME')}."
+        f"{problem}. If other columns hold the hour or the period, name them and the date with "
+        f"{options.flag('time_column', 'NAME')}; if one tells series apart, give "
+        f"{options.flag('where', 'COLUMN=VALUE')}. Otherwise check both times against the source."
     )
 
 

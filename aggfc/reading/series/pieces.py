@@ -1,24 +1,21 @@
-"""From a table to pieces of series: values at instants, with the rows that they came from."""
+"""From selected rows to pieces of series: values at instants, with the rows that they came from."""
 
-import re
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pandas as pd
 
 from aggfc.core import messages
-from aggfc.core.arrays import BoolArray, FloatArray, IntArray
-from aggfc.core.spans import counted
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.spans import counted, in_words
 from aggfc.errors import DataError
 from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
+from aggfc.reading.series import grid
+from aggfc.reading.series.selection import Selection
 from aggfc.reading.series.understand import Understood
-from aggfc.reading.table import Table, distinct, is_text, quoted, quoted_list
-from aggfc.reading.time import localize, zones
-from aggfc.reading.values import columns, numbers
-from aggfc.reading.values.numbers import Numbers
-
-_VARIABLE = r"variable|parameter|element|quantity|measure(ment)?|metric"
+from aggfc.reading.table import Table, quoted_list
+from aggfc.reading.time import clock_changes, localize, spacing, zones
+from aggfc.reading.values import numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,153 +45,79 @@ class Piece:
         )
 
 
-def price_pieces(origin: Understood, options: ReadOptions) -> list[Piece]:
-    table, portal = origin.table, origin.portal
-    groups, keys = {"": np.arange(len(table))}, []
-    if options.series_by is not None:
-        flag = options.flag("series_by", "COLUMN")
-        _, texts, codes = columns.key_column(table, options.series_by, flag)
-        groups, keys = (
-            _groups([t or "(blank)" for t in texts], codes),
-            table.find(options.series_by),
+def cut(selections: list[Selection], options: ReadOptions) -> list[Piece]:
+    """One piece for each value column of each selection."""
+    _heed_clock_changes(selections, options)
+    return [piece for selection in selections for piece in _cut(selection, options)]
+
+
+def _heed_clock_changes(selections: list[Selection], options: ReadOptions) -> None:
+    """What one file shows of its clock holds for all files like it."""
+    alike: dict[object, list[Selection]] = {}
+    for selection in selections:
+        table, times = selection.origin.table, selection.origin.times
+        if times.stamps.offsets is None and (times.clock or options.tz or "UTC") != "UTC":
+            alike.setdefault((table.names, times.clock, times.ends), []).append(selection)
+    for group in alike.values():
+        series = [
+            clock_changes.rows_of(s.origin.times, s.rows, s.filled, read.values)
+            for s in group
+            for read in list(s.values.values())[:1]
+            if s.filled.any()
+        ]
+        first = group[0].origin
+        ends, clock = clock_changes.correction(
+            first.table, first.times, first.portal, series, options
         )
-    reasons = columns.by_name(table, origin.times, portal, keys)
-    if options.column:
-        values = _named_columns(origin, options)
-    elif options.all_columns:
-        values, reasons = columns.usable(table, reasons, options)
-        # An empty column was perhaps meant as a series, so it is reported as a failed one.
-        for index in [i for i, reason in reasons.items() if reason == "empty"]:
-            if table.names[index] != f"column {index + 1}" and not portal.value:
-                values[index] = numbers.read_numbers(table, index, options)
-        values = dict(sorted(values.items()))
-    else:
-        values, reasons = columns.the_price(table, reasons, portal, options)
-    _record(origin, values, reasons)
-    return [p for key, rows in groups.items() for p in _cut(origin, values, key, rows, options)]
+        for origin in {selection.origin for selection in group}:
+            origin.times = replace(origin.times, ends=ends, clock=clock)
 
 
-def weather_pieces(origin: Understood, options: ReadOptions) -> list[Piece]:
-    table = origin.table
-    station, variable = _weather_keys(origin, options)
-    reasons = columns.by_name(table, origin.times, origin.portal, station + variable)
-    if options.column:
-        values = _named_columns(origin, options, optional=True)
-    else:
-        values, reasons = columns.usable(table, reasons, options)
-    _record(origin, values, reasons)
-    for index, read in values.items():
-        if len(read.faults):
-            row = read.faults[0]
-            messages.warn(
-                f"{table.at(row)}: {quoted(table.cell(index, row))} in column "
-                f"{quoted(table.names[index])} is not a number; "
-                f"{counted(len(read.faults), 'such cell')} taken as missing."
-            )
-        values[index] = Numbers(numbers.without(read.values, numbers.SENTINELS), read.faults[:0])
-
-    labels, codes = _labels(table, station)
-    kinds, kind_codes = _labels(table, variable)
-    pieces = []
-    for label, rows in _groups(labels, codes).items():
-        for kind, among in _groups(kinds, kind_codes[rows]).items():
-            for piece in _cut(origin, values, label, rows[among], options):
-                name = kind if len(values) == 1 else f"{kind}_{piece.name}"
-                pieces.append(replace(piece, name=name) if kind else piece)
-    return pieces
-
-
-def _named_columns(
-    origin: Understood, options: ReadOptions, optional: bool = False
-) -> dict[int, Numbers]:
-    table = origin.table
-    names = [name for name in options.column if not optional or table.find(name)]
-    indices = [columns.named(table, name, origin.portal, options) for name in names]
-    for index in set(indices) & set(origin.times.columns):
-        raise DataError(
-            f"{table.title}: column {quoted(table.names[index])} holds the times. "
-            f"Give {options.flag('column', 'NAME')} a column of values."
-        )
-    return {index: numbers.read_numbers(table, index, options) for index in indices}
-
-
-def _record(origin: Understood, values: dict[int, Numbers], reasons: dict[int, str]) -> None:
-    for index, name in enumerate(origin.table.names):
-        blank = name == f"column {index + 1}" and not origin.table.sample(index)
-        if index not in values and index not in origin.times.columns and not blank:
-            origin.left_out[name] = reasons.get(index, "not chosen")
-    if any(read.decimal == "," for read in values.values()):
-        origin.table.details["decimal mark"] = "comma"
-
-
-def _weather_keys(origin: Understood, options: ReadOptions) -> tuple[list[int], list[int]]:
-    """The columns that name the station and the variable of a long table."""
-    table = origin.table
-    variable = [i for i in table.matching(_VARIABLE) if is_text(table.types[i])][:1]
-    if options.series_by is not None:
-        return [table.index(options.series_by, options.flag("series_by", "COLUMN"))], variable
-    if station := table.matching(columns.STATION)[:1]:
-        return station, variable
-    wall = origin.times.stamps.wall
-    if 3 * len(pd.unique(wall)) > 2 * len(wall):
-        return [], variable
-    texts = [i for i, kind in enumerate(table.types[:30]) if is_text(kind) and _is_label(table, i)]
-    position = table.matching(r"lat|latitude|lon|lng|longitude")
-    candidates = [[i] for i in table.matching(r"(.*[ _])?id") + texts] + [position]
-    for keys in [[], *candidates]:
-        if not set(keys) & {*variable, *origin.times.columns, *origin.times.others}:
-            labels, codes = _labels(table, keys + variable)
-            told_apart = len(pd.unique(wall * len(labels) + codes)) > 0.95 * len(wall)
-            if told_apart and 2 * len(labels) <= len(wall):
-                return keys, variable
-    return [], variable
-
-
-def _is_label(table: Table, index: int) -> bool:
-    cells = table.sample(index)
-    return bool(cells) and all(re.search(r"[^\W\d]", cell) for cell in cells)
-
-
-def _labels(table: Table, indices: list[int]) -> tuple[list[str], IntArray]:
-    labels, codes = [""], np.zeros(len(table), np.int64)
-    for index in indices:
-        texts, own = distinct(table.column(index))
-        codes, pairs = pd.factorize(codes * len(texts) + own)
-        labels = [f"{labels[p // len(texts)]} {texts[p % len(texts)]}".strip() for p in pairs]
-    return labels, codes
-
-
-def _groups(labels: list[str], codes: IntArray) -> dict[str, IntArray]:
-    order = np.argsort(codes, kind="stable")
-    parts = np.split(order, np.cumsum(np.bincount(codes, minlength=len(labels)))[:-1])
-    return {label: rows for label, rows in zip(labels, parts, strict=True) if len(rows)}
-
-
-def _cut(
-    origin: Understood, values: dict[int, Numbers], key: str, rows: IntArray, options: ReadOptions
-) -> list[Piece]:
-    """One piece per value column, from the rows of one series or station."""
-    table = origin.table
-    whole = len(rows) == len(table)
-    filled: BoolArray = np.zeros(len(rows), bool)
-    for read in values.values():
-        filled |= ~np.isnan(read.values if whole else read.values[rows])
+def _cut(selection: Selection, options: ReadOptions) -> list[Piece]:
+    origin, rows, filled = selection.origin, selection.rows, selection.filled
+    table, times = origin.table, origin.times
     zone = None
-    if origin.times.stamps.offsets is None:
-        zone = origin.times.clock or _zone_of_place(table, key, options) or options.tz
-    instants = localize.place(table, origin.times, rows, filled, zone, options)
+    if times.stamps.offsets is None:
+        zone = times.clock or _zone_of_place(table, selection.key, options) or options.tz
+    instants = localize.place(table, times, rows, filled, zone, options)
+    if zone is None and times.stamps.offsets is None:
+        clock_changes.refuse_without_zone(table, times, rows[filled], instants[filled], options)
     order = np.argsort(instants, kind="stable")[np.count_nonzero(instants == localize.NOWHERE) :]
     kept, instants = rows[order], instants[order]
     untouched = len(kept) == len(table) and bool((np.diff(kept) == 1).all())
     pieces = []
-    for index, read in values.items():
-        faults = read.faults if whole or not len(read.faults) else np.intersect1d(read.faults, rows)
+    for index, read in selection.values.items():
+        faults = np.intersect1d(read.faults, rows) if len(read.faults) else read.faults
         error = numbers.fault(table, index, int(faults[0]), options) if len(faults) else None
         unit = units.unit_of(table, index, origin.portal)
         own = read.values if untouched else read.values[kept]
         name = table.names[index]
-        pieces.append(Piece(origin, index, name, unit, key, zone, kept, instants, own, error))
-    return pieces
+        if selection.variable:
+            name = selection.variable + f"_{name}" * (len(selection.values) > 1)
+        pieces.append(
+            Piece(origin, index, name, unit, selection.key, zone, kept, instants, own, error)
+        )
+    return _on_grid(pieces) if times.ends and pieces else pieces
+
+
+def _on_grid(pieces: list[Piece]) -> list[Piece]:
+    """An end off the grid covers the time since the end before it, so steps average by duration."""
+    instants = pieces[0].instants
+    step = spacing.step_with_strays(instants) if np.diff(instants).all() else None
+    if step is None:
+        return pieces
+    ends = instants + step
+    overlaps = grid.overlaps(ends, step)
+    strays = pieces[0].rows[ends % step != 0]
+    messages.note(
+        f"{pieces[0].table.at(strays[0])} ends off the step of {in_words(step)} "
+        f"({counted(len(strays), 'such row')}). Each covers the time since the row before it."
+    )
+    rows = pieces[0].rows[overlaps.first_rows]
+    return [
+        replace(piece, rows=rows, instants=overlaps.starts, values=overlaps.means(piece.values))
+        for piece in pieces
+    ]
 
 
 def _zone_of_place(table: Table, key: str, options: ReadOptions) -> str | None:

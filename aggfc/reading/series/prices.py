@@ -12,9 +12,9 @@ from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import DAY, HOUR, counted, in_words, some
 from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.series import account, grid, suspect
+from aggfc.reading.series import account, grid, selection, suspect
 from aggfc.reading.series.merging import Merged, merge
-from aggfc.reading.series.pieces import Piece, price_pieces
+from aggfc.reading.series.pieces import Piece, cut
 from aggfc.reading.series.understand import understand
 from aggfc.reading.table import Table, distinct, folded, quoted, quoted_list
 from aggfc.reading.time import spacing
@@ -31,7 +31,7 @@ class Lengths(NamedTuple):
 
 def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
     origins = understand(tables, options)
-    pieces = [piece for origin in origins for piece in price_pieces(origin, options)]
+    pieces = cut([s for origin in origins for s in selection.of_prices(origin, options)], options)
     if not any(piece.has_numbers or piece.error for piece in pieces):
         raise account.nothing_read(origins, pieces, options)
     useful = {piece.table.title for piece in pieces if piece.has_numbers or piece.error}

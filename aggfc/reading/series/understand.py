@@ -14,13 +14,14 @@ from aggfc.reading.time.parsed import DateOrderError, Times
 from aggfc.reading.values import columns
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Understood:
     """A table whose times have been read."""
 
     table: Table
     portal: Portal
     times: Times
+    """Corrected once, when the values show how the rows pass a clock change."""
     left_out: dict[str, str] = field(default_factory=dict)
 
 

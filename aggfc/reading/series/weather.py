@@ -8,9 +8,9 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import DAY, HOUR, MINUTE, in_words
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.series import account, grid, stations, suspect
+from aggfc.reading.series import account, grid, selection, stations, suspect
 from aggfc.reading.series.merging import Merged, merge
-from aggfc.reading.series.pieces import Piece, weather_pieces
+from aggfc.reading.series.pieces import Piece, cut
 from aggfc.reading.series.understand import understand
 from aggfc.reading.table import Table, quoted_list
 from aggfc.reading.time import spacing
@@ -26,7 +26,7 @@ def from_tables(
     label_sole: bool = True,
 ) -> Dataset:
     origins = understand(tables, options)
-    pieces = [piece for origin in origins for piece in weather_pieces(origin, options)]
+    pieces = cut([s for origin in origins for s in selection.of_weather(origin, options)], options)
     if not any(piece.has_numbers for piece in pieces):
         raise account.nothing_read(origins, pieces, options)
     for name in options.column:
@@ -104,7 +104,10 @@ def _native_step(piece: Piece, options: ReadOptions) -> int:
         # Stations report at odd minutes.
         typical = float(np.median(np.diff(times)))
         nearest = int(_STANDARD_STEPS[np.abs(np.log(_STANDARD_STEPS / typical)).argmin()])
-        step = nearest if abs(np.log(nearest / typical)) < 0.3 else step
+        # A longer step than an hour must be one that the readings keep, give or take.
+        kept = np.mean(np.abs((np.diff(times) / nearest + 0.5) % 1 - 0.5) < 0.1) > 0.8
+        if abs(np.log(nearest / typical)) < 0.3 or HOUR < typical < DAY:
+            step = nearest if kept else min(nearest, HOUR)
     if step > DAY and len(times) <= 3:
         return 0
     if step > DAY or not options.step:

@@ -1,5 +1,6 @@
 """What a table's columns of times say together: the stamps, their clock, starts or ends."""
 
+import re
 from contextlib import suppress
 from dataclasses import replace
 
@@ -7,18 +8,24 @@ import numpy as np
 import pandas as pd
 
 from aggfc.core.arrays import IntArray
-from aggfc.core.spans import DAY, HOUR
+from aggfc.core.spans import DAY, HOUR, MINUTE
 from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, distinct, folded, quoted
 from aggfc.reading.time import find_columns, zones
 from aggfc.reading.time.parse_clock import add_clock
-from aggfc.reading.time.parse_periods import add_periods
+from aggfc.reading.time.parse_periods import add_periods, whole_numbers
 from aggfc.reading.time.parse_stamps import from_parts, read_stamps
-from aggfc.reading.time.parsed import Stamps, Times
+from aggfc.reading.time.parsed import BadCellError, Stamps, Times
 
 _REPEAT_FLAG = r"repeated.?hour.?flag|dst.?flag"
+_ZONE_NAME = r"time.?zone|tz|zeitzone|(utc|gmt).?offset"
+_HOUR_ENDING = r"he|(hour|hr).?end(ing)?"
+_STARTING = re.compile(r"start|begin|(?<![a-z])(from|von|hb)(?![a-z])")
+_ENDS_IN_TITLE = re.compile(
+    r"(hour|interval|period)s?[- ]ending|end of (the |each )?(hour|interval)"
+)
 
 
 def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
@@ -34,7 +41,7 @@ def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
     if not stamps.seconds.any():
         extra = [index for index in given if index not in columns]
         if not extra and not 1 < len(table) == len(pd.unique(stamps.days)):
-            extra = find_columns.within_day(table, dated + columns)
+            extra = find_columns.within_day(table, stamps.days, dated + columns)
         if extra and find_columns.on_clock(table, extra[0]):
             stamps = add_clock(table, extra[0], stamps, options)
         elif extra:
@@ -47,6 +54,8 @@ def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
 
     names = [table.names[index] for index in columns]
     stated = next(filter(None, map(zones.in_text, names + list(table.units[:1]))), None)
+    if not (options.file_tz or stated or stamps.zone) and stamps.offsets is None:
+        stamps = _with_zone_column(table, stamps, numbered)
     clock = options.file_tz or stamps.zone or stated or zones.in_preamble(table) or portal.zone
     offsets = stamps.offsets
     if offsets is None and clock == "UTC" and not portal.zone:
@@ -55,7 +64,9 @@ def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
         zone = stamps.zone
     else:
         zone = portal.zone if clock == "UTC" and portal.zone else clock
-    ends = not numbered and _marks_ends(stamps, names, portal, options)
+    ends = False if numbered else _marks_ends(table, stamps, names, portal, options)
+    if ends:
+        stamps = replace(stamps, seconds=_rounded_up(stamps.seconds))
     others = tuple(i for i in dated if i not in columns and not find_columns.is_serial(table, i))
     return Times(stamps, tuple(columns), others, clock, zone, offsets, ends, numbered)
 
@@ -92,7 +103,24 @@ def _local_offsets(
     return None
 
 
-def _marks_ends(stamps: Stamps, names: list[str], portal: Portal, options: ReadOptions) -> bool:
+def _with_zone_column(table: Table, stamps: Stamps, numbered: bool) -> Stamps:
+    """The stamps on the clock that a column such as `Time Zone` gives: EDT, -04:00 or a name."""
+    for index in table.matching(_ZONE_NAME):
+        texts, codes = distinct(table.column(index))
+        if len(texts) == 1 and "/" in texts[0]:
+            return replace(stamps, zone=zones.named(texts[0]))
+        with suppress(BadCellError):
+            offsets, zone, _ = zones.read_suffixes([text.lower() for text in texts])
+            # Periods that count the time since midnight are all on midnight's offset.
+            if offsets is None or (numbered and zone and np.ptp(offsets)):
+                return replace(stamps, zone=zone)
+            return replace(stamps, zone=zone, offsets=offsets[codes])
+    return stamps
+
+
+def _marks_ends(
+    table: Table, stamps: Stamps, names: list[str], portal: Portal, options: ReadOptions
+) -> bool | None:
     if options.stamps:
         return options.stamps == "end"
     if stamps.ranges or not stamps.seconds.any():
@@ -101,5 +129,23 @@ def _marks_ends(stamps: Stamps, names: list[str], portal: Portal, options: ReadO
         return True
     if portal.stamps:
         return portal.stamps == "end"
+    header = folded(" ".join(names))
     runs_to_24 = stamps.seconds.max() == DAY and stamps.seconds.min() > 0
-    return bool(runs_to_24 or any(find_columns.ENDING.search(folded(name)) for name in names))
+    if runs_to_24 or find_columns.ENDING.search(header):
+        return True
+    if _STARTING.search(header):
+        return False
+    for index in table.matching(_HOUR_ENDING):
+        with suppress(DataError):
+            hours, _ = whole_numbers(table, index, "an hour", options)
+            return bool(np.mean(hours % 24 == -(-stamps.seconds // HOUR) % 24) > 0.95)
+    titles = (folded(" ".join(row)[:300]) for row in table.preamble[:100])
+    return any(map(_ENDS_IN_TITLE.search, titles)) or None
+
+
+def _rounded_up(ends: IntArray) -> IntArray:
+    """Ends written as 00:59:59, and the end of a day as 23:59, mean the full hour."""
+    if (ends % MINUTE == MINUTE - 1).all():
+        return ends + 1
+    last_minute = ends >= DAY - MINUTE
+    return ends if DAY - 2 * MINUTE in ends else np.where(last_minute, DAY, ends)

@@ -2,34 +2,42 @@
 
 import re
 
+import numpy as np
+import pandas as pd
 import pyarrow as pa
 
+from aggfc.core.arrays import IntArray
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import TIME_NAME, time_kind
-from aggfc.reading.table import NoTableError, Table, folded, is_text, quoted_list
+from aggfc.reading.table import NoTableError, Table, distinct, folded, is_text, quoted_list
 from aggfc.reading.time import zones
 from aggfc.reading.time.parse_clock import is_time_of_day
 
 _DATE_PARTS = (
-    r"year|yr|yyyy|jahr|a[ñn]o|anno",
-    r"month|mo|mon|mm|monat|mes|mese",
-    r"day|dy|dd|tag|d[ií]a|giorno",
+    r"year|yr|yyyy|jahr|a[ñn]o|anno|ann[ée]e|jaar|rok|år|vuosi|年",
+    r"month|mo|mon|mm|monat|m[eê]s|mese|mois|maand|miesiąc|měsíc|månad|måned|kuukausi|kk|月",
+    r"day|dy|dd|tag|d[ií]a|giorno|jour|dag|dzień|den|päivä|pv|日",
 )
+_DAY_OF_YEAR = r"doy|yday|day.?of.?(the.?)?year|julian.?day|jday"
 ENDING = re.compile(r"(?<![a-z])(end|ending|ende|bis|to|until|he)(?![a-z])|(hour|val|iod|time)end")
 _ASIDE = re.compile(r"creat|updat|modif|publi|issue|export|trad(e|ing)|run|init|sun(rise|set)|woz")
 _MAIN = re.compile(r"deliver|valid|start|begin|mtu")
 _SUFFIX = r"([ _]?(end(ing)?|begin(ning)?|start(ing)?|of.day|n[or]\.?|number|id))?( ?[\[(].*)?"
 HOUR_NAME = (
     r"((delivery|opr|trading|local|utc)[ _]?)?"
-    r"(hours?|hr|hh?|he|hb|hhmm|ora( ?/ ?hour)?|hora|heure|stunde|uur|time|zeit|uhrzeit|tid)"
+    r"(hours?|hr|hh?|he|hb|hhmm|ora( ?/ ?hour)?|hora|heure|stunde|uur|time|zeit|uhrzeit|tid"
+    r"|godz(ina|\.)?|hodina|óra|timme|tunti|tund|stunda|valanda|ura|saat|час|ώρα|時刻?|時間)"
     + _SUFFIX
 )
 PERIOD_NAME = (
     r"((delivery|settlement|trading)[ _]?)?"
-    rf"(period[oe]?|interval|sp|slot|quarter([ _]?hour)?|qh|ptu|isp|mtu|viertelstunde){_SUFFIX}"
+    r"(periode?|interval|sp|slot|quarter([ _]?hour)?|qh|ptu|isp|mtu|viertelstunde"
+    rf"|per[ií]od[oa]|période|okres|kwadrans|kwartier|half.?hour|tp|時刻コード|コマ){_SUFFIX}"
 )
 MINUTE_NAME = r"minutes?|minuto|mi|min"
-NUMBERED = re.compile(r"(?:he|h|hour|q|p)? ?(\d{1,4})(?:[.,]0+)?h?", re.IGNORECASE)
+NUMBERED = re.compile(r"(?:he|h|hour|q|[st]?p)? ?(\d{1,4})(?:[.,]0+)?h? ?([*abx]?)", re.IGNORECASE)
+"""An hour or period, and any mark that tells it from the same one earlier in the night."""
+PERIODS_A_DAY = [hours * parts for hours in (23, 24, 25) for parts in (1, 2, 4, 12)]
 
 
 def dated(table: Table) -> list[int]:
@@ -53,11 +61,15 @@ def is_serial(table: Table, index: int) -> bool:
 
 
 def date_parts(table: Table, given: list[int], dated: list[int]) -> list[int]:
-    """The columns of year, month and day, if the date is to be put together from them."""
+    """The columns of year, month and day, or of year and day of year, if they give the date."""
     if given:
-        return given[:3] if len(given) >= 3 and given[0] not in dated else []
-    parts = [found[0] for pattern in _DATE_PARTS if (found := table.matching(pattern))]
-    return parts if len(parts) == 3 and all(is_serial(table, i) for i in dated) else []
+        count = 2 if set(given[1:2]) & set(table.matching(_DAY_OF_YEAR)) else 3
+        return given[:count] if len(given) >= count and given[0] not in dated else []
+    if all(is_serial(table, index) for index in dated):
+        for patterns in (_DATE_PARTS, (_DATE_PARTS[0], _DAY_OF_YEAR)):
+            if all(found := [table.matching(pattern) for pattern in patterns]):
+                return [indices[0] for indices in found]
+    return []
 
 
 def likeliest(table: Table, given: list[int], dated: list[int], options: ReadOptions) -> list[int]:
@@ -80,16 +92,19 @@ def _rank(table: Table, index: int) -> tuple[bool, ...]:
     typed = pa.types.is_timestamp(kind)
     cells = table.sample(index, 3)
     absolute = (typed and kind.tz) or any(re.search(r":\d\d(Z|[+-]\d\d:?\d\d)$", c) for c in cells)
+    absolute = bool(absolute or zones.in_text(table.names[index]) == "UTC")
+    starts = not ENDING.search(name)
     return (
         not _ASIDE.search(name),
-        not ENDING.search(name),
+        starts or absolute,  # An end in UTC is surer than a local time that may be either.
         typed or "written" in map(time_kind, cells),
-        bool(absolute or zones.in_text(table.names[index]) == "UTC"),
+        absolute,
+        starts,
         bool(_MAIN.search(name)),
     )
 
 
-def within_day(table: Table, taken: list[int]) -> list[int]:
+def within_day(table: Table, days: IntArray, taken: list[int]) -> list[int]:
     """The columns that give the time within a day."""
     hour, period, minute = (
         [index for index in table.matching(pattern) if index not in taken][:1]
@@ -102,7 +117,22 @@ def within_day(table: Table, taken: list[int]) -> list[int]:
             if not aside and on_clock(table, index):
                 return [index]
     period = [i for i in period if all(map(NUMBERED.fullmatch, table.sample(i)))]
-    return hour + (minute or period) if hour else period
+    if hour or period:
+        return hour + (minute or period) if hour else period
+    others = (index for index in range(min(len(table.names), 30)) if index not in taken)
+    return next(([index] for index in others if _counts_periods(table, index, days)), [])
+
+
+def _counts_periods(table: Table, index: int, days: IntArray) -> bool:
+    """Whether a column, in whatever language it is named, runs through the periods of most days."""
+    if not all(map(NUMBERED.fullmatch, table.sample(index))):
+        return False
+    texts, codes = distinct(table.column(index))
+    numbers = np.array([int(m[1]) if (m := NUMBERED.fullmatch(t)) else -1 for t in texts])[codes]
+    each = pd.Series(numbers).groupby(days).agg(["min", "max", "nunique"])
+    count = each["max"] - each["min"] + 1
+    whole = each["min"].isin((0, 1)) & count.isin(PERIODS_A_DAY) & (each["nunique"] >= count - 4)
+    return 3 * int(whole.sum()) >= len(each)
 
 
 def on_clock(table: Table, index: int) -> bool:

@@ -22,6 +22,8 @@ _CLOCK = re.compile(
     r"(?:\(?(?P<zone>(?:utc|gmt)?[+-]\d{1,2}(?::?\d\d)?|[a-z]{1,4})\)?(?:\[.*\]| [a-z]{3,4})?)??"
     rf"(?P<end>(?: - | ?[–—] ?| to | bis ){_TIME}(?: ?\(?[a-z]{{3,4}}\)?)?)?"
 )
+_MARK = re.compile(r"(\W*t?\d\d?(?::\d\d){0,2}) ?([*abx])(?![a-z.]| m)")
+_END_MARK = re.compile(r"(?<=\d)[*abx](?![a-z.]| m)")
 
 
 def add_clock(
@@ -32,6 +34,9 @@ def add_clock(
     with located(table, index, codes, options):
         seconds, suffixes, ranges = _read(texts, dated=rests is not None)
         offsets, zone, repeat = zones.read_suffixes(suffixes)
+    if repeat is None:
+        marks = (_MARK.match(text.lower()) for text in texts)
+        repeat = second_passes([mark[2] if mark else "" for mark in marks])
     return replace(
         dates,
         seconds=seconds[codes],
@@ -42,14 +47,23 @@ def add_clock(
     )
 
 
+def second_passes(marks: list[str]) -> IntArray | None:
+    """`Stamps.repeat` from the marks of a repeated hour: 2 then 2*, 2X or 2A; or 2A then 2B."""
+    first = "a" if "b" in marks else ""
+    return np.array([int(m != first) if m else -1 for m in marks]) if any(marks) else None
+
+
 def is_time_of_day(cell: str) -> bool:
     match = _CLOCK.fullmatch(_tidy(cell)) if len(cell) < 60 else None
-    marked = re.search(r"\d:\d\d|\d ?[ap]\.?m|^\d\d?\s?[-–]\s?\d", cell, re.IGNORECASE)
+    marked = re.search(r"\d[ab]?:\d\d|\d ?[ap]\.?m|^\d\d?\s?[-–]\s?\d", cell, re.IGNORECASE)
     return bool(match and match[1] and marked)
 
 
 def _tidy(text: str) -> str:
-    return " ".join(text.lower().split())
+    text = " ".join(text.lower().split())
+    if mark := _MARK.match(text):
+        text = mark[1] + text[mark.end() :]
+    return _END_MARK.sub("", text)
 
 
 def _read(texts: list[str], dated: bool) -> tuple[IntArray, list[str], bool]:

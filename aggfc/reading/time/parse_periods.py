@@ -11,7 +11,14 @@ from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, distinct, folded, quoted
-from aggfc.reading.time.find_columns import HOUR_NAME, MINUTE_NAME, NUMBERED, PERIOD_NAME
+from aggfc.reading.time.find_columns import (
+    HOUR_NAME,
+    MINUTE_NAME,
+    NUMBERED,
+    PERIOD_NAME,
+    PERIODS_A_DAY,
+)
+from aggfc.reading.time.parse_clock import second_passes
 from aggfc.reading.time.parsed import BadCellError, Stamps, located
 
 _MOST_PERIODS = {HOUR: 25, 30 * MINUTE: 50, 15 * MINUTE: 100, 5 * MINUTE: 300}
@@ -21,7 +28,10 @@ def add_periods(
     table: Table, columns: list[int], dates: Stamps, portal: Portal, options: ReadOptions
 ) -> tuple[Stamps, bool]:
     """The dates with their times of day, and whether those were counted in periods from 1."""
-    numbers, *finer = (_whole_numbers(table, index, options) for index in columns[:2])
+    what = "the number of an hour or period"
+    numbers, repeat = whole_numbers(table, columns[0], what, options)
+    finer = [whole_numbers(table, index, what, options)[0] for index in columns[1:2]]
+    dates = dates if repeat is None else replace(dates, repeat=repeat)
     name = folded(table.names[columns[0]])
     if finer and re.fullmatch(MINUTE_NAME, folded(table.names[columns[1]])):
         return _checked(table, dates, numbers * HOUR + finer[0] * MINUTE, DAY, options), False
@@ -35,6 +45,8 @@ def add_periods(
     if not from_one and options.stamps == "end":
         return _checked(table, dates, numbers * HOUR, DAY, options), False
     lengths = HOUR if re.fullmatch(HOUR_NAME, name) and numbers.max() < 40 else None
+    if numbers.max() == 25:
+        numbers = _with_hour_25_in_place(numbers)
     seconds = (numbers - from_one) * (lengths or _period_lengths(numbers, dates.days, options))
     if finer:
         parts = finer[0] - finer[0].min().clip(max=1)
@@ -42,15 +54,32 @@ def add_periods(
     return _checked(table, dates, seconds, DAY + HOUR - 1, options), True
 
 
-def _whole_numbers(table: Table, index: int, options: ReadOptions) -> IntArray:
+def whole_numbers(
+    table: Table, index: int, what: str, options: ReadOptions
+) -> tuple[IntArray, IntArray | None]:
+    """A column's numbers, and `Stamps.repeat` if some are marked as coming twice."""
     texts, codes = distinct(table.column(index))
-    numbers = []
+    numbers, marks = [], []
     with located(table, index, codes, options):
         for position, text in enumerate(texts):
             if not (match := NUMBERED.fullmatch(text)):
-                raise BadCellError(position, "is not the number of an hour or period")
+                raise BadCellError(position, f"is not {what}")
             numbers.append(int(match[1]))
-    return np.array(numbers, np.int64)[codes]
+            marks.append(match[2].lower())
+    repeat = second_passes(marks)
+    return np.array(numbers, np.int64)[codes], None if repeat is None else repeat[codes]
+
+
+def _with_hour_25_in_place(hours: IntArray) -> IntArray:
+    """Some markets call the repeated hour 25, and list it where it falls: 1, 2, 25, 3."""
+    ordinary = np.flatnonzero(hours != 25)
+    extra = np.flatnonzero(hours == 25)
+    extra = extra[(extra > ordinary[0]) & (extra < ordinary[-1])] if len(ordinary) else extra[:0]
+    before, after = (hours[ordinary[np.searchsorted(ordinary, extra) + k]] for k in (-1, 0))
+    inside = (np.abs(after - before) == 1) & (after <= 4)
+    hours = hours.copy()
+    hours[extra[inside]] = np.minimum(before, after)[inside]
+    return hours
 
 
 def _counts_from_one(
@@ -76,7 +105,7 @@ def _period_lengths(numbers: IntArray, days: IntArray, options: ReadOptions) -> 
     _, day = np.unique(days, return_inverse=True)
     most = np.zeros(day.max() + 1, np.int64)
     np.maximum.at(most, day, numbers)
-    whole = np.isin(most, [n * k for n in (23, 24, 25) for k in (1, 2, 4, 12)])
+    whole = np.isin(most, PERIODS_A_DAY)
     if not whole.any() and options.step_seconds:
         return np.full(len(numbers), options.step_seconds)
     most[: whole.argmax()] = most[: whole.argmax() + 1].max()

@@ -15,6 +15,7 @@ from aggfc.reading.table import Table, distinct
 from aggfc.reading.time import zones
 from aggfc.reading.time.parse_clock import add_clock
 from aggfc.reading.time.parse_dates import ORDERS, read_dates
+from aggfc.reading.time.parse_periods import whole_numbers
 from aggfc.reading.time.parsed import BadCellError, Stamps, located
 
 _EXCEL_EPOCH = 25569
@@ -54,10 +55,24 @@ def read_stamps(
 
 
 def from_parts(table: Table, columns: list[int], options: ReadOptions) -> Stamps:
+    """From columns of year, month and day, or of year and day of the year."""
+    if len(columns) == 2:
+        return _from_day_of_year(table, columns[0], columns[1], options)
     parts = [pc.utf8_trim_whitespace(table.column(i).cast(pa.string())) for i in columns]
     dates = pc.binary_join_element_wise(*parts, "-", null_handling="replace")
     joined = replace(table, names=("year-month-day",), column=lambda _: dates)
     return read_stamps(joined, 0, replace(options, date_order="ymd"))
+
+
+def _from_day_of_year(table: Table, year: int, day: int, options: ReadOptions) -> Stamps:
+    years, days = (whole_numbers(table, i, "a year or a day", options)[0] for i in (year, day))
+    firsts = (years - 1970).astype("datetime64[Y]")
+    dates = firsts + (days - 1).astype("timedelta64[D]")
+    with located(table, day, np.arange(len(table)), options):
+        if (stray := dates.astype(firsts.dtype) != firsts).any():
+            raise BadCellError(int(stray.argmax()), "is not a day of its year")
+    with located(table, year, np.arange(len(table)), options):
+        return _from_seconds(dates.astype(np.int64) * DAY, False, None, "year and day of the year")
 
 
 def _from_seconds(seconds: IntArray, utc: bool, zone: str | None, description: str) -> Stamps:

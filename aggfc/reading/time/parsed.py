@@ -44,7 +44,8 @@ class Times:
     """The local clock, as far as the file tells."""
     offsets: IntArray | None
     """How far the local clock is ahead of UTC in each row, if the file shows it."""
-    ends: bool
+    ends: bool | None
+    """Whether stamps mark the end of their step. If nothing tells, they are taken as starts."""
     numbered: bool
     """Hours or periods were counted, perhaps as time elapsed since midnight."""
 

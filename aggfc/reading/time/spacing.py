@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from aggfc.core import clock
+from aggfc.core import clock, limits
 from aggfc.core.arrays import BoolArray, IntArray
 from aggfc.core.spans import DAY, HOUR
 from aggfc.reading.time import zones
@@ -37,7 +37,19 @@ def usual(times: IntArray) -> int:
     commonest = sizes[counts.argmax()]
     thrice = spacings[2:][(spacings[2:] == spacings[1:-1]) & (spacings[2:] == spacings[:-2])]
     common = (10 * counts >= len(spacings)) & (DAY % sizes == 0) & (commonest % sizes == 0)
-    return int(np.concatenate([[commonest], sizes[common], thrice]).min())
+    step = int(np.concatenate([[commonest], sizes[common], thrice]).min())
+    # Readings at 7, 13 and 20 h have no step of their own: they are hours, with gaps between.
+    uneven = np.count_nonzero(spacings % step) > max(len(spacings) / 10, 2)
+    shared = int(np.gcd.reduce(sizes, initial=DAY))
+    return shared if uneven and shared >= limits.SHORTEST_STEP else step
+
+
+def step_with_strays(times: IntArray) -> int | None:
+    """The step that most times keep, if some fall between its ends."""
+    on_grid = times[times % limits.SHORTEST_STEP == 0]
+    if len(on_grid) < max(len(times) / 2, 2) or (step := usual(on_grid)) > HOUR or HOUR % step:
+        return None
+    return step if 0 < np.count_nonzero(times % step) <= len(times) / 2 else None
 
 
 def durations(times: IntArray) -> IntArray:

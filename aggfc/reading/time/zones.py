@@ -39,9 +39,21 @@ _SUMMER = {summer: (hours + 1) * HOUR for _, summer, hours, _ in _SEASONS}
 _OFFSETS = _WINTER | _SUMMER | {"z": 0, "utc": 0, "ut": 0}
 _ZONES = {name: zone for *names, _, zone in _SEASONS for name in map(str, names)}
 _ZONES |= {"ept": "America/New_York", "cpt": "America/Chicago", "ppt": "America/Los_Angeles"}
+_ZONES |= {"mpt": "America/Denver"}
 _ALL_YEAR = ("cet", "mez", "eet", "wet")
 """Winter names that are commonly used for the clock with its summer time."""
 _OFFSET = r"([+-])(\d{1,2})(?::?(\d\d))?"
+_SPELLED_OUT = re.compile(
+    r"(central european|eastern|central|mountain|pacific) (?:(standard|prevailing|daylight) )?time"
+)
+_STATEMENTS = (
+    r"(?i)(?:time ?zone|zeitzone|times (?:are )?in)\b\W*(.{3,40})",
+    # A looser wording counts only before what looks like a zone: "Hours in West hub" does not.
+    r"(?i:\b(?:time|hour|date|stamp)s?\b.{0,60}\b(?:are|in)) "
+    r"((?:\w+ ){1,3}(?i:time)|[A-Z]{3,4}\b.*)",
+)
+_ABOUT_THE_FILE = re.compile(r"creat|updat|generat|download|publish|print", re.IGNORECASE)
+_BETWEEN_WORDS = re.compile(r"(?<=[a-z])(?=[A-Z]{3})|(?<=[A-Z]{3})(?=[A-Z][a-z])")
 _SECONDS = re.compile(r"-?[0-4]?\d{1,4}")
 
 
@@ -67,11 +79,14 @@ def in_text(text: str) -> str | None:
     if stated := re.search(rf"(?:utc|gmt) ?({_OFFSET})", text.lower()):
         offset = _offset(stated[1])
         return None if offset is None else fixed(offset)
-    words = re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z]{3})", " ", text).lower())
+    if (spelled := _SPELLED_OUT.search(text.lower())) and "austral" not in text.lower():
+        short = f"{spelled[1][0]}{(spelled[2] or 'prevailing')[0]}t"
+        text = "CET" if " " in spelled[1] else short
+    words = re.findall(r"[a-z]+", _BETWEEN_WORDS.sub(" ", text).lower())
     for word in words:
         if word in _ZONES and (word in _ALL_YEAR or word not in _WINTER):
             return _ZONES[word]
-    if any(word.endswith(("utc", "gmt")) or word.startswith("utc") for word in words):
+    if any(word.endswith(("utc", "gmt")) or word.startswith(("utc", "gmt")) for word in words):
         return "UTC"
     return next((fixed(_WINTER[word]) for word in words if word in _WINTER), None)
 
@@ -80,9 +95,9 @@ def in_preamble(table: Table) -> str | None:
     """The clock that a line such as `Time zone: UTC` or `All times in CET` states."""
     for row in table.preamble[:100]:
         line = " ".join(row)[:300]
-        stated = re.search(r"(?i)(?:time ?zone|zeitzone|times (?:are )?in)\b\W*(.{3,30})", line)
-        if stated and (zone := in_text(stated[1])):
-            return zone
+        for statement in _STATEMENTS[:1] if _ABOUT_THE_FILE.search(line) else _STATEMENTS:
+            if (stated := re.search(statement, line)) and (zone := in_text(stated[1])):
+                return zone
     return None
 
 

@@ -44,7 +44,7 @@ def test_times_without_a_sign_of_clock_changes_stand_as_they_are(tmp_path):
 
 def test_a_value_in_the_skipped_hour_is_dropped_with_a_warning(tmp_path):
     prices = series("2024-03-30")
-    dataset, warnings, _ = heard(save(tmp_path, text(prices)), tz=BERLIN)
+    dataset, warnings, _ = heard(save(tmp_path, text(prices)), file_tz=BERLIN)
     assert "line 28" in warnings
     assert list(dataset.values[:, 0]) == list(prices.drop(prices.index[26]))
 
