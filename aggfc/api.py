@@ -25,6 +25,7 @@ _DATA_OPTIONS = (
     "future_weather",
     "drivers",
     "future_drivers",
+    "forwards",
     "profile",
     "model",
 )

@@ -1,6 +1,6 @@
 """The five verbs: settings and data in, a `Result` out. Nothing here prints or writes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from aggfc.core import clock
@@ -8,7 +8,8 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.core.spans import listed
 from aggfc.errors import AggfcError, DataError
-from aggfc.pipeline import advice, batch, inputs, staleness
+from aggfc.forwards.describe import describe_quotes
+from aggfc.pipeline import advice, batch, inputs, quotes, staleness
 from aggfc.pipeline.batch import Failure, Job, Task
 from aggfc.pipeline.checks import check_methods
 from aggfc.pipeline.forecast import Fitted
@@ -72,9 +73,10 @@ def backtest(settings: Settings, frames: Frames) -> Result:
     from aggfc.evaluation.summary import summarise
     from aggfc.evaluation.verdict import broken_thresholds, verdict
 
-    data = _job(
-        replace(settings, weather=(), drivers=()) if settings.forecasts else settings, frames
-    ).inputs
+    bare = replace(settings, weather=(), drivers=(), forwards=())
+    data = _job(bare if settings.forecasts else settings, frames).inputs
+    if data.forwards:
+        data = replace(data, forwards=quotes.for_backtest(data.forwards))
     if settings.forecasts:
         table, failures = score_earlier(settings.forecasts, data), batch.unreadable(data.prices)
     else:
@@ -112,7 +114,17 @@ def _job(settings: Settings, frames: Frames) -> Job:
     inputs.check_age(prices, settings)
     data = inputs.with_drivers(inputs.load_inputs(settings, frames, prices), settings, frames)
     advice.on_settings(settings, prices)
-    return Job(data, settings)
+    cut = inputs.as_of(settings, prices) if settings.forwards else None
+    return Job(_with_quotes(data, settings, frames, settings.methods, cut), settings)
+
+
+def _with_quotes(
+    data: Inputs, settings: Settings, frames: Frames, methods: Iterable[str], cut: int | None
+) -> Inputs:
+    forwards = inputs.load_forwards(settings, frames, data.prices, cut)
+    if forwards:
+        quotes.warn_of_misfits(methods, data.prices)
+    return replace(data, forwards=forwards)
 
 
 def _new_fits(settings: Settings, frames: Frames) -> tuple[Job, Sequence[Task | Fitted]]:
@@ -129,7 +141,10 @@ def _stored_fits(settings: Settings, frames: Frames) -> tuple[Job, Sequence[Task
     staleness.check_origin(model, prices, settings, frames)
     reading = replace(settings, weather=(), tz=model.options.get("tz"))
     data = inputs.load_inputs(reading, frames, prices, model.weather_names)
-    return Job(inputs.with_drivers(data, settings, frames, model.driver_units), settings), fits
+    data = inputs.with_drivers(data, settings, frames, model.driver_units)
+    cut = prices.end if "as_of" in model.options else None
+    data = _with_quotes(data, settings, frames, (each.method for each in fits), cut)
+    return Job(data, settings, stored=model.fits), fits
 
 
 def _describe(data: Inputs) -> dict[str, dict[str, str]]:
@@ -137,7 +152,8 @@ def _describe(data: Inputs) -> dict[str, dict[str, str]]:
     kinds |= {"Drivers": data.drivers, "Scenario": data.scenario}
     if data.future_weather is not data.weather:
         kinds["Future weather"] = data.future_weather
-    return {kind: describe_dataset(dataset) for kind, dataset in kinds.items() if dataset}
+    facts = {kind: describe_dataset(dataset) for kind, dataset in kinds.items() if dataset}
+    return facts | ({"Quotes": describe_quotes(data.forwards)} if data.forwards else {})
 
 
 def _check_future_weather(future: Dataset | None, names: tuple[str, ...], origin: int) -> None:

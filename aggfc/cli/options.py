@@ -5,7 +5,7 @@ from typing import Any, get_origin
 
 import typer
 
-from aggfc.settings.config import TYPES
+from aggfc.settings.config import MISPLACED, TYPES
 from aggfc.settings.options import OPTIONS, default_of, flag
 
 _NEGATED = "no_"
@@ -22,6 +22,9 @@ def signature(command: str) -> Signature:
     )
     parameters = [_parameter("config", str | None, config)]
     for name, option in OPTIONS.items():
+        if (command, name) in MISPLACED:
+            unlisted = typer.Option(None, flag(name), hidden=True)
+            parameters.append(_parameter(name, list[str] | None, unlisted))
         if command not in option.commands:
             continue
         if name == "prices":

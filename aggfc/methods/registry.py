@@ -28,6 +28,7 @@ class Method(NamedTuple):
     """The history must be at least this many times as long as the horizon."""
     uses_weather: bool = True
     uses_drivers: bool = False
+    uses_quotes: bool = False
     extra: str | None = None
     undercovers_from: int | None = None
     """The horizon from which backtests on real prices show it to cover too little."""
@@ -52,6 +53,7 @@ METHODS = {
             208 * WEEK,
             history_per_horizon=0,
             uses_drivers=True,
+            uses_quotes=True,
             tested_to=2 * YEAR + DAY,
         ),
         Method("paper.adj", Serves.JOINT_DRAWS, least_history=2 * DAY, undercovers_from=WEEK),

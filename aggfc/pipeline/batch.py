@@ -2,7 +2,8 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -14,9 +15,12 @@ from aggfc.core.messages import Message
 from aggfc.core.spans import DAY, in_words
 from aggfc.covariates.past import PastWeather
 from aggfc.errors import AggfcError, DataError, StaleDataError
+from aggfc.forwards.curve import Curve
+from aggfc.methods.base import Fit
 from aggfc.pipeline.drivers import known_at, scenario_from
 from aggfc.pipeline.forecast import Fitted, Forecast, fit_series, forecast
 from aggfc.pipeline.inputs import Inputs, as_of, check_age, last_value_end
+from aggfc.pipeline.quotes import SHAPING_METHOD, curve_of
 from aggfc.settings.options import Settings
 from aggfc.windows.build import Windows, build_windows
 from aggfc.workers.parallel import run_tasks
@@ -42,9 +46,11 @@ class Job:
     inputs: Inputs
     settings: Settings
     is_backtest: bool = False
-    _latest: dict[str, tuple[int, Any]] = field(default_factory=dict)
+    stored: Sequence[Fitted] = ()
+    """The fits of a model, where the run has one."""
+    _latest: dict[str, tuple[Hashable, Any]] = field(default_factory=dict)
 
-    def _once_per_origin(self, kind: str, origin: int, make: Callable[[], Any]) -> Any:
+    def _once_per_origin(self, kind: str, origin: Hashable, make: Callable[[], Any]) -> Any:
         """Tasks come sorted by origin, so keeping the latest is enough and memory stays flat."""
         held = self._latest.get(kind)
         if held is None or held[0] != origin:
@@ -69,6 +75,26 @@ class Job:
 
         return self._once_per_origin("windows", origin, make)
 
+    def curve(self, fitted: Fitted) -> Curve | None:
+        forwards = self.inputs.forwards
+        if forwards is None:
+            return None
+        return self._once_per_origin(
+            "curve",
+            (fitted.origin, fitted.prices.names),
+            lambda: curve_of(forwards, fitted.prices, self._shaper(fitted), self.settings.holidays),
+        )
+
+    def _shaper(self, fitted: Fitted) -> Fit | None:
+        """The fit that shapes this series' curve. None if its history is too short for one."""
+        for each in (fitted, *self.stored):
+            if each.method == SHAPING_METHOD and each.prices.names == fitted.prices.names:
+                return each.fit
+        column = self.inputs.prices.names.index(fitted.prices.names[0])
+        with messages.collect(), suppress(DataError):
+            return fit_task(self, Task(fitted.origin, column, SHAPING_METHOD)).fit
+        return None
+
 
 def fit_task(job: Job, task: Task, keep: int = 0) -> Fitted:
     series = job.inputs.prices.column(task.column)
@@ -86,7 +112,11 @@ def interval_task(job: Job, task: Task | Fitted) -> Forecast:
     windows = job.windows(task.origin)
     fitted = task if isinstance(task, Fitted) else fit_task(job, task, keep=windows.past.shape[1])
     scenario = scenario_from(job.inputs.scenario, task.origin) if job.inputs.scenario else None
-    result = forecast(fitted, windows, job.inputs.future_weather, job.settings, scenario)
+    curve = job.curve(fitted)
+    result = forecast(fitted, windows, job.inputs.future_weather, job.settings, scenario, curve)
+    for name, given in (("quotes", job.inputs.forwards), ("drivers", job.inputs.driver_units)):
+        if not given:
+            result.rows.pop(f"{name}_part", None)
     return result if job.settings.save_draws else result._replace(draws=None)
 
 

@@ -12,6 +12,7 @@ from aggfc.core.dataset import Dataset, Source
 from aggfc.core.spans import DAY, YEAR, in_words, parse_span
 from aggfc.covariates.past import PastWeather
 from aggfc.errors import DataError
+from aggfc.forwards.curve import Curve
 from aggfc.methods.base import Fit, Future, History, MethodOptions, Prediction
 from aggfc.methods.joint import simultaneous_quantiles
 from aggfc.methods.registry import METHODS
@@ -25,6 +26,7 @@ Columns = dict[str, Any]
 
 # A few missing hours should not turn "two weeks of history" into a refusal.
 _TOLERATED_SHARE = 0.9
+_PARTS = ("season", "weather", "quotes", "drivers")
 
 
 @dataclass(frozen=True)
@@ -118,6 +120,7 @@ def forecast(
     future_weather: Dataset | None,
     settings: Settings,
     scenario: Dataset | None = None,
+    curve: Curve | None = None,
 ) -> Forecast:
     _check_horizon(fitted, windows)
     warn_of_unpriced_hours(fitted.prices, windows)
@@ -135,6 +138,8 @@ def forecast(
         *fitted.limits,
         scenario,
     )
+    if curve and METHODS[fitted.method].uses_quotes:
+        future = replace(future, curve=curve.where_quoted(future.steps), quotes=curve.quotes)
     prediction = fitted.fit.predict(future, generator(settings.seed, fitted.method, fitted.origin))
     if not np.isfinite(prediction.quantiles).all():
         raise ArithmeticError("the bounds are not finite")
@@ -148,10 +153,12 @@ def forecast(
     by_window = _describe_windows(fitted, windows, settings) | {"point": quantiles[count]}
     expected = np.nan if prediction.expected is None else prediction.expected
     by_window["expected"] = known + share * expected
+    if settings.forwards or settings.quote:
+        by_window["forward"] = known + (curve.sums(windows.future) if curve else np.nan) / divisor
     if draws is not None and settings.above is not None:
         by_window |= {"above": settings.above, "probability": (draws > settings.above).mean(axis=0)}
     if settings.explain:
-        parts = {name: share * prediction.parts.get(name, 0) for name in ("season", "weather")}
+        parts = {name: share * prediction.parts.get(name, 0) for name in _PARTS}
         parts = {"level": quantiles[count] - known - sum(parts.values()), **parts, "known": known}
         by_window |= {f"{name}_part": part for name, part in parts.items()}
     size = len(windows.members)

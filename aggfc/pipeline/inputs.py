@@ -14,6 +14,8 @@ from aggfc.core.messages import note
 from aggfc.core.spans import in_words, parse_span
 from aggfc.covariates.weather import no_finer_than
 from aggfc.errors import DataError, StaleDataError, UsageError
+from aggfc.forwards.quotes import Forwards
+from aggfc.pipeline import quotes
 from aggfc.pipeline.drivers import load_drivers, load_scenario
 from aggfc.reading import ReadOptions
 from aggfc.settings.config import TYPES, checked_value
@@ -39,6 +41,7 @@ class Inputs:
     """By name, likewise."""
     scenario: Dataset | None = None
     """For the drivers."""
+    forwards: Forwards | None = None
 
 
 def price_options(settings: Settings) -> ReadOptions:
@@ -111,6 +114,19 @@ def with_drivers(
     options = replace(options, column=(), where=())
     given = frames.get("future_drivers", settings.future_drivers)
     return replace(data, scenario=load_scenario(given, options, zone, units))
+
+
+def load_forwards(
+    settings: Settings, frames: Frames, prices: Dataset | None, cut: int | None = None
+) -> Forwards | None:
+    """`cut` is an origin that was set on purpose: no later quote counts."""
+    zone = prices.timeline.zone if prices else settings.tz or "UTC"
+    options = _side_options(settings, "forwards_read", zone)
+    forwards = quotes.load_forwards(settings, frames.get("forwards"), options, prices)
+    if forwards is None:
+        return None
+    quotes.check_age(forwards, settings, cut, zone)
+    return replace(forwards, live=cut is None)
 
 
 def _load_profile(

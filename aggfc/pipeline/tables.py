@@ -14,7 +14,7 @@ SCORE_COLUMNS = ["actual", "covered", "winkler"]
 _OPTIONAL_COLUMNS = [
     *("period", "hours", "zone", "volume", "simultaneous", "above", "probability"),
     *("level_part", "season_part", "weather_part", "known_part", "future_weather"),
-    *("expected", "forward"),
+    *("expected", "forward", "quotes_part", "drivers_part"),
 ]
 """In the order of their release, as scripts may count columns. Any others follow."""
 TIME_COLUMNS = ["origin", "start", "end"]

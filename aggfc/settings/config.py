@@ -4,7 +4,7 @@ import difflib
 import math
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
@@ -18,9 +18,18 @@ TYPES = get_type_hints(Settings)
 _ALTERNATIVES = (("horizon", "period"), ("prices", "model"))
 # These shape new forecasts, and so cannot go with --forecasts.
 _RERUN_OPTIONS = {
-    *("start", "end", "every", "weather", "drivers", "realised_weather"),
+    *("start", "end", "every", "weather", "drivers", "forwards", "realised_weather"),
     *(name for name, option in OPTIONS.items() if option.group in ("What to forecast", "Method")),
 } - {"profile"}
+MISPLACED = {
+    ("backtest", "quote"): "Today's quote was not known at past origins. Give dated quotes with "
+    "--forwards.",
+    **dict.fromkeys(
+        (("fit", "quote"), ("fit", "forwards")),
+        "A model needs no quotes. Give them to interval --model.",
+    ),
+}
+"""Options that a user may well try on a command that lacks them, with the reason."""
 
 
 def make_settings(command: str, given: Mapping[str, Any]) -> Settings:
@@ -28,6 +37,8 @@ def make_settings(command: str, given: Mapping[str, Any]) -> Settings:
     options = {name: value for name, value in given.items() if value is not None}
     config = options.pop("config", None)
     for name in options:
+        if reason := MISPLACED.get((command, name)):
+            raise UsageError(f"{command} takes no {flag(name)}. {reason}")
         if name not in OPTIONS or command not in OPTIONS[name].commands:
             raise UsageError(f'{command} has no option "{name}".{_suggestion(name, command)}')
     configured = {} if config is None else _read_config(Path(config), command)
@@ -52,10 +63,12 @@ def checked_value(name: str, value: Any, where: str) -> Any:
     if option.metavar == "FILE" and hasattr(value, "shape"):
         raise UsageError(
             f"{where} cannot be given as {type(value).__name__}. Give a file name; prices, "
-            "weather, drivers and profiles can also be a pandas Series or DataFrame with times."
+            "weather, drivers, quotes and profiles can also be a pandas Series or DataFrame."
         )
     if get_origin(hint) is not tuple:
         return _checked_item(name, kind, value, where)
+    if name == "quote" and hasattr(value, "items"):
+        value = list(_table_entries(value))
     single = isinstance(value, str | os.PathLike) or not hasattr(value, "__iter__")
     items = [value] if single else list(value)
     if option.metavar == "LIST":
@@ -63,6 +76,15 @@ def checked_value(name: str, value: Any, where: str) -> Any:
         if not items or "" in items:
             raise UsageError(f"{where} has an empty entry. Separate the entries by one comma.")
     return tuple(dict.fromkeys(_checked_item(name, kind, item, where) for item in items))
+
+
+def _table_entries(table: Any) -> Iterator[str]:
+    """CONTRACT=PRICE for each key. A table within holds the contracts of one set of hours."""
+    for key, value in table.items():
+        if hasattr(value, "items"):
+            yield from (f"{contract}:{key}={price}" for contract, price in value.items())
+        else:
+            yield f"{key}={value}"
 
 
 def _checked_item(name: str, kind: type, value: Any, where: str) -> Any:

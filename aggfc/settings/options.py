@@ -70,6 +70,10 @@ class Settings:
         "Covariates whose moves last: fuels, carbon, reservoirs, another price. Repeatable.")
     future_drivers: tuple[str, ...] = _data((), "interval", "FILE",
         "A scenario for any of the drivers, which is taken as certain.")
+    forwards: tuple[str, ...] = _data((), "inspect interval backtest", "FILE",
+        "Quotes for delivery periods, of one day or many. Repeatable.")
+    quote: tuple[str, ...] = _data((), "inspect interval", "CONTRACT=PRICE",
+        "A quote of the origin's day: 2027-Q1=92.5 or Cal-27:peak=104. Repeatable.")
     model: str | None = _data(None, "interval", "FILE",
         "Forecast from a file saved by fit, in place of PRICES.")
     column: tuple[str, ...] = _data((), _READERS, "NAME",
@@ -84,7 +88,7 @@ class Settings:
     as_of: str | None = _data(None, "fit interval", "TIME",
         "The origin: only what precedes it is used. Default: just after the last value.")
     max_age: str | None = _data(None, "inspect fit interval", "SPAN",
-        "Exit with 3 if the last value is older than this.")
+        "Exit with 3 if the last price or quote is older than this.")
 
     horizon: tuple[str, ...] = _window((), _TABULATORS, "LIST",
         "Windows that start at the origin: 36h,10d,4w or 1w..17w. Default: 1w..17w.")
@@ -106,7 +110,7 @@ class Settings:
     above: float | None = _window(None, _FORECASTERS, "VALUE",
         "Add the probability that the outcome exceeds this value.")
     explain: bool = _window(False, "interval", "",
-        "Show what the point forecast is made of: level, season and weather.")
+        "Show what the point forecast is made of: level, season, weather, quotes and drivers.")
 
     method: tuple[str, ...] = _model((), _MODELLERS, "LIST",
         "adaptive (the default), adj, qtl, clt, rbs, ets, nar, arx or naive.")
@@ -198,6 +202,8 @@ class Settings:
         "A reading option for the weather, such as file-tz=UTC or column=temp. Repeatable.")
     drivers_read: tuple[str, ...] = _option((), "When a file is misread", _FITTERS,
         "KEY=VALUE", "The same for drivers.")
+    forwards_read: tuple[str, ...] = _option((), "When a file is misread",
+        "inspect interval backtest", "KEY=VALUE", "The same for quotes.")
     profile_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
         "KEY=VALUE", "The same for the profile.")
     profile_unit: str | None = _option(None, "When a file is misread", _FORECASTERS, "UNIT",
