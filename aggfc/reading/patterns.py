@@ -30,6 +30,15 @@ TIME_NAME = re.compile(
     r"|utc|hour|yyyy|index",
     re.IGNORECASE,
 )
+HOUR_WORDS = (
+    r"hours?|hr|hh?|he|hb|hhmm|ora(?: ?/ ?hour)?|hora|heure|stunde|uur|time|zeit|uhrzeit|tid"
+    r"|godz(?:ina|\.)?|hodina|óra|timme|tunti|tund|stunda|valanda|ura|saat|час|ώρα|時刻?|時間"
+)
+PERIOD_WORDS = (
+    r"periode?|interval|sp|slot|quarter(?:[ _]?hour)?|qh|ptu|isp|mtu|viertelstunde"
+    r"|per[ií]od[oa]|période|okres|kwadrans|kwartier|half.?hour|tp|時刻コード|コマ"
+)
+PERIODS_A_DAY = [hours * parts for hours in (23, 24, 25) for parts in (1, 2, 4, 12)]
 
 
 @lru_cache(maxsize=1024)

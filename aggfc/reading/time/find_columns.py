@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from aggfc.core.arrays import IntArray
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.patterns import TIME_NAME, time_kind
+from aggfc.reading.patterns import HOUR_WORDS, PERIOD_WORDS, PERIODS_A_DAY, TIME_NAME, time_kind
 from aggfc.reading.table import NoTableError, Table, distinct, folded, is_text, quoted_list
 from aggfc.reading.time import zones
 from aggfc.reading.time.parse_clock import is_time_of_day
@@ -23,21 +23,11 @@ ENDING = re.compile(r"(?<![a-z])(end|ending|ende|bis|to|until|he)(?![a-z])|(hour
 _ASIDE = re.compile(r"creat|updat|modif|publi|issue|export|trad(e|ing)|run|init|sun(rise|set)|woz")
 _MAIN = re.compile(r"deliver|valid|start|begin|mtu")
 _SUFFIX = r"([ _]?(end(ing)?|begin(ning)?|start(ing)?|of.day|n[or]\.?|number|id))?( ?[\[(].*)?"
-HOUR_NAME = (
-    r"((delivery|opr|trading|local|utc)[ _]?)?"
-    r"(hours?|hr|hh?|he|hb|hhmm|ora( ?/ ?hour)?|hora|heure|stunde|uur|time|zeit|uhrzeit|tid"
-    r"|godz(ina|\.)?|hodina|óra|timme|tunti|tund|stunda|valanda|ura|saat|час|ώρα|時刻?|時間)"
-    + _SUFFIX
-)
-PERIOD_NAME = (
-    r"((delivery|settlement|trading)[ _]?)?"
-    r"(periode?|interval|sp|slot|quarter([ _]?hour)?|qh|ptu|isp|mtu|viertelstunde"
-    rf"|per[ií]od[oa]|période|okres|kwadrans|kwartier|half.?hour|tp|時刻コード|コマ){_SUFFIX}"
-)
+HOUR_NAME = rf"((delivery|opr|trading|pricing|local|utc)[ _]?)?({HOUR_WORDS}){_SUFFIX}"
+PERIOD_NAME = rf"((delivery|settlement|trading)[ _]?)?({PERIOD_WORDS}){_SUFFIX}"
 MINUTE_NAME = r"minutes?|minuto|mi|min"
 NUMBERED = re.compile(r"(?:he|h|hour|q|[st]?p)? ?(\d{1,4})(?:[.,]0+)?h? ?([*abx]?)", re.IGNORECASE)
 """An hour or period, and any mark that tells it from the same one earlier in the night."""
-PERIODS_A_DAY = [hours * parts for hours in (23, 24, 25) for parts in (1, 2, 4, 12)]
 
 
 def dated(table: Table) -> list[int]:

@@ -9,6 +9,7 @@ from aggfc.core.arrays import IntArray
 from aggfc.core.spans import DAY, HOUR, MINUTE
 from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
+from aggfc.reading.patterns import PERIODS_A_DAY
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, distinct, folded, quoted
 from aggfc.reading.time.find_columns import (
@@ -16,7 +17,6 @@ from aggfc.reading.time.find_columns import (
     MINUTE_NAME,
     NUMBERED,
     PERIOD_NAME,
-    PERIODS_A_DAY,
 )
 from aggfc.reading.time.parse_clock import second_passes
 from aggfc.reading.time.parsed import BadCellError, Stamps, located
