@@ -11,10 +11,32 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
+from aggfc.core.spans import DAY
+
 Document = dict[str, Any]
 """A model as dicts, lists, numbers, strings and numpy arrays, under the stored names."""
 
-MIGRATIONS: list[Callable[[Document], Document]] = []
+
+def _to_format_2(model: Document) -> Document:
+    """`adaptive` gained spikes, drivers and long-run priors. An older fit has none of them, and
+    differs only in that its long averages now keep their sign."""
+    from aggfc.methods.adaptive.transform import lasting_sign
+
+    for fitted in model["fits"]:
+        if fitted["method"] == "adaptive":
+            fit, prices = fitted["fit"], fitted["prices"]
+            history = prices["values"][fitted["first"] :, 0]
+            fit["scale"]["sign"] = lasting_sign(history, DAY // prices["timeline"]["step"])
+            fit["outliers"] = fit["spikes"]
+            fit["shift"] = {
+                "level": fit.pop("break_level"),
+                "probability": fit.pop("break_probability"),
+            }
+            fit |= dict.fromkeys(["spikes", "drivers", "long_run"])
+    return model
+
+
+MIGRATIONS: list[Callable[[Document], Document]] = [_to_format_2]
 """The first turns format 1 into format 2, the next 2 into 3, and so on."""
 
 FORMAT_VERSION = len(MIGRATIONS) + 1
@@ -23,8 +45,6 @@ _STORED_NAMES = {
     "AdaptiveFit.transform": "scale",
     "AdaptiveFit.weekday_effects": "weekdays",
     "AdaptiveFit.date_effects": "dates",
-    "AdaptiveFit.shift_level": "break_level",
-    "AdaptiveFit.shift_probability": "break_probability",
     "AdaptiveFit.intraday": "shape",
     "AsinhTransform.scale": "bend",
     "AsinhTransform.linear_beyond": "reach",

@@ -1,9 +1,11 @@
-"""`adaptive`, the default: calendar and weather effects around a level that moves.
+"""`adaptive`, the default: calendar, weather and spikes around a level that moves.
 
 A history in, joint draws of the windows out. `fit`, below, peels the effects off the daily means
-in the order in which to read them: `transform`, `seasonality`, `weather`, `volatility`, and `level`
-with its `kalman` filter. `forecast` simulates them and puts them back. `constants` has the tuned
-numbers and `smoothing` the moving summaries. docs/adaptive.md gives the formulas.
+in the order in which to read them: `spikes`, `transform`, `seasonality`, `weather`, the drivers in
+market/, and what is left in level/. `summary` puts the result in words and `fitted` holds it.
+forecast/ simulates it, in `blocks` of days and with the random numbers of `sampler`.
+`constants` has the tuned numbers and `smoothing` the moving summaries. docs/adaptive.md gives
+the formulas.
 """
 
 import numpy as np
@@ -13,16 +15,16 @@ from aggfc.core.spans import DAY
 from aggfc.covariates.calendar import days_from, slots_of
 from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import seasonality
-from aggfc.methods.adaptive.forecast import AdaptiveFit
-from aggfc.methods.adaptive.level import Level, fit_level
-from aggfc.methods.adaptive.smoothing import moving_mean
-from aggfc.methods.adaptive.transform import AsinhTransform, fit_transform
-from aggfc.methods.adaptive.volatility import (
-    recent_shift,
-    seasonal_volatility,
-    spikes,
-    warn_of_steps,
-)
+from aggfc.methods.adaptive.forecast.answers import AdaptiveFit
+from aggfc.methods.adaptive.level.candidates import Level, fit_level
+from aggfc.methods.adaptive.level.long_run import LongRun, fit_long_run, liveliness
+from aggfc.methods.adaptive.level.shift import recent_shift
+from aggfc.methods.adaptive.level.volatility import outliers, warn_of_steps
+from aggfc.methods.adaptive.market.drivers import DriverEffect, IndexFit, fit_index
+from aggfc.methods.adaptive.smoothing import TINY, moving_mean
+from aggfc.methods.adaptive.spikes import daily_spikes, fit_spikes, spikes_by_step
+from aggfc.methods.adaptive.summary import summarise
+from aggfc.methods.adaptive.transform import fit_transform, lasting_sign
 from aggfc.methods.adaptive.weather import WeatherFit, fit_weather
 from aggfc.methods.base import History, MethodOptions
 from aggfc.methods.residuals import describe_residuals
@@ -34,11 +36,16 @@ def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> A
     timeline, values, holidays = history.timeline, history.values, options.holidays
     day = days_from(history.origin, timeline.instants(0, len(values)), timeline.step, timeline.zone)
     wall, count = timeline.wall(0, len(values) + 1), -7 * (int(day[0]) // 7)
-    daily = _daily_means(values, day + count, count, wall[:-1] % DAY // timeline.step)
-    transform, rest, slope = fit_transform(values, daily)
+    day, time_of_day = day + count, wall[:-1] % DAY // timeline.step
+    warn_of_steps(group_means(values, day, count))
+    observed = _daily_means(values, day, count, time_of_day)
+    sign, seen = lasting_sign(values, DAY // timeline.step), ~np.isnan(observed)
+    spikes = daily_spikes(observed, sign)
+    in_spikes, daily = spikes_by_step(values, day, observed, spikes), observed - spikes
+    transform, scaled, slope = fit_transform(values, daily, sign)
 
-    past, weekdays = seasonality.weekday_effects(rest)
-    rest, strength = rest - past, 0.0
+    past, weekdays = seasonality.weekday_effects(scaled)
+    rest, strength = scaled - past, 0.0
     if holidays:
         as_sunday = seasonality.holiday_as_sunday(
             int(wall[-1]), np.arange(-count, 0), weekdays, holidays
@@ -50,33 +57,60 @@ def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> A
         weather = fit_weather(rest, history.weather, timeline.zone)
     past, dates = seasonality.date_effects(rest - weather.past)
     rest -= weather.past + past
-    excess, seen = spikes(rest), ~np.isnan(daily)
-    level, shift = fit_level(rest - excess), recent_shift(rest)
-    warn_of_steps(group_means(values, day + count, count))
+    outlying = outliers(rest)
+    index = None
+    if history.drivers:
+        adjusted = daily + slope * (rest - outlying - scaled)
+        index = fit_index(adjusted, history.drivers, history.origin, timeline.zone, transform.scale)
+    level, long_run, drivers = _fit_levels(rest - outlying, index, sign)
+    with_spikes = np.arcsinh(observed / transform.scale) - np.arcsinh(daily / transform.scale)
 
-    within_day = (values - daily[day]) / slope[day]
+    within_day = (values - in_spikes - daily[day]) / slope[day]
     intraday = seasonality.fit_intraday(
-        within_day, day // 7, slots_of(wall[:-1], timeline.step, holidays), timeline.step
+        within_day, (day - count) // 7, slots_of(wall[:-1], timeline.step, holidays), timeline.step
     )
-    summary = _describe(transform, level, weather, history.unit)
-    if holidays:
-        summary["Holidays"] = f"in {holidays} go {strength:.0%} of the way to a Sunday"
-    summary |= describe_residuals(((rest - moving_mean(rest, 57)) * slope)[seen], DAY, history.unit)
-    return AdaptiveFit(
+    short_run = rest - moving_mean(rest, 57)
+    fitted = AdaptiveFit(
         transform=transform,
+        spikes=fit_spikes(spikes, observed, in_spikes, time_of_day),
         weekday_effects=weekdays,
         date_effects=dates,
         holidays=holidays,
         holiday_strength=strength,
         weather=weather.effect,
+        drivers=drivers,
+        outliers=outlying[seen],
         level=level,
-        spikes=excess[seen],
-        shift_level=shift.level,
-        shift_probability=shift.probability,
+        long_run=long_run,
+        shift=recent_shift(rest + with_spikes),
         intraday=intraday,
         days_seen=int(seen.sum()),
-        summary=summary,
+        summary={},
     )
+    fitted.summary.update(summarise(fitted, weather, index, history.unit))
+    fitted.summary.update(describe_residuals((short_run * slope + spikes)[seen], DAY, history.unit))
+    return fitted
+
+
+def _fit_levels(
+    daily: FloatArray, index: IndexFit | None, sign: int
+) -> tuple[Level, LongRun, DriverEffect | None]:
+    """The price's own level, and that of the drivers' index. They share the long-run priors."""
+    lively = liveliness(daily)
+    if index is None or index.kept is None:
+        level = fit_level(daily)
+        return level, fit_long_run(level, daily, lively, sign), None
+    own, explained = daily - index.past, np.where(index.covered, index.past, np.nan)
+    level, index_level = fit_level(own), fit_level(explained, smooth=True)
+    variances = np.array([level.drift(365), index_level.drift(365)]) ** 2 + TINY
+    own_share, index_share = variances / variances.sum()
+    drivers = DriverEffect(
+        index=index.kept,
+        usual=float(index.past[-365:].mean()),
+        level=index_level,
+        long_run=fit_long_run(index_level, explained, lively, sign).part(index_share),
+    )
+    return level, fit_long_run(level, own, lively, sign).part(own_share), drivers
 
 
 def _daily_means(
@@ -93,34 +127,3 @@ def _daily_means(
     return group_means(
         values - pattern[time_of_day], day, count, np.median(per_day[per_day > 0]) / 2
     )
-
-
-def _describe(
-    transform: AsinhTransform, level: Level, weather: WeatherFit, unit: str
-) -> dict[str, str]:
-    def amount(value: float, form: str = ".3g") -> str:
-        return f"{value:{form}} {unit}".rstrip()
-
-    lasting, cycle = level.state[1:3].sum(axis=0) @ level.weight, level.expected(1)[1][0]
-    prices, slopes = transform.to_prices(np.tile([lasting, lasting + cycle], (7, 1)))
-    (average, current), slope = prices[0], slopes[0, 1]
-    volatility = level.volatility_now / level.volatility_usual @ level.weight
-    season = seasonal_volatility(level.seasonal_volatility, np.zeros(1, np.int64))[0]
-    summary = {
-        "Level": f"{amount(current, '.4g')} in normal weather, "
-        f"of which {current - average:+.3g} is the time of year",
-        "Drift": f"the level typically moves by ±{amount(slope * level.drift(28))} in four weeks",
-        "Volatility": f"{volatility:.2f} times the usual for this time of year, "
-        f"which is {season:.2f} times the year's average",
-        "Weather": weather.summary,
-    }
-    if weather.effect:
-        summary["Weather"] += (
-            f"; it moved the last day by {amount(slope * weather.past[-1], '+.3g')}"
-        )
-        summary["Penalty"] = f"{weather.penalty:.3g}, chosen over contiguous folds"
-        summary["Strongest"] = "\n".join(
-            f"{name}: {amount(slope * per_unit, '+.3g')} per unit, typically ±{slope * typical:.3g}"
-            for name, per_unit, typical in weather.strongest
-        )
-    return summary

@@ -13,7 +13,7 @@ SCALE_PER_TYPICAL_PRICE = 0.5
 """The asinh's scale c over the median absolute value. Form."""
 SCALE_PER_OPPOSITE_SIGN = 20
 """What c gains per unit of the mean value on the rarer side of zero. Form."""
-LINEAR_MARGIN = 0.3
+LINEAR_MARGIN = 0.8
 """How far beyond the most extreme past week the inverse turns linear. Form."""
 MONTH_WINDOW = 29
 """Days in the centred window that parts day-to-day moves from slow ones. Form."""
@@ -91,8 +91,45 @@ LARGEST_SURPRISE = 5
 """The most that one error counts for, as a multiple of the volatility before it. Form."""
 
 # Outliers
-SPIKE_DEVIATIONS = 4
+OUTLIER_DEVIATIONS = 4
 """Mean absolute deviations from its week's median beyond which a day is a spike. Form."""
 SHIFT_DEVIATIONS, SHIFT_LONGEST_RUN, SHIFT_BASE_DAYS = 8, 21, 91
 """A level shift is a run of last days this many mean absolute deviations from those before it;
 the longest such run, and the days it is compared with. Form."""
+
+FREE_DEPARTURE, FURTHER_DEPARTURE = 1.5, 1.0
+LOWEST_KNEE = 0.02
+MOST_OPPOSITE_SHARE = 0.1
+SPIKE_RUN_WEEKS = 4
+SPIKE_WINDOW = 57
+SPIKE_DEVIATIONS = 3
+SPIKE_HALF_LIFE = 52
+REPEATED_SPIKES = 0.95
+SPIKE_SEASON = 0.3
+SPIKE_SPREAD = 0.7
+SHIFT_LASTING_STEP = 2
+RETURN_FROM_ABOVE = 0.5
+RETURN_FROM_BELOW = 0.75
+RETURN_DAYS = 430
+LEAST_DRIFT = 0.2
+MOST_DRIFT = 0.55
+CALMING_DAYS = 50
+SKEW = 0.12
+CRISES_PER_YEAR = 0.15
+CRISIS_SIZE = 0.7
+LIVELY_MOVE = 0.1
+SMOOTH_DECADES = 2.0
+DRIVER_CHANGE_WEEKS = 8
+DRIVER_HALF_LIFE = 104
+FEWEST_DRIVER_WEEKS = 26
+DRIVER_STOPPED_DAYS = 91
+DRIVER_RULE = "min"
+QUOTE_WEIGHT = 0.8
+QUOTE_WEIGHT_SPREAD = 0.2
+QUOTE_FADE_DAYS = 430
+QUOTED_WIDTH = 0.9
+QUOTED_CENTRES = 0.5
+QUOTE_VOLATILITY_WEIGHT = 0.4
+QUOTE_VOLATILITY_INFLATION = 1.5
+QUOTE_HALF_LIFE = 45
+QUOTE_CONVEXITY = 1.0

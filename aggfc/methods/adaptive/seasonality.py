@@ -5,6 +5,7 @@ look calmer than the future will be.
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -91,38 +92,42 @@ class IntradayPattern:
     weeks: FloatArray
     """Departures from the day's mean in units of y: past weeks by slots."""
 
-    def forecast(
-        self, contrasts: FloatArray, week: IntArray, slot: IntArray
-    ) -> tuple[FloatArray, FloatArray]:
-        """The expected departure of each future step, and replayed errors of each window's.
+    def expected(self, week: IntArray, slot: IntArray) -> FloatArray:
+        """The departure of each future step."""
+        return self._rule(np.array([len(self.weeks)]), np.arange(week[-1] + 1))[week, slot]
 
-        `contrasts` are weights less their day's mean. The errors come as rows whose outer
-        products add up to their covariance.
+    def errors(self, contrasts: FloatArray, week: IntArray, slot: IntArray) -> FloatArray:
+        """Replayed errors of each window, as rows whose outer products add up to their covariance.
+
+        `contrasts` are weights less their day's mean.
         """
         count, ahead = len(self.weeks), int(week[-1]) + 1
-        ages = np.arange(count + 1)[:, None] - np.arange(count)
-        memory = np.where(ages > 0, 0.5 ** (np.abs(ages) / tuned.INTRADAY_HALF_LIFE), 0)
-        recent = memory @ self.weeks / np.maximum(memory.sum(axis=1, keepdims=True), 1e-9)
-        around = moving_mean(self.weeks, 7)
-
-        def rule(origins: IntArray, lead: int) -> FloatArray:
-            """Recent weeks give way to the same season a year earlier, where there is one."""
-            earlier = origins + lead - 52 * ((lead + 4) // 52 + 1)
-            recent_share = tuned.INTRADAY_RECENT_SHARE * tuned.INTRADAY_WEEKLY_FADE**lead
-            seasonal = np.where(earlier >= 0, 1 - recent_share, 0)[:, None]
-            return (1 - seasonal) * recent[origins] + seasonal * around[np.maximum(earlier, 0)]
-
         # With too little history for whole replays, they wrap around to its start.
         whole = count - ahead
         origins = np.arange(1, whole + 1 if whole >= tuned.FEWEST_REPLAYS else count)
-        expected, errors = np.empty(len(slot)), np.zeros((len(origins), len(contrasts)))
+        errors = np.zeros((len(origins), len(contrasts)))
         for lead in range(ahead):
             steps = slice(*np.searchsorted(week, [lead, lead + 1]))
-            expected[steps] = rule(np.array([count]), lead)[0, slot[steps]]
-            missed = self.weeks[(origins + lead) % count] - rule(origins, lead)
+            missed = self.weeks[(origins + lead) % count] - self._rule(origins, np.array([lead]))
             errors += missed[:, slot[steps]] @ contrasts[:, steps].T
         weights = half_life_weights(len(origins), tuned.REPLAY_HALF_LIFE)
-        return expected, errors * np.sqrt(weights / weights.sum())[:, None]
+        return errors * np.sqrt(weights / weights.sum())[:, None]
+
+    def _rule(self, origins: IntArray, leads: IntArray) -> FloatArray:
+        """Recent weeks give way to the same season a year earlier, where there is one."""
+        recent, around = self._summaries
+        earlier = origins + leads - 52 * ((leads + 4) // 52 + 1)
+        recent_share = tuned.INTRADAY_RECENT_SHARE * tuned.INTRADAY_WEEKLY_FADE**leads
+        seasonal = np.where(earlier >= 0, 1 - recent_share, 0)[:, None]
+        return (1 - seasonal) * recent[origins] + seasonal * around[np.maximum(earlier, 0)]
+
+    @cached_property
+    def _summaries(self) -> tuple[FloatArray, FloatArray]:
+        """The recent pattern as known before each week, and that of the weeks around each."""
+        ages = np.arange(len(self.weeks) + 1)[:, None] - np.arange(len(self.weeks))
+        memory = np.where(ages > 0, 0.5 ** (np.abs(ages) / tuned.INTRADAY_HALF_LIFE), 0)
+        recent = memory @ self.weeks / np.maximum(memory.sum(axis=1, keepdims=True), 1e-9)
+        return recent, moving_mean(self.weeks, 7)
 
 
 def fit_intraday(

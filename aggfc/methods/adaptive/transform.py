@@ -6,7 +6,7 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.smoothing import moving_median
+from aggfc.methods.adaptive.smoothing import moving_mean, moving_median
 
 
 @dataclass(frozen=True)
@@ -17,20 +17,48 @@ class AsinhTransform:
     """c, in the unit of the prices."""
     linear_beyond: float
     """Beyond this |y| the inverse is straight, so that a far-out draw is not exponentiated."""
+    sign: int
+    """That which long averages keep: 1 or -1, or 0 for a series such as a spread."""
 
-    def to_prices(self, scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """For whole weeks of days by paths: the prices, and each week's price per unit of y."""
-        weeks = scaled.reshape(-1, 7, scaled.shape[1])
-        anchor = np.clip(weeks.mean(axis=1), -self.linear_beyond, self.linear_beyond)
-        slope = self.scale * np.cosh(anchor)
-        offset = self.scale * np.sinh(anchor) - slope * anchor
-        prices = slope[:, None] * weeks
-        prices += offset[:, None]
-        return prices.reshape(scaled.shape), slope
+    def inverse(self, centre: FloatArray, departure: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """For weeks at y = centre + departure: the price, and its change per unit of y, over c.
+
+        Towards zero the price falls in proportion, at the rate that it has at the centre.
+        """
+        usual = np.clip(departure, -tuned.FREE_DEPARTURE, tuned.FREE_DEPARTURE)
+        departure = usual + tuned.FURTHER_DEPARTURE * np.tanh(
+            (departure - usual) / tuned.FURTHER_DEPARTURE
+        )
+        if self.sign:
+            knee = np.maximum(self.sign * centre, tuned.LOWEST_KNEE)
+            departure = self.sign * (centre + departure) - knee
+            price = self.sign * self._sinh(knee + np.maximum(departure, 0))
+            price *= np.exp(np.minimum(departure, 0) / np.tanh(knee))
+        else:
+            price = self._sinh(centre + departure)
+        return price, np.minimum(np.sqrt(1 + price * price), float(np.cosh(self.linear_beyond)))
+
+    def price_at(self, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """The same without a departure, in the unit of the prices."""
+        price, slope = self.inverse(y, np.zeros_like(y))
+        return self.scale * price, self.scale * slope
+
+    def _sinh(self, y: FloatArray) -> FloatArray:
+        within = np.clip(y, -self.linear_beyond, self.linear_beyond)
+        return np.sinh(within) + float(np.cosh(self.linear_beyond)) * (y - within)
+
+
+def lasting_sign(values: FloatArray, steps_per_day: int) -> int:
+    """The sign of every quarter's mean, if they share one and few single values have the other."""
+    above, below = np.nansum(np.maximum(values, 0)), np.nansum(np.maximum(-values, 0))
+    if min(above, below) >= tuned.MOST_OPPOSITE_SHARE * max(above, below):
+        return 0
+    sign = 1 if above > below else -1
+    return 0 if np.nanmin(sign * moving_mean(values, 91 * steps_per_day)) < 0 else sign
 
 
 def fit_transform(
-    values: FloatArray, daily: FloatArray
+    values: FloatArray, daily: FloatArray, sign: int
 ) -> tuple[AsinhTransform, FloatArray, FloatArray]:
     """The transform for these prices, the daily means as y, and each day's price per unit of y.
 
@@ -51,7 +79,7 @@ def fit_transform(
     anchor = np.where(np.abs(usual) > np.abs(weekly), usual, weekly)
     slope, centre = np.hypot(scale, anchor), np.arcsinh(anchor / scale)
     return (
-        AsinhTransform(scale, float(np.abs(centre).max()) + tuned.LINEAR_MARGIN),
+        AsinhTransform(scale, float(np.abs(centre).max()) + tuned.LINEAR_MARGIN, sign),
         centre + (daily - anchor) / slope,
         slope,
     )

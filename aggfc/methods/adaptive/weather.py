@@ -11,8 +11,10 @@ from aggfc.covariates.anomalies import SEASONAL_FROM, Normals, daily_means
 from aggfc.covariates.past import PastWeather
 from aggfc.covariates.weather import check_known, in_order
 from aggfc.methods.adaptive import constants as tuned
+from aggfc.methods.adaptive.blocks import Blocks, block_law, block_means, leftover_variance
+from aggfc.methods.adaptive.level.volatility import fit_seasonal_volatility, seasonal_volatility
+from aggfc.methods.adaptive.sampler import Sampler, single
 from aggfc.methods.adaptive.smoothing import TINY, clipped, half_life_weights, moving_mean
-from aggfc.methods.adaptive.volatility import fit_seasonal_volatility, seasonal_volatility
 from aggfc.methods.base import Future
 from aggfc.methods.residuals import lagged_products
 from aggfc.regression.design import Design
@@ -72,19 +74,16 @@ class WeatherEffect:
             open_share[days] = share
         return expected, open_share
 
-    def sample(self, outlook: Outlook, paths: int, rng: np.random.Generator) -> FloatArray:
-        """Departures from the outlook's mean, days by paths."""
-        share = outlook.open_share
-        departures = rng.standard_normal((len(share), paths), np.float32)
-        for day in range(1, len(share)):
-            if share[day - 1] > 0:
-                departures[day] += self.persistence * departures[day - 1]
-        size = (
-            self.shock_sd
-            * share
-            * seasonal_volatility(self.seasonal_volatility, np.arange(len(share)))
-        )
-        return size[:, None] * departures
+    def sample(
+        self, outlook: Outlook, blocks: Blocks, sampler: Sampler, shocks: FloatArray
+    ) -> FloatArray:
+        """Departures from the outlook's mean, blocks by paths, from such standard normal shocks."""
+        season = seasonal_volatility(self.seasonal_volatility, blocks.days)
+        size = single(self.shock_sd * blocks.means(outlook.open_share * season))[:, None]
+        law, start = block_law(np.array([self.persistence]), 7), single(np.zeros(1))
+        means = block_means(blocks, law, start, (size > 0) * shocks, np.array([sampler.size]))
+        means += single(np.sqrt(leftover_variance(blocks, law))) * sampler.normal(len(blocks))
+        return sampler.mirrored(size * means)
 
 
 class WeatherFit(NamedTuple):

@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 import aggfc
-from aggfc.methods.adaptive.kalman import run_filter
+from aggfc.methods.adaptive.level.kalman import run_filter
 from aggfc.methods.adaptive.transform import fit_transform
 from tests.support import BOUNDS, autoregression, make_market, series
 
@@ -79,8 +79,10 @@ def test_the_filter_equals_gaussian_conditioning():
 @pytest.mark.parametrize("level", [-40, 0, 40])
 def test_the_transform_returns_to_the_prices(level):
     daily = level + np.tile(np.random.default_rng(3).normal(0, 5, 7), 4)
-    transform, scaled, _ = fit_transform(daily, daily)
-    np.testing.assert_allclose(transform.to_prices(scaled[:, None])[0][:, 0], daily, atol=0.05)
+    transform, scaled, _ = fit_transform(daily, daily, 0)
+    weekly = np.repeat(scaled.reshape(-1, 7).mean(axis=1), 7)
+    price, slope = transform.price_at(weekly)
+    np.testing.assert_allclose(price + slope * (scaled - weekly), daily, atol=0.05)
 
 
 def test_the_forecast_follows_a_level_that_moved(market):

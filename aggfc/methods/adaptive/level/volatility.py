@@ -1,4 +1,4 @@
-"""The size of the shocks, by season and lately, and what lies outside them: spikes and shifts."""
+"""The size of the shocks, by season and lately, and the days that lie outside it."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.messages import warn
-from aggfc.core.spans import counted
 from aggfc.covariates.anomalies import SEASONAL_FROM
 from aggfc.covariates.calendar import yearly_terms
 from aggfc.methods.adaptive import constants as tuned
@@ -35,11 +34,13 @@ def seasonal_volatility(coefficients: FloatArray, days: IntArray) -> FloatArray:
     return np.exp(yearly_terms(days, len(coefficients) // 2) @ coefficients)
 
 
-def spikes(scaled: FloatArray) -> FloatArray:
+def outliers(scaled: FloatArray) -> FloatArray:
     """The part of each day that lies far outside its week. It says nothing about the level."""
     departures = scaled - moving_median(scaled, 7)
     size = np.abs(departures)
-    limit = tuned.SPIKE_DEVIATIONS * moving_mean(np.minimum(size, 5 * moving_median(size, 91)), 57)
+    limit = tuned.OUTLIER_DEVIATIONS * moving_mean(
+        np.minimum(size, 5 * moving_median(size, 91)), 57
+    )
     return np.nan_to_num(departures - np.clip(departures, -limit, limit))
 
 
@@ -89,33 +90,6 @@ def fit_student(errors: FloatArray, weight: FloatArray) -> tuple[float, float]:
     return float(np.interp(ratio, median / mean, degrees)), float(
         np.interp(ratio, median / mean, 1 / mean)
     )
-
-
-class LevelShift(NamedTuple):
-    """Prices that have just left their level: a passing spike, or a new regime?"""
-
-    level: float = 0.0
-    probability: float = 0.0
-    """That the level has moved there for good."""
-
-
-def recent_shift(daily: FloatArray) -> LevelShift:
-    """The longest run of last days that all lie far to one side of the days before them.
-
-    The filter would follow such a step only over weeks. The longer the run, the likelier it lasts.
-    """
-    daily = daily[~np.isnan(daily)]
-    for run in range(min(tuned.SHIFT_LONGEST_RUN, len(daily) // 3), 0, -1):
-        before, recent = daily[-run - tuned.SHIFT_BASE_DAYS : -run], daily[-run:]
-        centre = np.median(before)
-        away = (recent - centre) / (np.abs(before - centre).mean() + 1e3 * TINY)
-        if away.min() > tuned.SHIFT_DEVIATIONS or away.max() < -tuned.SHIFT_DEVIATIONS:
-            warn(
-                f"prices have been far {'above' if away[0] > 0 else 'below'} their earlier range "
-                f"for {counted(run, 'day')}. History cannot tell whether that lasts."
-            )
-            return LevelShift(float(np.median(recent)), (run - 1) / (run + 5))
-    return LevelShift()
 
 
 def warn_of_steps(daily: FloatArray) -> None:

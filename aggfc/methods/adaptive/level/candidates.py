@@ -8,20 +8,25 @@ the draws: Bayesian model averaging. docs/adaptive.md has the formulas.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import chdtri
 
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.covariates.calendar import yearly_terms
 from aggfc.covariates.weather import group_means
 from aggfc.errors import DataError
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.kalman import COMPONENTS, run_filter
-from aggfc.methods.adaptive.smoothing import moving_mean
-from aggfc.methods.adaptive.volatility import (
+from aggfc.methods.adaptive.blocks import Blocks, block_law, block_means, leftover_variance
+from aggfc.methods.adaptive.level.kalman import COMPONENTS, run_filter
+from aggfc.methods.adaptive.level.volatility import (
     fit_seasonal_volatility,
     fit_student,
     seasonal_volatility,
     track_volatility,
 )
+from aggfc.methods.adaptive.sampler import Sampler, single
+from aggfc.methods.adaptive.smoothing import TINY, moving_mean
+
+SHORT_RUN, LONG_RUN, WALK = range(COMPONENTS)
 
 
 @dataclass(frozen=True)
@@ -46,46 +51,50 @@ class Level:
     seasonal_volatility: FloatArray
     """The coefficients γ of s(t)."""
 
-    def expected(self, count: int) -> tuple[FloatArray, FloatArray]:
-        """For the next days: the mean of the level, and of the yearly cycle."""
-        level, cycle = self._without_shocks(count)
-        return level @ self.weight, cycle @ self.weight
+    def without_shocks(self, blocks: Blocks) -> FloatArray:
+        """x₁ + x₂ + x₃ as the state leads one to expect: blocks by candidates."""
+        loading = block_law(self.persistence, 7).loading[blocks.lengths - 1]
+        carried = np.exp(blocks.starts[:, None, None] * np.log(self.persistence + TINY))
+        return np.einsum("bic,bic,ic->bc", loading, carried, self.state[:COMPONENTS])
+
+    def cycle(self, blocks: Blocks) -> FloatArray:
+        """f(t)ᵀβ: blocks by candidates."""
+        return _block_cycle_terms(blocks) @ self.state[COMPONENTS:]
+
+    def shock_sd_ahead(self, days: FloatArray) -> FloatArray:
+        """σ(t) √q without the season: days by components by candidates."""
+        now = np.exp(-days / tuned.VOLATILITY_REVERSION_DAYS)[:, None, None]
+        return self.shock_sd * (now * self.volatility_now + (1 - now) * self.volatility_usual)
+
+    def seasonal_factor(self, blocks: Blocks) -> FloatArray:
+        return blocks.means(seasonal_volatility(self.seasonal_volatility, blocks.days))
 
     def sample(
-        self, count: int, paths: int, rng: np.random.Generator
+        self,
+        blocks: Blocks,
+        shock_sd: FloatArray,
+        repeats: IntArray,
+        sampler: Sampler,
+        normals: FloatArray,
     ) -> tuple[FloatArray, FloatArray]:
-        """Days by paths: a candidate's forecast, and a random departure whose sign is free."""
-        days, even = np.arange(count), (np.arange(paths) + rng.random()) / paths
-        picks = np.searchsorted(np.cumsum(self.weight)[:-1], even)
-        shares = np.bincount(picks, minlength=len(self.weight))
+        """Short-run and lasting departures, blocks by paths, with `repeats` paths per candidate."""
 
         def by_path(values: FloatArray) -> FloatArray:
-            return np.repeat(values.astype(np.float32), shares, axis=-1)
+            return np.repeat(single(values), repeats, axis=-1)
 
-        lasting = np.exp(-days / tuned.VOLATILITY_REVERSION_DAYS)[:, None]
-        volatility = lasting * self.volatility_now + (1 - lasting) * self.volatility_usual
-        volatility = by_path(
-            volatility * seasonal_volatility(self.seasonal_volatility, days)[:, None]
-        )
-        normal = rng.standard_normal((len(self.state), paths), np.float32)
-        error = np.einsum("ijp,jp->ip", by_path(self.state_root * self.volatility_now), normal)
-        departure, x = _cycle_terms(days) @ error[COMPONENTS:], error[:COMPONENTS]
-        persistence, shock = by_path(self.persistence), by_path(self.shock_sd)
-        for day in range(count):
-            x *= persistence
-            x += shock * volatility[day] * rng.standard_normal((COMPONENTS, paths), np.float32)
-            departure[day] += x.sum(axis=0)
+        root = by_path(self.state_root * self.volatility_now)
+        error = np.einsum("ijp,jp->ip", root, sampler.normal(len(self.state)))
+        law, shocks = block_law(self.persistence, 7), by_path(shock_sd)
+        shocks[:, :WALK] *= normals.swapaxes(0, 1)
+        shocks[:, WALK] *= sampler.normal(len(blocks))
+        means = block_means(blocks, law, error[:COMPONENTS], shocks, repeats)
+        leftover = np.einsum("bic,bic->bc", leftover_variance(blocks, law), shock_sd**2)
+        passing = means[:, SHORT_RUN] + by_path(np.sqrt(leftover)) * sampler.normal(len(blocks))
+        lasting = means[:, LONG_RUN] + means[:, WALK]
+        lasting += single(_block_cycle_terms(blocks)) @ error[COMPONENTS:]
         degrees = self.degrees_of_freedom
-        departure *= np.sqrt(degrees / rng.chisquare(degrees, paths))
-        forecast = np.add(*self._without_shocks(count))
-        return np.repeat(forecast, shares, axis=1), departure
-
-    def _without_shocks(self, count: int) -> tuple[FloatArray, FloatArray]:
-        days = np.arange(count)
-        level = (self.state[:COMPONENTS] * self.persistence ** (days[:, None, None] + 1)).sum(
-            axis=1
-        )
-        return level, _cycle_terms(days) @ self.state[COMPONENTS:]
+        student = single(np.sqrt(degrees / chdtri(degrees, sampler.uniform(sampler.size))))
+        return student * passing, student * lasting
 
     def drift(self, days: int) -> float:
         """The standard deviation by which x₂ + x₃ moves in so many days."""
@@ -101,7 +110,11 @@ def _cycle_terms(days: IntArray) -> FloatArray:
     )
 
 
-def _candidates() -> tuple[FloatArray, FloatArray, FloatArray]:
+def _block_cycle_terms(blocks: Blocks) -> FloatArray:
+    return blocks.means(_cycle_terms(blocks.days).T).T
+
+
+def _candidates(smooth: bool) -> tuple[FloatArray, FloatArray, FloatArray]:
     """φ, q and the state's prior variances, relative to the variance of x₁.
 
     The points are a Kronecker sequence, which fills the five ranges evenly.
@@ -113,6 +126,7 @@ def _candidates() -> tuple[FloatArray, FloatArray, FloatArray]:
     ranges = np.array(
         [tuned.LOG_LONG_RUN_VARIANCE, tuned.LOG_WALK_VARIANCE, tuned.LOG_CYCLE_VARIANCE]
     )
+    ranges[:2, 1] += smooth * tuned.SMOOTH_DECADES
     long_run, walk, cycle = 10 ** (ranges[:, :1] + ranges[:, 1:] * u[2:])
     ones = np.ones(tuned.CANDIDATES)
     persistence = np.array([short_run, np.exp(-1 / long_run_days), ones])
@@ -122,10 +136,13 @@ def _candidates() -> tuple[FloatArray, FloatArray, FloatArray]:
     return persistence, shock_variance, prior_variance
 
 
-def fit_level(daily: FloatArray) -> Level:
-    """`daily` is whole weeks up to the origin. Blocks of days grow longer with age."""
+def fit_level(daily: FloatArray, smooth: bool = False) -> Level:
+    """`daily` is whole weeks up to the origin. Blocks of days grow longer with age.
+
+    A `smooth` series is seen by the week at the finest, and may be almost all random walk.
+    """
     count = len(daily)
-    single = count if count <= tuned.ALL_SINGLE_UP_TO else tuned.SINGLE_DAYS
+    single = 0 if smooth else count if count <= tuned.ALL_SINGLE_UP_TO else tuned.SINGLE_DAYS
     fortnights = max(count - tuned.WEEKLY_DAYS, 0) // 14
     lengths = np.repeat([14, 7, 1], [fortnights, (count - single) // 7 - 2 * fortnights, single])
     days, block = np.arange(-count, 0), np.repeat(np.arange(len(lengths)), lengths)
@@ -137,7 +154,7 @@ def fit_level(daily: FloatArray) -> Level:
     seasons = fit_seasonal_volatility(daily - moving_mean(daily, tuned.MONTH_WINDOW))
     inputs = np.column_stack([seasonal_volatility(seasons, days) ** 2, _cycle_terms(days)])
     inputs = group_means(inputs, block, len(lengths))
-    persistence, shock_variance, prior = _candidates()
+    persistence, shock_variance, prior = _candidates(smooth)
     run = run_filter(
         means, lengths, inputs[:, 1:], inputs[:, 0], persistence, shock_variance, prior
     )

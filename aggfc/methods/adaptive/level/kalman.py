@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.methods.adaptive.blocks import BlockLaw, block_law
 
 COMPONENTS = 3
 
@@ -20,28 +21,6 @@ class Filtered(NamedTuple):
     state: FloatArray
     """After the last block: x₁, x₂ and x₃, then β."""
     covariance: FloatArray
-
-
-class _Block(NamedTuple):
-    """How a block's end state and its mean depend on the state before it and on its own shocks."""
-
-    carry: FloatArray
-    loading: FloatArray
-    end_variance: FloatArray
-    covariance: FloatArray
-    mean_variance: FloatArray
-
-
-def _block(persistence: FloatArray, shock_variance: FloatArray, length: int) -> _Block:
-    on_end = persistence ** np.arange(length)[:, None, None]
-    on_mean = np.cumsum(on_end, axis=0) / length
-    return _Block(
-        persistence**length,
-        persistence * on_mean[-1],
-        shock_variance * (on_end**2).sum(axis=0),
-        shock_variance * (on_end * on_mean).sum(axis=0),
-        (shock_variance * on_mean**2).sum(axis=(0, 1)),
-    )
 
 
 def run_filter(
@@ -57,9 +36,13 @@ def run_filter(
 
     The others are φ, q and the variances of the state before the first block.
     """
-    blocks = {
-        length: _block(persistence, shock_variance, length) for length in set(lengths.tolist())
-    }
+    law = block_law(persistence, int(lengths.max()))
+    law = law._replace(
+        end_variance=shock_variance * law.end_variance,
+        covariance=shock_variance * law.covariance,
+        mean_variance=(shock_variance * law.mean_variance).sum(axis=1),
+    )
+    blocks = [BlockLaw(*parts) for parts in zip(*law, strict=True)]
     size, count = prior_variance.shape
     state, loading = np.zeros((2, size, count))
     state[COMPONENTS - 1] = means[~np.isnan(means)][0]
@@ -69,7 +52,7 @@ def run_filter(
     own_variances = np.einsum("iic->ic", covariance)[:COMPONENTS]
     update = np.empty_like(covariance)
     for index, (length, factor) in enumerate(zip(lengths.tolist(), shock_factors, strict=True)):
-        block = blocks[length]
+        block = blocks[length - 1]
         loading[:COMPONENTS], loading[COMPONENTS:] = block.loading, cycle_terms[index, :, None]
         with_mean = np.einsum("ijc,jc->ic", covariance, loading)
         variances[index] = np.einsum("ic,ic->c", with_mean, loading) + factor * block.mean_variance

@@ -1,0 +1,91 @@
+"""A fitted `adaptive` model, and the answers that it gives."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Timeline
+from aggfc.core.messages import warn
+from aggfc.core.spans import DAY, in_words
+from aggfc.methods.adaptive.fitted import Components
+from aggfc.methods.adaptive.forecast.centre import central_steps
+from aggfc.methods.adaptive.forecast.paths import Batch, Simulation
+from aggfc.methods.adaptive.sampler import Sampler
+from aggfc.methods.base import Future, Prediction
+
+_CELLS_PER_BATCH = 500_000
+
+
+class Paths(NamedTuple):
+    prediction: Prediction
+    daily: FloatArray
+    """Mean prices, days by draws, for the whole weeks that the windows reach into."""
+    shocks: FloatArray
+    """The standard normals of x₁, x₂ and the weather, each as days by draws."""
+
+
+@dataclass(frozen=True)
+class AdaptiveFit(Components):
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The weather series and drivers that were kept."""
+        weather = self.weather.normals.names if self.weather else ()
+        return (*weather, *(self.drivers.index.names if self.drivers else ()))
+
+    def describe(self) -> dict[str, str]:
+        return self.summary
+
+    def predict(self, future: Future, rng: np.random.Generator) -> Prediction:
+        simulation = self._simulation(future)
+        batches = [
+            batch._replace(prices=_NOT_KEPT, shocks=_NOT_KEPT)
+            for batch in _batches(simulation, rng)
+        ]
+        return _prediction(simulation, batches)
+
+    def daily_paths(self, future: Future, rng: np.random.Generator) -> Paths:
+        """The same day by day, for a volume that moves with the price."""
+        simulation = self._simulation(future, every_day=True)
+        batches = list(_batches(simulation, rng))
+        return Paths(
+            _prediction(simulation, batches),
+            np.concatenate([batch.prices for batch in batches], axis=-1)[..., : future.draws],
+            np.concatenate([batch.shocks for batch in batches], axis=-1)[..., : future.draws],
+        )
+
+    def expected_prices(self, timeline: Timeline, steps: int) -> FloatArray:
+        """The shape of the prices to come, for a forward curve."""
+        return central_steps(self, timeline, steps)
+
+    def _simulation(self, future: Future, every_day: bool = False) -> Simulation:
+        horizon = future.steps * future.timeline.step
+        if 2 * horizon > (self.days_seen + 1) * DAY:
+            warn(
+                f"{in_words(horizon)} ahead is long for {in_words(self.days_seen * DAY)} of "
+                "history, so the longer intervals rest on assumptions more than on data."
+            )
+        return Simulation(self, future, every_day)
+
+
+_NOT_KEPT = np.empty((0, 0))
+
+
+def _batches(simulation: Simulation, rng: np.random.Generator) -> Iterator[Batch]:
+    """A share of the paths at a time, which bounds the memory."""
+    draws = simulation.future.draws
+    count = -(-len(simulation.blocks) * draws // _CELLS_PER_BATCH)
+    for pairs in np.array_split(np.arange(-(-draws // 2)), count):
+        yield simulation.run(Sampler(rng, len(pairs)))
+
+
+def _prediction(simulation: Simulation, batches: list[Batch]) -> Prediction:
+    future, parts = simulation.future, simulation.parts()
+    draws = np.hstack([batch.means for batch in batches]).T
+    expected = np.hstack([batch.steady_means for batch in batches]).mean(axis=1)
+    if simulation.pull:
+        unquoted = np.hstack([batch.unquoted_means for batch in batches])
+        parts["quotes"] = np.median(draws, axis=0) - np.median(unquoted, axis=1)
+    return Prediction.from_draws(draws[: future.draws], future, parts, expected)

@@ -1,0 +1,53 @@
+"""Prices that have just left their level: a passing storm, or a new regime?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aggfc.core.arrays import FloatArray
+from aggfc.core.messages import warn
+from aggfc.core.spans import counted
+from aggfc.methods.adaptive import constants as tuned
+from aggfc.methods.adaptive.smoothing import TINY
+
+
+@dataclass(frozen=True)
+class LevelShift:
+    level: float = 0.0
+    probability: float = 0.0
+    """That it is more than a spike."""
+    days: int = 1
+    """How long it has lasted."""
+    decay: float = 0.0
+    """α: it lasts t more days with the chance (1 + t / days)^-α."""
+
+    def chance(self, ahead: FloatArray) -> FloatArray:
+        """That prices are still there so many days ahead."""
+        return self.probability * (1 + ahead / self.days) ** -self.decay
+
+
+def recent_shift(daily: FloatArray) -> LevelShift:
+    """The longest run of last days that all lie far to one side of the days before them.
+
+    The filter would follow such a step only over weeks. The longer the run and the smaller the
+    step, the likelier it lasts: prices do double for good, but never stay a hundred times as high.
+    """
+    daily = daily[~np.isnan(daily)]
+    for run in range(min(tuned.SHIFT_LONGEST_RUN, len(daily) // 3), 0, -1):
+        before, recent = daily[-run - tuned.SHIFT_BASE_DAYS : -run], daily[-run:]
+        centre = np.median(before)
+        away = (recent - centre) / (np.abs(before - centre).mean() + 1e3 * TINY)
+        if away.min() > tuned.SHIFT_DEVIATIONS or away.max() < -tuned.SHIFT_DEVIATIONS:
+            warn(
+                f"prices have been far {'above' if away[0] > 0 else 'below'} their earlier range "
+                f"for {counted(run, 'day')}. History cannot tell whether that lasts."
+            )
+            level = float(np.median(recent))
+            step = abs(level - float(centre))
+            return LevelShift(
+                level=level,
+                probability=(run - 1) / (run + 5),
+                days=run,
+                decay=step**2 / (step + tuned.SHIFT_LASTING_STEP),
+            )
+    return LevelShift()
