@@ -21,6 +21,7 @@ _SUFFIXES = {
     "plot": (".png", ".svg", ".pdf"),
     "report": (".html", ".htm"),
 }
+OUTPUT_OPTIONS = (*_SUFFIXES, "save_data")
 
 
 def named_outputs(settings: Settings) -> dict[str, str]:
@@ -55,8 +56,8 @@ def write_outputs(result: Result, warnings: list[str], config: str | None) -> No
     for name, table in result.data_files.items():
         contents["save_data", os.path.join(settings.save_data or "", name)] = encode(table, ".csv")
     inputs = _inputs(settings, config)
-    if contents.keys() != named_outputs(settings).items():
-        guard.refuse_clashes(contents, inputs)
+    # Only now are all names known.
+    guard.refuse_clashes(contents, inputs)
     new = [(option, name) for option, name in contents if not os.path.exists(name)]
     write_all({Path(name): content for (_, name), content in contents.items()})
     guard.warn_of_feedback(new, inputs)
@@ -66,7 +67,7 @@ def _inputs(settings: Settings, config: str | None) -> list[guard.Named]:
     """Every option that names a file is an input, unless it is known to be an output."""
     named = [("config", os.fspath(config))] if config else []
     for option, about in OPTIONS.items():
-        if about.metavar == "FILE" and option not in (*_SUFFIXES, "save_data"):
+        if about.metavar == "FILE" and option not in OUTPUT_OPTIONS:
             value = getattr(settings, option) or ()
             named += [(option, name) for name in ([value] if isinstance(value, str) else value)]
     return named

@@ -21,6 +21,7 @@ from aggfc.errors import DataError, UsageError
 from aggfc.methods.registry import METHODS
 from aggfc.pipeline.forecast import Fitted
 from aggfc.pipeline.model import Model
+from aggfc.storage import format_1
 from aggfc.storage.files import write_all
 from aggfc.storage.soundness import check_contents, digest
 from aggfc.storage.versions import FORMAT_VERSION, migrated, stored_fields
@@ -74,24 +75,29 @@ def load_model(path: str | os.PathLike[str]) -> Model:
                     f"{path} was written by aggfc {document['written_by']}, in a newer format "
                     f"than {VERSION} reads. Upgrade aggfc, or run fit again."
                 )
-            if "digest" in document:
-                count = sum(
-                    name.startswith("arrays/") and name[-1] != "/" for name in archive.namelist()
-                )
-                arrays = (archive.read(f"arrays/{number}") for number in range(count))
-                if document["digest"] != digest(document["model"], arrays):
-                    raise ValueError("its contents were changed after it was written")
-            plain = migrated(_with_arrays(document["model"], archive), document["version"])
-            model: Model = _from_plain(plain, Model)
-            if not model.fits:
-                raise ValueError("it holds no fit")
-            if "digest" not in document:
-                check_contents(model)
-            return model
+            return _sound_model(document, archive)
     except _DAMAGE as error:
         raise DataError(
             f"{path} is damaged or is not an aggfc model ({error}). Make one with aggfc fit."
         ) from None
+
+
+def _sound_model(document: dict[str, Any], archive: zipfile.ZipFile) -> Model:
+    sealed, version = "digest" in document, document["version"]
+    if sealed:
+        count = sum(name.startswith("arrays/") and name[-1] != "/" for name in archive.namelist())
+        arrays = (archive.read(f"arrays/{number}") for number in range(count))
+        if document["digest"] != digest(document["model"], arrays):
+            raise ValueError("its contents were changed after it was written")
+    plain = _with_arrays(document["model"], archive)
+    if version == 1 and not sealed:
+        format_1.check_document(plain)
+    model: Model = _from_plain(migrated(plain, version), Model)
+    if not model.fits:
+        raise ValueError("it holds no fit")
+    if not sealed:
+        check_contents(model)
+    return model
 
 
 def _to_plain(value: Any, arrays: list[bytes]) -> Any:

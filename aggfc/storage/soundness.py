@@ -7,6 +7,7 @@ possible times and sizes, and give a forecast.
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from typing import Any
 
@@ -14,12 +15,13 @@ import numpy as np
 
 from aggfc.core import clock, limits, messages
 from aggfc.core.dataset import Dataset, Timeline
+from aggfc.errors import DataError
 from aggfc.pipeline.forecast import Fitted, forecast
 from aggfc.pipeline.model import Model
 from aggfc.settings.options import Settings
 from aggfc.windows.build import build_windows
 
-_TRIAL = Settings(horizon=("1d", "1w"), draws=200)
+_TRIAL = Settings(horizon=("1d", "2d"), draws=200)
 
 
 def digest(stored: Any, arrays: Iterable[bytes]) -> str:
@@ -71,5 +73,7 @@ def _try(fitted: Fitted) -> None:
         raise ValueError("its history starts outside its prices")
     windows = build_windows(_TRIAL, prices.timeline.starting_at(len(prices)), None)
     with messages.collect(), np.errstate(all="ignore"):
-        forecast(fitted, windows, None, _TRIAL)
         fitted.fit.describe()
+        # A sound fit may refuse a window, as too long for its history.
+        with suppress(DataError):
+            forecast(fitted, windows, None, _TRIAL)
