@@ -84,8 +84,8 @@ def _check_range(path: str, value: Any, sizes: dict[str, Any]) -> None:
     # Only prices may have gaps.
     if isinstance(value, int | float | np.ndarray) and not path.endswith(".values"):
         low, high = _rule(_RANGES, path) or (-math.inf, math.inf)
-        values = np.ravel(value)
-        if len(wrong := values[~((low <= values) & (values <= sizes.get(high, high)))]):
+        values, high = np.ravel(value), sizes[high] if isinstance(high, str) else high
+        if len(wrong := values[~((low <= values) & (values <= high))]):
             raise ValueError(f"its {path} cannot be {wrong[0]:g}")
 
 
