@@ -50,8 +50,6 @@ def interval(settings: Settings, frames: Frames) -> Result:
     _check_future_weather(data.future_weather, data.weather_names, tasks[0].origin)
     forecasts, failures = batch.run_batch(batch.interval_task, job, tasks)
     table = to_table([each.rows for each in forecasts], data.prices.timeline.zone)
-    if data.scenario:
-        table["scenario"] = advice.on_scenario(table, data.scenario)
     caveat = advice.on_methods(table)
     advice.on_intervals(table, data, settings)
     return Result(

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
 
+from aggfc.core import messages
+
 ROOT = Path(__file__).parents[1]
 PROGRAM = [sys.executable, "-m", "aggfc"]
 BOUNDS = ["point", "lower", "upper"]
@@ -17,6 +19,13 @@ def autoregression(rng, count, phi):
     """Stationary, with variance 1."""
     shocks = rng.standard_normal(count) * np.r_[1, np.full(count - 1, np.sqrt(1 - phi**2))]
     return lfilter([1], [1, -phi], shocks)
+
+
+def heard(verb, *data, **options):
+    """A verb's result, and its notes and warnings as one text."""
+    with messages.collect() as said:
+        result = verb(*data, **options)
+    return result, "\n".join(f"{kind}: {text}" for kind, text in said)
 
 
 def series(values, start="2024-01-01", step="h", tz="UTC", name="price"):

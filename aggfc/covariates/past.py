@@ -2,9 +2,12 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset
 from aggfc.covariates.anomalies import Normals, past_anomalies
+from aggfc.covariates.price_like import price_like
 from aggfc.covariates.weather import plausible_range, yearly_means
 
 
@@ -27,3 +30,11 @@ class PastWeather:
         if (zone, days) not in self._anomalies:
             self._anomalies[zone, days] = past_anomalies(self.data, self.origin, zone, days)
         return self._anomalies[zone, days]
+
+
+def screened_weather(weather: Dataset, origin: int) -> tuple[PastWeather | None, dict[str, str]]:
+    """What is left without the columns that behave like prices, and why each of those does."""
+    past = weather.before(origin)
+    if refused := price_like(past):
+        past = past.columns(~np.isin(past.names, list(refused)))
+    return (PastWeather(past, origin) if past.names else None), refused

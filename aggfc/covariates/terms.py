@@ -67,6 +67,11 @@ class Terms:
         return list(dict.fromkeys(self.weather.terms)) if self.weather else []
 
     @property
+    def series(self) -> tuple[str, ...]:
+        """The weather series, before any are summed."""
+        return self.weather.names if self.weather else ()
+
+    @property
     def names(self) -> list[str]:
         return [
             *calendar.weekly_names(self.harmonics),

@@ -5,7 +5,7 @@ numbers, strings, arrays, tuples and other such dataclasses, so that a model fil
 """
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Protocol
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -141,4 +141,14 @@ class Fit(Protocol):
 
     def describe(self) -> dict[str, str]:
         """What was learnt, in plain words, by topic."""
+        ...
+
+
+@runtime_checkable
+class WithCovariates(Protocol):
+    """A fit that can say which of the data it was given reach its forecast."""
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The names of the weather series and drivers that it kept."""
         ...

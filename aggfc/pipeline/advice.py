@@ -1,20 +1,27 @@
 """Notes and warnings about a run that works, but perhaps not as its user thinks."""
 
+from collections.abc import Iterable
+from pathlib import PurePath
+
+import numpy as np
 import pandas as pd
 
+from aggfc.core import clock
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import note, warn
-from aggfc.core.spans import DAY, YEAR, counted, in_words, listed
-from aggfc.methods.base import MethodOptions
+from aggfc.core.spans import DAY, WEEK, YEAR, counted, in_words, listed
+from aggfc.methods.base import MethodOptions, WithCovariates
 from aggfc.methods.registry import METHODS, Method, get_method
-from aggfc.pipeline.drivers import scenario_label
-from aggfc.pipeline.inputs import Inputs
+from aggfc.pipeline.forecast import Fitted
+from aggfc.pipeline.inputs import Inputs, last_value_end
 from aggfc.pipeline.tables import instants
 from aggfc.settings.options import Settings, flag
 from aggfc.windows.build import stretches
 
 _CLOCK_SLACK = DAY // 2
 """Local weeks can be an hour longer or shorter."""
+_LATE_AFTER = WEEK
+"""Exchanges close for up to five days, and weather archives lag by as many."""
 
 
 def on_settings(settings: Settings, prices: Dataset) -> None:
@@ -23,7 +30,7 @@ def on_settings(settings: Settings, prices: Dataset) -> None:
     unable = [name for name in settings.methods if not METHODS[name].uses_drivers]
     if settings.drivers and unable and not settings.forecasts:
         able = listed(name for name, method in METHODS.items() if method.uses_drivers)
-        warn(f"{listed(unable, 9)} cannot use --drivers or a scenario for them. These can: {able}.")
+        warn(f"{listed(unable, 9)} cannot use --drivers. These can: {able}.")
     local = settings.period or settings.hours or settings.by or settings.holidays
     if local and prices.timeline.zone == "UTC" and prices.source.has_zone and not settings.tz:
         note("Periods, hours and holidays follow UTC. For the market's own clock, add --tz.")
@@ -53,10 +60,76 @@ def on_methods(table: pd.DataFrame) -> str:
     return caveat
 
 
-def on_scenario(table: pd.DataFrame, scenario: Dataset) -> list[str]:
-    """The label of each row: empty for a method that cannot follow a scenario."""
-    label = scenario_label(scenario)
-    return [label if METHODS[method].uses_drivers else "" for method in table.method]
+def on_price_like(refused: dict[str, str]) -> None:
+    if refused:
+        columns = listed(f'"{name}" ({reason})' for name, reason in refused.items())
+        warn(
+            f"left out of --weather, as a price would make the interval too narrow: {columns}. "
+            "What behaves like a price belongs in --drivers, and its scenario in --future-drivers."
+        )
+
+
+def on_early_ends(weather: Dataset | None, drivers: Dataset | None, last_price: int) -> None:
+    if weather and (end := _last_reading(weather, last_price - _LATE_AFTER)):
+        warn(
+            f"the weather ends at {clock.show(end, weather.timeline.zone)}, "
+            f"{in_words(last_price - end)} before the prices. What it did to them since is taken "
+            "for a move of the market. Fetch newer weather."
+        )
+    if not drivers:
+        return
+    stopped = []
+    for name, values in zip(drivers.names, drivers.values.T, strict=True):
+        days = np.flatnonzero(~np.isnan(values))
+        spacing = np.median(np.diff(days)) * DAY if len(days) > 1 else 0
+        last = drivers.timeline.instant(int(days[-1]))
+        if last_price - last > _LATE_AFTER + spacing:
+            stopped.append(f'"{name}" on {clock.show(last, drivers.timeline.zone)[:10]}')
+    if stopped:
+        warn(f"drivers end well before the prices: {listed(stopped)}. Fetch newer values.")
+
+
+def _last_reading(weather: Dataset, expected: int) -> int | None:
+    """Where the weather ends, if it has no reading from the instant `expected` on."""
+    since = weather.rows(weather.timeline.position(expected), len(weather))
+    return last_value_end(weather) if np.isnan(since.values).all() else None
+
+
+def on_idle_covariates(fitted: Fitted, data: Inputs, settings: Settings, end: int) -> None:
+    """Say what was given, but does not reach a forecast up to the instant `end`."""
+    method = METHODS[fitted.method]
+    if MethodOptions.of(settings).wants_weather:
+        names = data.weather_names if method.uses_weather else ()
+        idle = ["the weather"] if names and not _kept(fitted, names) else []
+        if method.uses_drivers:
+            kept = _kept(fitted, data.driver_units)
+            idle += [f'"{name}"' for name in data.driver_units if name not in kept]
+        if idle:
+            note(f"No effect on {method.name}, whose fit did not keep it: {listed(idle)}.")
+    if future := data.future_weather:
+        if not (method.uses_weather and _kept(fitted, future.names)):
+            warn(f"--future-weather has no effect on {method.name}, which kept none of its series.")
+        elif future.timeline.start >= end:
+            warn("--future-weather has no effect, as it starts after the last window.")
+
+
+def on_scenario(fitted: Fitted, scenario: Dataset, end: int) -> str:
+    """Warn of what has no effect up to the instant `end`. Returns a label for the rest."""
+    method = METHODS[fitted.method]
+    kept = _kept(fitted, scenario.names) if method.uses_drivers else []
+    if idle := [name for name in scenario.names if name not in kept]:
+        why = "whose fit did not keep it" if method.uses_drivers else "which takes no drivers"
+        warn(f"the scenario for {listed(idle)} has no effect on {method.name}, {why}.")
+    if kept and scenario.timeline.start >= end:
+        warn("--future-drivers has no effect, as it starts after the last window.")
+        return ""
+    files = listed(PurePath(file).name for file in scenario.source.files)
+    return f"{listed(kept)} from {files}" if kept and files else listed(kept)
+
+
+def _kept(fitted: Fitted, names: Iterable[str]) -> list[str]:
+    fit = fitted.fit
+    return [n for n in names if not isinstance(fit, WithCovariates) or n in fit.covariates]
 
 
 def on_intervals(table: pd.DataFrame, data: Inputs, settings: Settings) -> None:

@@ -13,12 +13,14 @@ from aggfc.core import clock, messages
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import Message
 from aggfc.core.spans import DAY, in_words
-from aggfc.covariates.past import PastWeather
+from aggfc.covariates.past import PastWeather, screened_weather
 from aggfc.errors import AggfcError, DataError, StaleDataError
 from aggfc.forwards.curve import Curve
-from aggfc.methods.base import Fit
+from aggfc.methods.base import Fit, MethodOptions
+from aggfc.methods.registry import METHODS
+from aggfc.pipeline import advice, screening
 from aggfc.pipeline.drivers import known_at, scenario_from
-from aggfc.pipeline.forecast import Fitted, Forecast, fit_series, forecast
+from aggfc.pipeline.forecast import Fitted, Forecast, fit_series, forecast, history_span
 from aggfc.pipeline.inputs import Inputs, as_of, check_age, last_value_end
 from aggfc.pipeline.quotes import SHAPING_METHOD, curve_of
 from aggfc.settings.options import Settings
@@ -61,7 +63,11 @@ class Job:
         data = self.inputs.weather
         if data is None:
             return None
-        return self._once_per_origin("weather", origin, lambda: PastWeather(data, origin))
+        past, refused = self._once_per_origin(
+            "weather", origin, lambda: screened_weather(data, origin)
+        )
+        advice.on_price_like(refused)
+        return past
 
     def windows(self, origin: int) -> Windows:
         def make() -> Windows:
@@ -99,11 +105,14 @@ class Job:
 def fit_task(job: Job, task: Task, keep: int = 0) -> Fitted:
     series = job.inputs.prices.column(task.column)
     check_age(series, job.settings)
-    weather, drivers = job.weather(task.origin), known_at(job.inputs.drivers, task.origin)
+    method, wanted = METHODS[task.method], MethodOptions.of(job.settings).wants_weather
+    weather = job.weather(task.origin) if wanted and method.uses_weather else None
+    drivers = known_at(job.inputs.drivers, task.origin) if wanted and method.uses_drivers else None
     fitted = fit_series(series, task.origin, weather, task.method, job.settings, keep, drivers)
     silence = task.origin - (last_value_end(fitted.prices) or task.origin)
     if silence >= DAY:
         messages.warn(f"the last price before the origin is {in_words(silence)} old.")
+    advice.on_early_ends(weather.data if weather else None, drivers, task.origin - silence)
     return fitted
 
 
@@ -114,6 +123,12 @@ def interval_task(job: Job, task: Task | Fitted) -> Forecast:
     scenario = scenario_from(job.inputs.scenario, task.origin) if job.inputs.scenario else None
     curve = job.curve(fitted)
     result = forecast(fitted, windows, job.inputs.future_weather, job.settings, scenario, curve)
+    if not job.is_backtest:
+        end = windows.timeline.instant(windows.future.shape[1])
+        advice.on_idle_covariates(fitted, job.inputs, job.settings, end)
+        if job.inputs.scenario:
+            label = advice.on_scenario(fitted, job.inputs.scenario, end)
+            result.rows["scenario"] = np.full(len(result.rows["level"]), label, object)
     for name, given in (("quotes", job.inputs.forwards), ("drivers", job.inputs.driver_units)):
         if not given:
             result.rows.pop(f"{name}_part", None)
@@ -160,6 +175,7 @@ def run_batch(
     prices = job.inputs.prices
     results, heard = [], []
     failures = unreadable(prices)
+    screening.name_suspects(prices, _histories(job, tasks), job.settings)
     outcomes = run_tasks(_attempt, _Attempt(function, job), tasks, job.settings)
     for (outcome, said), task in zip(outcomes, tasks, strict=True):
         series = prices.names[task.column] if isinstance(task, Task) else task.prices.names[0]
@@ -172,6 +188,16 @@ def run_batch(
     if not results:
         raise failures[-1].error
     return results, failures
+
+
+def _histories(job: Job, tasks: Sequence[Task | Fitted]) -> dict[int, tuple[int, int]]:
+    """By column, the instants between which its prices are fitted."""
+    spans: dict[int, tuple[int, int]] = {}
+    for origin, column, method in (task for task in tasks if isinstance(task, Task)):
+        start = origin - history_span(method, job.settings)
+        first, last = spans.get(column, (start, origin))
+        spans[column] = min(first, start), max(last, origin)
+    return spans
 
 
 def _relay(heard: Iterable[tuple[Message, str, int]], series_count: int, origins: int) -> None:

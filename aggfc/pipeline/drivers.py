@@ -140,7 +140,7 @@ def _read(source: Any, options: ReadOptions) -> list[Dataset]:
         for kind, text in said:
             if kind == "warning":
                 messages.warn(f"Drivers: {text}")
-        return [data]
+        return [data if is_path else replace(data, source=replace(data.source, files=()))]
     if is_path and len(files := reading.files_of(source)) > 1:
         return [data for file in files for data in _read(file, options)]
     raise failure
@@ -193,8 +193,3 @@ def scenario_from(scenario: Dataset, origin: int) -> Dataset:
         scenario.values[max(first, 0) :], ((max(-first, 0), 0), (0, 0)), constant_values=np.nan
     )
     return replace(scenario, timeline=timeline.starting_at(first), values=values)
-
-
-def scenario_label(scenario: Dataset) -> str:
-    files = listed(PurePath(file).name for file in scenario.source.files)
-    return f"{listed(scenario.names)} from {files}" if files else listed(scenario.names)

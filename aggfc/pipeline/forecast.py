@@ -72,6 +72,11 @@ def generator(seed: int, *keys: str | int) -> np.random.Generator:
     return np.random.default_rng([seed, *(zlib.crc32(str(key).encode()) for key in keys)])
 
 
+def history_span(method: str, settings: Settings) -> int:
+    given = settings.history
+    return parse_span(given).seconds if given else METHODS[method].default_history
+
+
 def fit_series(
     series: Dataset,
     origin: int,
@@ -86,9 +91,8 @@ def fit_series(
     The last `keep` steps stay in the result even if the history is shorter.
     """
     timeline, chosen = series.timeline, METHODS[method]
-    span = parse_span(settings.history).seconds if settings.history else chosen.default_history
     stop = timeline.position(origin)
-    first = max(stop - span // timeline.step, 0)
+    first = max(stop - history_span(method, settings) // timeline.step, 0)
     present = np.flatnonzero(~np.isnan(series.rows(first, stop).values[:, 0]))
     if len(present) * timeline.step < _TOLERATED_SHARE * chosen.least_history:
         raise DataError(
@@ -104,13 +108,11 @@ def fit_series(
     prices = series.rows(kept, stop).padded_to(stop - kept)
     prices = replace(prices, source=Source(has_zone=series.source.has_zone))
     values = np.ascontiguousarray(prices.values[first - kept :, 0])
-    options = MethodOptions.of(settings)
-    drivers = drivers if options.wants_weather else None
     history = History(
         timeline.starting_at(first), values, weather, series.units[0], floor, cap, drivers
     )
     rng = generator(settings.seed, method, origin, "fit")
-    fit = chosen.module.fit(history, options, rng)
+    fit = chosen.module.fit(history, MethodOptions.of(settings), rng)
     return Fitted(method, fit, prices, first - kept, settings.floor, settings.cap, was_negative)
 
 

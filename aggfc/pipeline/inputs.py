@@ -45,7 +45,8 @@ class Inputs:
 
 
 def price_options(settings: Settings) -> ReadOptions:
-    return ReadOptions(**{name: getattr(settings, name) for name in READ_OPTIONS})
+    given = {name: getattr(settings, name) for name in READ_OPTIONS}
+    return ReadOptions(**given, limits=settings.limits)
 
 
 def load_prices(settings: Settings, frames: Frames, *, or_weather: bool = False) -> Dataset:

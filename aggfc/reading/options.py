@@ -34,6 +34,8 @@ class ReadOptions:
     """The option that carries these as KEY=VALUE, such as `--weather-read`; empty for prices."""
     intermittent: bool = False
     """Gaps and repeated values are no news, as in a price on trading days or a scenario."""
+    limits: tuple[float, ...] = ()
+    """The stated floor and cap, at which prices may well stay."""
 
     def flag(self, name: str, value: str) -> str:
         """How the user would type an option, for the remedy in an error."""

@@ -230,6 +230,10 @@ class Settings:
     @property
     def methods(self) -> tuple[str, ...]:
         return self.method or ("adaptive",)
+
+    @property
+    def limits(self) -> tuple[float, ...]:
+        return tuple(limit for limit in (self.floor, self.cap) if limit is not None)
 # fmt: on
 
 

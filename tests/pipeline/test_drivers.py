@@ -6,7 +6,7 @@ import pytest
 
 import aggfc
 from aggfc.core import messages
-from aggfc.methods.rivals import naive
+from aggfc.methods import adaptive
 from aggfc.pipeline.drivers import load_drivers, load_scenario
 from aggfc.reading import ReadOptions
 from tests.support import autoregression, series
@@ -56,12 +56,11 @@ def test_a_weekly_value_is_not_known_before_its_week_ends(tmp_path):
 
 
 def test_a_method_gets_means_of_the_local_days_that_have_ended(monkeypatch):
-    seen, fit = [], naive.fit
-    monkeypatch.setattr(naive, "fit", lambda past, *rest: seen.append(past) or fit(past, *rest))
+    seen, fit = [], adaptive.fit
+    monkeypatch.setattr(adaptive, "fit", lambda past, *rest: seen.append(past) or fit(past, *rest))
     prices = power("Europe/Berlin")
     neighbour = (2 * prices).rename("neighbour").tz_convert("UTC")
-    with pytest.warns(aggfc.AggfcWarning, match="naive cannot use --drivers"):
-        aggfc.interval(prices, drivers=neighbour, as_of="2025-02-20 15:00", **QUICK)
+    aggfc.fit(prices, drivers=neighbour, as_of="2025-02-20 15:00")
     wanted = 2 * prices[:"2025-02-19"].resample("D").mean()
     np.testing.assert_allclose(seen[0].drivers.values[:, 0], wanted)
 

@@ -27,5 +27,9 @@ class ResidualFit(ABC):
         expected = future.expected_means(path + residuals.mean())
         return Prediction(centre + errors.quantiles, centre + errors.draws, parts, expected)
 
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        return self.regression.terms.series
+
     def describe(self) -> dict[str, str]:
         return self.regression.summary

@@ -54,6 +54,10 @@ class ArxFit:
         draws = future.weights @ path + noise
         return Prediction.from_draws(draws, future, parts, future.expected_means(path))
 
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        return self.inputs.terms.series
+
     def describe(self) -> dict[str, str]:
         names, slopes = self.inputs.terms.names, self.coefficients * self.inputs.per_scale
         order = f"ARMA({len(self.ar)},{len(self.ma)})"

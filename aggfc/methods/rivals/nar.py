@@ -98,6 +98,10 @@ class NarFit:
                 values[block + lags] = new.clip(self.lowest, self.highest)
             yield values[lags:], picks
 
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        return self.inputs.terms.series
+
     def describe(self) -> dict[str, str]:
         lags, nodes = len(self.last_blocks), len(self.network.output_weights) // NETWORKS
         return {

@@ -33,7 +33,8 @@ def review_prices(prices: Dataset, options: ReadOptions) -> None:
     stale, marked = [], []
     for name, values in zip(prices.names, prices.values.T, strict=True):
         tail = _constant_tail(values)
-        if len(tail) > FEW_STEPS and len(tail) * prices.timeline.step >= LONG_TAIL:
+        is_long = len(tail) > FEW_STEPS and len(tail) * prices.timeline.step >= LONG_TAIL
+        if is_long and not np.isclose(values[tail[0]], options.limits).any():
             stale.append(
                 f"{quoted(name)} is {values[tail[0]]:g} for the last "
                 f"{in_words(len(tail) * prices.timeline.step)}, from {_when(prices, tail[0])}"
@@ -62,7 +63,7 @@ def _constant_tail(values: FloatArray) -> IntArray:
 
 
 def review_weather(weather: Dataset, prices: Dataset | None, options: ReadOptions) -> None:
-    _note_columns("Weather: used", weather)
+    _note_columns("Weather: read", weather)
     _review_gaps(weather, LONG_WEATHER_GAP, "Weather: ")
     if prices is None:
         return
