@@ -1,5 +1,6 @@
 """Lengths of time such as `36h` or `4w`: read from options and written in messages."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -44,6 +45,14 @@ def parse_span(text: str) -> Span:
 def counted(number: float, noun: str) -> str:
     """`1 day`, `3 days`, `1,200 rows`."""
     return f"{number:,.10g} {noun}{'' if number == 1 else 's'}"
+
+
+def in_per_cent(share: float) -> str:
+    """`12%`, `0.04%`, `99.7%`: two digits, and more where it would else round to all."""
+    rest = min(share, 1 - share)
+    decimals = 0 if rest <= 0 or rest >= 0.1 else 1 - math.floor(math.log10(100 * rest))
+    text = f"{100 * share:.{decimals}f}"
+    return (text.rstrip("0").rstrip(".") if decimals else text) + "%"
 
 
 def some(items: Sequence[str], most: int, joint: str = ", ") -> str:

@@ -124,7 +124,7 @@ def _without_notes(table: Table) -> Table:
 
 def _prices(table: Table, index: int, options: ReadOptions) -> FloatArray:
     """Exchanges write 0 for a contract that was not priced."""
-    values, faults, _ = read_numbers(table, index, options)
+    values, faults, *_ = read_numbers(table, index, options)
     if len(faults):
         raise fault(table, index, int(faults[0]), options)
     if (zeros := np.flatnonzero(values == 0)).size:

@@ -7,10 +7,10 @@ import pandas as pd
 
 from aggfc.core import clock
 from aggfc.core.dataset import Dataset
-from aggfc.core.spans import counted, in_words, listed
+from aggfc.core.spans import counted, in_per_cent, in_words, listed
 from aggfc.errors import AggfcError
 from aggfc.pipeline.model import Model
-from aggfc.reading import gaps
+from aggfc.reading import closed_days, gaps
 from aggfc.settings.options import Settings
 
 
@@ -63,12 +63,13 @@ def describe_dataset(data: Dataset) -> dict[str, str]:
 
 
 def _describe_gaps(data: Dataset) -> str:
-    missing = int(np.isnan(data.values).sum())
-    if not missing:
-        return "none"
+    closed = np.column_stack([closed_days(values, data.timeline) for values in data.values.T])
+    absent = np.isnan(data.values) & ~closed
+    if not (missing := int(absent.sum())):
+        return "none, but for weekends and holidays" if closed.any() else "none"
     if len(data.names) > 1:
-        return f"{missing:,} values are missing ({100 * missing / data.values.size:.2g}%)"
-    runs = gaps(data.values[:, 0])
+        return f"{missing:,} values are missing ({in_per_cent(missing / absent.size)})"
+    runs = gaps(np.where(absent[:, 0], np.nan, 0))
     first, stop = max(runs, key=lambda run: run[1] - run[0])
     return (
         f"{counted(missing, 'step')} in {counted(len(runs), 'gap')}; the longest is "

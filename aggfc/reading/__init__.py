@@ -19,11 +19,13 @@ from aggfc.reading.options import ReadOptions, checked
 from aggfc.reading.series import prices as _prices
 from aggfc.reading.series import weather as _weather
 from aggfc.reading.series.suspect import gaps
+from aggfc.reading.series.trading_days import closed as closed_days
 from aggfc.reading.table import Table
-from aggfc.reading.values import columns
+from aggfc.reading.values import choice
 
 __all__ = [
     "ReadOptions",
+    "closed_days",
     "files_of",
     "from_pandas",
     "gaps",
@@ -61,7 +63,7 @@ def read_any(paths: Sequence[str], options: ReadOptions) -> Dataset:
     options = checked(options)
 
     def interpret(tables: list[Table]) -> Dataset:
-        if all(columns.looks_like_weather(t, portals.identify(t, options.portal)) for t in tables):
+        if all(choice.looks_like_weather(t, portals.identify(t, options.portal)) for t in tables):
             return _weather.from_tables(joining.apart(tables), options, label_sole=False)
         return _prices.from_tables(tables, options)
 

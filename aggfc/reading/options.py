@@ -36,6 +36,8 @@ class ReadOptions:
     """Gaps and repeated values are no news, as in a price on trading days or a scenario."""
     limits: tuple[float, ...] = ()
     """The stated floor and cap, at which prices may well stay."""
+    volumes: bool = False
+    """The series is energy or power: no price is taken for it, and energy is summed over steps."""
 
     def flag(self, name: str, value: str) -> str:
         """How the user would type an option, for the remedy in an error."""

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from math import nan
 
 from aggfc.reading.table import Table, folded
 
@@ -27,6 +28,10 @@ class Portal:
     names: tuple[str, ...] = ()
     """Column names, for files that have none."""
     weather: bool = False
+    preceding: str = ""
+    """Weather over the step that ends at its stamp. The other columns are read at the stamp."""
+    codes: tuple[tuple[str, float, float], ...] = ()
+    """Columns, a code in them, and the reading that it stands for."""
 
     @property
     def key(self) -> str:
@@ -91,6 +96,12 @@ PORTALS = (
         stamps="end",
         value=r"precio marginal.*espa.*",
     ),
+    Portal(
+        "EPEX",
+        title=r"epex spot market auction(?!.*(britain|\bgb\b))",
+        zone="Europe/Berlin",
+        date_order="dmy",
+    ),
     Portal("OTE", r"(^|\|)(perioda|hodina)\|.*cena", zone="Europe/Prague", date_order="dmy"),
     Portal(
         "PSE",
@@ -107,6 +118,7 @@ PORTALS = (
         date_order="dmy",
     ),
     Portal("ESB Networks", r"^mprn\|meter serial number\|", zone="Europe/Dublin", date_order="dmy"),
+    Portal("Enedis", r"(^|\|)horodate\|valeur", zone="Europe/Paris", stamps="end", value="valeur"),
     Portal("aWATTar", r"^start_timestamp\|end_timestamp\|marketprice", zone="Europe/Berlin"),
     Portal("JEPX", r"^(受渡日|年月日)\|時刻コード\|", zone="Asia/Tokyo"),
     Portal("EMI", r"^poc\|.*trading_?date|tradingdate\|tradingperiod", zone="Pacific/Auckland"),
@@ -195,8 +207,15 @@ PORTALS = (
         zone="UTC",
         skip=r"mess_datum.*|wrtr|rskf|ww|.*_i|.*_ind(_10)?",
         weather=True,
+        preceding=r"r1|sd_so|f|d|fx_911|.*_lberg|(rws|rws_dau|[dgl]s|sd|ff|dd|fx|fnx|fmx|dx)_10",
+        codes=((r"v_n|v_s\d_ns|nm", -1, nan), (r"d|dd|dd_10", 990, nan)),
     ),
-    Portal("Open-Meteo", title=r"latitude\|longitude\|.*utc_offset_seconds", weather=True),
+    Portal(
+        "Open-Meteo",
+        title=r"latitude\|longitude\|.*utc_offset_seconds",
+        weather=True,
+        preceding=r"(?!.*_instant)(precipitation|rain|showers|snowfall(?!_height)|sunshine_duration|wind_?gusts|(et0_fao_)?evapotranspiration|\w+_(radiation|irradiance)).*",
+    ),
     Portal(
         "KNMI",
         r"^stn\|yyyymmdd",
@@ -204,6 +223,8 @@ PORTALS = (
         stamps="end",
         skip=r"ww|ix|(fhx|fhn|fx|tn|tx|t10n|rhx|px|pn|vvn|vvx|ux|un)h",
         weather=True,
+        preceding=r"fh|fx|t10n|sq|q|dr|rh|[mrsoy]",
+        codes=((r"dd|ddvec", 990, nan), (r"sq|rh|rhx", -1, 0), (r"n|ng", 9, nan)),
     ),
 )
 

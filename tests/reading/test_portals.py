@@ -246,7 +246,7 @@ def test_zipped_stations_with_their_metadata(tmp_path):
     wanted = {}
     for seed, (station, name) in enumerate([(44, "TT_TU"), (44, "F"), (2812, "TT_TU")]):
         values = series("2024-10-26", seed=seed)
-        wanted[f"{station}_{name}"] = values.drop(values.index[5])
+        wanted[f"{station}_{name}"] = values.drop(values.index[5]).shift(-(name == "F"), "h")
         values.iloc[5] = -999
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as archive:
@@ -289,11 +289,11 @@ def test_a_forecast_on_another_grid_takes_the_names_of_the_history(tmp_path):
     assert future.names == history.names[1:] == ("48.12N13.41E_temperature_2m (°C)",)
 
 
-def test_knmi_hours_end_their_step(tmp_path):
+def test_knmi_temperature_is_read_at_the_end_of_its_numbered_hour(tmp_path):
     values = series("2024-10-26").round()
     lines = ["A line of prose, with commas, and more", "T  = Temperature (in 0.1 degrees)", ""]
     lines += ["# STN,YYYYMMDD,   HH,    T, T10N,   IX", ""]
     lines += [f"  260,{t:%Y%m%d},{t.hour + 1:5},{v:5.0f},     ,    1" for t, v in values.items()]
     weather = read(save(tmp_path, "\n".join(lines)), reader=read_any)
     assert (weather.names, weather.units) == (("T",), ("0.1 degrees",))
-    assert_holds(weather, values)
+    assert_holds(weather, values.shift(1, "h"))

@@ -45,7 +45,7 @@ REFUSED = {
     r"two values .*\(lines 4 and 5\)": with_line(5, "2024-01-12 02:00,4.1"),
     "1.234 could mean .*--decimal": text(PRICES, "time;load", "{t};1.234"),
     "1,234 could mean .*--decimal": text(PRICES, "time,load", '{t},"1,234"'),
-    "--time-column a or --time-column b": text(PRICES, "a,b,p", "{t},2024-02-02 05:00Z,{v}"),
+    "--time-column a or --time-column b": text(PRICES, "a,b,p", "{t},2024-02-02 {t:%H}:00Z,{v}"),
     "web page": "<!DOCTYPE html><html>Please log in</html>",
     "damaged or encrypted archive": gzip.compress(CLEAN.encode())[:-20],
     "damaged Parquet": PRICES.rename("price").to_frame().to_parquet()[:-20],

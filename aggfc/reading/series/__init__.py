@@ -2,6 +2,6 @@
 
 Read `prices` or `weather` (the ways in), then what they call in turn: `understand` (portal, rows
 and times), `selection` (value columns and each series' rows), `pieces` (values at instants),
-`stations` (weather's names), `merging`, `grid`, and
-last `account` (how it was read) and `suspect` (what the user should hear).
+`stations` (weather's names), `mixtures` (two units or areas), `merging`, `grid`, and last `account`
+(how it was read) and `suspect` (what the user should hear) with `trading_days`.
 """

@@ -13,9 +13,9 @@ from aggfc.reading.options import ReadOptions
 from aggfc.reading.series import grid
 from aggfc.reading.series.selection import Selection
 from aggfc.reading.series.understand import Understood
-from aggfc.reading.table import Table, quoted_list
+from aggfc.reading.table import Table, distinct, folded, quoted_list
 from aggfc.reading.time import clock_changes, localize, spacing, zones
-from aggfc.reading.values import numbers
+from aggfc.reading.values import choice, numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,11 @@ class Piece:
     instants: IntArray
     """In order, but not always distinct."""
     values: FloatArray
-    error: DataError | None = None
+    error: DataError | None
+    typed_unit: str
+    """The unit typed into its cells."""
+    unit_rows: dict[int, dict[str, int]]
+    """For each column of currencies or units, the first row that has each."""
 
     @property
     def table(self) -> Table:
@@ -89,15 +93,46 @@ def _cut(selection: Selection, options: ReadOptions) -> list[Piece]:
     for index, read in selection.values.items():
         faults = np.intersect1d(read.faults, rows) if len(read.faults) else read.faults
         error = numbers.fault(table, index, int(faults[0]), options) if len(faults) else None
-        unit = units.unit_of(table, index, origin.portal)
         own = read.values if untouched else read.values[kept]
+        unit_rows = {
+            column: _first_rows(table, column, kept[~np.isnan(own)])
+            for column, owner in origin.unit_columns.items()
+            if column != index and folded(table.names[index]).startswith(owner)
+        }
+        unit = units.unit_of(table, index, origin.portal) or read.unit
+        if unit_rows and not unit and len(selection.values) == 1:
+            of_price = choice.is_price(table, index) or (
+                None if not choice.is_volume(table, index) else False
+            )
+            unit = units.combined([text for rows in unit_rows.values() for text in rows], of_price)
         name = table.names[index]
         if selection.variable:
             name = selection.variable + f"_{name}" * (len(selection.values) > 1)
         pieces.append(
-            Piece(origin, index, name, unit, selection.key, zone, kept, instants, own, error)
+            Piece(
+                origin,
+                index,
+                name,
+                unit,
+                selection.key,
+                zone,
+                kept,
+                instants,
+                own,
+                error,
+                read.unit,
+                unit_rows,
+            )
         )
     return _on_grid(pieces) if times.ends and pieces else pieces
+
+
+def _first_rows(table: Table, index: int, rows: IntArray) -> dict[str, int]:
+    texts, which = distinct(table.column(index).take(rows))
+    firsts = rows[np.unique(which, return_index=True)[1]]
+    return {
+        text: int(row) for text, row in zip(texts, firsts, strict=True) if text not in ("", "-")
+    }
 
 
 def _on_grid(pieces: list[Piece]) -> list[Piece]:

@@ -11,12 +11,13 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import DAY, HOUR, counted, in_words, some
 from aggfc.errors import DataError
+from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.series import account, grid, selection, suspect
+from aggfc.reading.series import account, grid, mixtures, selection, suspect
 from aggfc.reading.series.merging import Merged, merge
 from aggfc.reading.series.pieces import Piece, cut
 from aggfc.reading.series.understand import understand
-from aggfc.reading.table import Table, distinct, folded, quoted, quoted_list
+from aggfc.reading.table import Table, folded, quoted, quoted_list
 from aggfc.reading.time import spacing
 from aggfc.reading.values import columns
 
@@ -60,8 +61,10 @@ def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
     values = grid.allocate(account.title_of(source), timeline, length, len(series))
     edges = timeline.instants(0, length + 1)
     empty = np.ones(length, bool)
+    own_units = tuple(next((p.unit for p in s.pieces if p.unit), "") for s in series.values())
+    summed = options.volumes and all(map(units.is_energy, own_units))
     for column, (name, merged) in enumerate(series.items()):
-        values[:, column] = _on_steps(merged, lengths[name], timeline, edges)
+        values[:, column] = _on_steps(merged, lengths[name], timeline, edges, summed)
         empty &= np.isnan(values[:, column])
     kept = np.flatnonzero(~empty)
     if not len(kept):
@@ -69,9 +72,8 @@ def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
             f"{account.title_of(source)} does not cover one whole step of "
             f"{in_words(timeline.step)}. Give a shorter {options.flag('step', 'SPAN')}."
         )
-    _note_averaging(series, lengths, timeline)
-    units = tuple(next((p.unit for p in s.pieces if p.unit), "") for s in series.values())
-    dataset = Dataset(timeline, values, tuple(series), units, source)
+    _note_coarsening(series, lengths, timeline, summed)
+    dataset = Dataset(timeline, values, tuple(series), own_units, source)
     dataset = dataset.rows(int(kept[0]), int(kept[-1]) + 1)
     suspect.review_prices(dataset, options)
     return dataset
@@ -98,13 +100,7 @@ def _one_series(pieces: list[Piece], zone: str, options: ReadOptions) -> Merged:
     first, *others = [piece for piece in pieces if piece.has_numbers] or pieces
     if not first.has_numbers:
         raise columns.no_numbers(first.table, [first.column])
-    with_unit = [piece for piece in (first, *others) if piece.unit]
-    for piece in with_unit:
-        if piece.unit.replace("$", "USD") != with_unit[0].unit.replace("$", "USD"):
-            raise DataError(
-                f"{with_unit[0].table.title} is in {with_unit[0].unit} and {piece.table.title} in "
-                f"{piece.unit}. Pieces of a series need one unit."
-            )
+    mixtures.refuse_two_units([first, *others], options)
     merged = merge([first, *others], zone, options)
     for piece in others:
         if piece.name != first.name and piece.table.find(first.name) not in ([], [piece.column]):
@@ -119,26 +115,8 @@ def _one_series(pieces: list[Piece], zone: str, options: ReadOptions) -> Merged:
             messages.warn(
                 f"Columns with different names were joined: {quoted_list(names.values(), 4)}."
             )
-    _warn_of_mixed_labels(merged.pieces, options)
+    mixtures.warn_of_two_areas(merged.pieces, options)
     return merged
-
-
-def _warn_of_mixed_labels(pieces: list[Piece], options: ReadOptions) -> None:
-    """Two areas that never share an hour cause no conflict, and still are not one series."""
-    labels: dict[str, dict[str, None]] = {}
-    for piece in pieces:
-        table = piece.table
-        for index in set(table.matching(columns.SERIES_KEY)) - {piece.column}:
-            cells = table.column(index).take(piece.rows[~np.isnan(piece.values)])
-            labels.setdefault(table.names[index], {}).update(dict.fromkeys(distinct(cells)[0]))
-        in_header = (table.names[index] for index in table.matching(r"bzn\|.*"))
-        labels.setdefault("", {}).update(dict.fromkeys(in_header))
-    for name, found in labels.items():
-        if len(values := [value for value in found if value]) > 1:
-            remedy = f" To keep one, give {options.flag('where', f'{name}={values[0]}')}."
-            messages.warn(
-                f"One series was joined from {quoted_list(values, 5)}.{remedy * bool(name)}"
-            )
 
 
 def _durations(merged: Merged, zone: str, options: ReadOptions) -> IntArray:
@@ -173,7 +151,8 @@ def _durations(merged: Merged, zone: str, options: ReadOptions) -> IntArray:
         raise DataError(
             f"{merged.at(stray)}: {clock.show(int(stray), zone)} is off the step of "
             f"{in_words(step)} that the other rows keep. Mend that row, or average them all with "
-            f"{options.flag('step', f'{step // 60}min')}."
+            f"{options.flag('step', f'{step // 60}min')}. If each time is the end of a reading, "
+            f"give {options.flag('stamps', 'end')}."
         )
     return lengths
 
@@ -203,8 +182,10 @@ def _timeline(
     return grid.span(first, last, on_step, step, zone, step_zone)
 
 
-def _on_steps(merged: Merged, lengths: Lengths, timeline: Timeline, edges: IntArray) -> FloatArray:
-    """The average over each step by duration; a step that is not wholly covered is a gap."""
+def _on_steps(
+    merged: Merged, lengths: Lengths, timeline: Timeline, edges: IntArray, summed: bool
+) -> FloatArray:
+    """Each step's sum, or its average by duration; one that is not wholly covered is a gap."""
     count = len(edges) - 1
     if lengths.shortest >= timeline.step and len(merged.values) == count:
         return merged.values
@@ -216,14 +197,14 @@ def _on_steps(merged: Merged, lengths: Lengths, timeline: Timeline, edges: IntAr
     whole = lengths.each >= timeline.step
     covered = np.bincount(positions, lengths.each, count)
     complete = covered >= np.diff(edges)
-    totals = np.bincount(positions, lengths.each * merged.values, count)
-    values[complete] = totals[complete] / covered[complete]
+    totals = np.bincount(positions, (1 if summed else lengths.each) * merged.values, count)
+    values[complete] = totals[complete] / (1 if summed else covered[complete])
     values[positions[whole]] = merged.values[whole]
     return values
 
 
-def _note_averaging(
-    series: dict[str, Merged], lengths: dict[str, Lengths], timeline: Timeline
+def _note_coarsening(
+    series: dict[str, Merged], lengths: dict[str, Lengths], timeline: Timeline, summed: bool
 ) -> None:
     finer = [name for name in series if lengths[name].shortest < timeline.step]
     if finer:
@@ -231,8 +212,9 @@ def _note_averaging(
         instants = series[finer[0]].instants[own < timeline.step]
         first, last = (clock.show(int(instants[k]), timeline.zone) for k in (0, -1))
         which = f" of {quoted_list(finer, 3)}" if len(series) > 1 else ""
+        how = "summed" if summed else "averaged by duration"
         messages.note(
             f"{counted(len(instants), 'value')}{which} from {first} to {last} have a step of "
-            f"{in_words(int(own.min()))}, and were averaged by duration to "
+            f"{in_words(int(own.min()))}, and were {how} to "
             f"{in_words(timeline.step)}. A step that they only partly cover is a gap."
         )

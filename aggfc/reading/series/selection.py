@@ -14,7 +14,7 @@ from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.series.understand import Understood
 from aggfc.reading.table import Table, distinct, is_text, quoted
-from aggfc.reading.values import columns, numbers
+from aggfc.reading.values import choice, codes, columns, numbers
 from aggfc.reading.values.numbers import Numbers
 
 _VARIABLE = r"variable|parameter|element|quantity|measure(ment)?|metric"
@@ -48,9 +48,9 @@ def of_prices(origin: Understood, options: ReadOptions) -> list[Selection]:
     groups, keys = {"": np.arange(len(table))}, []
     if options.series_by is not None:
         flag = options.flag("series_by", "COLUMN")
-        _, texts, codes = columns.key_column(table, options.series_by, flag)
+        _, texts, which = columns.key_column(table, options.series_by, flag)
         groups, keys = (
-            _groups([t or "(blank)" for t in texts], codes),
+            _groups([t or "(blank)" for t in texts], which),
             table.find(options.series_by),
         )
     reasons = columns.by_name(table, origin.times, portal, keys)
@@ -64,7 +64,7 @@ def of_prices(origin: Understood, options: ReadOptions) -> list[Selection]:
                 values[index] = numbers.read_numbers(table, index, options)
         values = dict(sorted(values.items()))
     else:
-        values, reasons = columns.the_price(table, reasons, portal, options)
+        values, reasons = choice.the_series(table, reasons, portal, options)
     _record(origin, values, reasons)
     return [Selection(origin, values, rows, key) for key, rows in groups.items()]
 
@@ -80,19 +80,21 @@ def of_weather(origin: Understood, options: ReadOptions) -> list[Selection]:
     _record(origin, values, reasons)
     for index, read in values.items():
         if len(read.faults):
-            row = read.faults[0]
+            row, wanted = read.faults[0], f"a number in {read.unit}" if read.unit else "a number"
             messages.warn(
                 f"{table.at(row)}: {quoted(table.cell(index, row))} in column "
-                f"{quoted(table.names[index])} is not a number; "
+                f"{quoted(table.names[index])} is not {wanted}; "
                 f"{counted(len(read.faults), 'such cell')} taken as missing."
             )
-        values[index] = Numbers(numbers.without(read.values, numbers.SENTINELS), read.faults[:0])
+        readings = numbers.without(read.values, numbers.SENTINELS)
+        readings = codes.decoded(readings, table.names[index], origin.portal)
+        values[index] = read._replace(values=readings, faults=read.faults[:0])
 
-    labels, codes = _labels(table, station)
+    labels, which = _labels(table, station)
     kinds, kind_codes = _labels(table, variable)
     return [
         Selection(origin, values, rows[among], label, kind)
-        for label, rows in _groups(labels, codes).items()
+        for label, rows in _groups(labels, which).items()
         for kind, among in _groups(kinds, kind_codes[rows]).items()
     ]
 
@@ -136,8 +138,8 @@ def _weather_keys(origin: Understood, options: ReadOptions) -> tuple[list[int], 
     candidates = [[i] for i in table.matching(r"(.*[ _])?id") + texts] + [position]
     for keys in [[], *candidates]:
         if not set(keys) & {*variable, *origin.times.columns, *origin.times.others}:
-            labels, codes = _labels(table, keys + variable)
-            told_apart = len(pd.unique(wall * len(labels) + codes)) > 0.95 * len(wall)
+            labels, which = _labels(table, keys + variable)
+            told_apart = len(pd.unique(wall * len(labels) + which)) > 0.95 * len(wall)
             if told_apart and 2 * len(labels) <= len(wall):
                 return keys, variable
     return [], variable
@@ -149,15 +151,15 @@ def _is_label(table: Table, index: int) -> bool:
 
 
 def _labels(table: Table, indices: list[int]) -> tuple[list[str], IntArray]:
-    labels, codes = [""], np.zeros(len(table), np.int64)
+    labels, which = [""], np.zeros(len(table), np.int64)
     for index in indices:
         texts, own = distinct(table.column(index))
-        codes, pairs = pd.factorize(codes * len(texts) + own)
+        which, pairs = pd.factorize(which * len(texts) + own)
         labels = [f"{labels[p // len(texts)]} {texts[p % len(texts)]}".strip() for p in pairs]
-    return labels, codes
+    return labels, which
 
 
-def _groups(labels: list[str], codes: IntArray) -> dict[str, IntArray]:
-    order = np.argsort(codes, kind="stable")
-    parts = np.split(order, np.cumsum(np.bincount(codes, minlength=len(labels)))[:-1])
+def _groups(labels: list[str], which: IntArray) -> dict[str, IntArray]:
+    order = np.argsort(which, kind="stable")
+    parts = np.split(order, np.cumsum(np.bincount(which, minlength=len(labels)))[:-1])
     return {label: rows for label, rows in zip(labels, parts, strict=True) if len(rows)}

@@ -5,9 +5,9 @@ import numpy as np
 from aggfc.core import clock, messages
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset
-from aggfc.core.spans import DAY, HOUR, WEEK, counted, in_words, some
+from aggfc.core.spans import DAY, HOUR, WEEK, counted, in_per_cent, in_words, some
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.series import account
+from aggfc.reading.series import account, trading_days
 from aggfc.reading.table import quoted, quoted_list
 from aggfc.reading.time import spacing
 from aggfc.reading.values.numbers import SENTINELS
@@ -73,8 +73,9 @@ def review_weather(weather: Dataset, prices: Dataset | None, options: ReadOption
     # Weather for the last year or two of a long price history is plenty.
     if shared < LOW_OVERLAP * min(prices.end - start, 104 * WEEK):
         messages.warn(
-            f"The weather ({_span(weather)}) overlaps only {shared / (prices.end - start):.0%} of "
-            f"the prices ({_span(prices)}). Check that they are the files you meant."
+            f"The weather ({_span(weather)}) overlaps only "
+            f"{in_per_cent(shared / (prices.end - start))} of the prices ({_span(prices)}). "
+            "Check that they are the files you meant."
         )
 
 
@@ -107,7 +108,8 @@ def _review_gaps(dataset: Dataset, long: int, lead: str) -> None:
     """One message for all columns. What precedes or follows a column's values is no gap."""
     missing, count, gappy, longest = 0, 0, 0, (0, 0, "")
     for name, values in zip(dataset.names, dataset.values.T, strict=True):
-        edges = np.flatnonzero(np.diff(np.isnan(values), prepend=True, append=True))[1:-1]
+        absent = np.isnan(values) & ~trading_days.closed(values, dataset.timeline)
+        edges = np.flatnonzero(np.diff(absent, prepend=True, append=True))[1:-1]
         if len(lengths := edges[1::2] - edges[::2]):
             missing, count, gappy = missing + int(lengths.sum()), count + len(lengths), gappy + 1
             if lengths.max() > longest[0]:

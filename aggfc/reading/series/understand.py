@@ -1,11 +1,12 @@
 """From tables to their portal, their wanted rows and their times."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
 
-from aggfc.reading import portals
+from aggfc.reading import portals, units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, column_names, is_text
@@ -23,6 +24,10 @@ class Understood:
     times: Times
     """Corrected once, when the values show how the rows pass a clock change."""
     left_out: dict[str, str] = field(default_factory=dict)
+
+    @cached_property
+    def unit_columns(self) -> dict[int, str]:
+        return units.unit_columns(self.table)
 
 
 def understand(tables: list[Table], options: ReadOptions) -> list[Understood]:

@@ -1,5 +1,8 @@
 """From tables to weather columns on one regular timeline."""
 
+import re
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -8,14 +11,15 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import DAY, HOUR, MINUTE, in_words
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.series import account, grid, selection, stations, suspect
+from aggfc.reading.series import account, grid, mixtures, selection, stations, suspect
 from aggfc.reading.series.merging import Merged, merge
 from aggfc.reading.series.pieces import Piece, cut
 from aggfc.reading.series.understand import understand
-from aggfc.reading.table import Table, quoted_list
+from aggfc.reading.table import Table, folded, quoted_list
 from aggfc.reading.time import spacing
 
 _STANDARD_STEPS = np.array([5, 10, 15, 20, 30, 60, 120, 180, 240, 360, 480, 720, 1440]) * MINUTE
+_PRECEDING = re.compile(r"(?<![a-z])(past|last|previous|preceding)[ _]?(1[ _]?)?h(our|r)?(?![a-z])")
 
 
 def from_tables(
@@ -39,8 +43,14 @@ def from_tables(
     if history is not None:
         columns = _renamed(columns, history)
 
+    for alike in columns.values():
+        mixtures.refuse_two_units(alike, options)
+
     like = history or prices
     native = _native_steps(pieces, like.timeline.step if like else HOUR, options)
+    moved = {piece: _in_own_step(piece, size, options) for piece, size in native.items()}
+    pieces, native = list(moved.values()), {moved[piece]: native[piece] for piece in pieces}
+    columns = {name: [moved[piece] for piece in own] for name, own in columns.items()}
     step = options.step_seconds or int(np.gcd.reduce(list(native.values())))
     timeline, length = _timeline(pieces, native, step, zone)
     # A coarse value spread over its own interval would tell an origin inside it of what follows.
@@ -52,7 +62,7 @@ def from_tables(
     delayed = [name for name, own in columns.items() if any(native[p] > safe for p in own)]
     sizes = [[native[piece] for piece in own] for own in columns.values()]
     # Letting go of each column once it is copied halves the memory of a wide file.
-    del pieces, native
+    del pieces, native, moved, alike
     filled = np.zeros(length, bool)
     for number, name in enumerate(names):
         own = list(zip(columns.pop(name), sizes[number], strict=True))
@@ -113,6 +123,19 @@ def _native_step(piece: Piece, options: ReadOptions) -> int:
     if step > DAY or not options.step:
         grid.check_step(piece.table.title, step, options)
     return step
+
+
+def _in_own_step(piece: Piece, step: int, options: ReadOptions) -> Piece:
+    """A sum or mean begins a step before its stamp, and a reading of the moment at it."""
+    times, portal = piece.origin.times, piece.origin.portal
+    name = folded(piece.table.names[piece.column])
+    preceding = bool(re.fullmatch(portal.preceding, name) or _PRECEDING.search(name))
+    placed_before = bool(times.ends or (times.numbered and portal.stamps == "end"))
+    if options.stamps or step > HOUR or preceding == placed_before:
+        return piece
+    if preceding:
+        return replace(piece, instants=piece.instants - step)
+    return replace(piece, instants=piece.instants + step) if portal.preceding else piece
 
 
 def _timeline(

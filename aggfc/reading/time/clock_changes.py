@@ -186,14 +186,12 @@ def _odd_day(times: Times, rows: IntArray) -> tuple[int, str, str] | None:
     """A day whose periods are counted to 25 hours, or to 23 when some clock goes forward."""
     days, seconds = times.stamps.days[rows], times.stamps.seconds[rows]
     if (seconds >= DAY).any():
-        day = days[seconds.argmax()] + np.array([0, DAY])
-        fitting = (zone for zone in zones.COMMON if np.ptp(clock.from_wall(day, zone)) > DAY)
-        return int(seconds.argmax()), "the day has 25 hours", next(fitting, zones.COMMON[0])
+        zone = zones.with_day_of(int(days[seconds.argmax()]), 25)
+        return int(seconds.argmax()), "the day has 25 hours", zone or zones.COMMON[0]
     short = np.setdiff1d(days[seconds // HOUR == 22], days[seconds // HOUR == 23])
-    for zone in zones.COMMON if 0 < len(short) <= 2 + len(np.unique(days)) // 50 else ():
-        lengths = clock.from_wall(short + DAY, zone) - clock.from_wall(short, zone)
-        if lengths.min() < DAY:
-            return int((days == short[lengths.argmin()]).argmax()), "the day has 23 hours", zone
+    for day in short.tolist() if len(short) <= 2 + len(np.unique(days)) // 50 else ():
+        if zone := zones.with_day_of(day, 23):
+            return int((days == day).argmax()), "the day has 23 hours", zone
     return None
 
 

@@ -13,7 +13,7 @@ from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, distinct, folded, quoted
-from aggfc.reading.time import find_columns, zones
+from aggfc.reading.time import find_columns, spacing, zones
 from aggfc.reading.time.parse_clock import add_clock
 from aggfc.reading.time.parse_periods import add_periods, whole_numbers
 from aggfc.reading.time.parse_stamps import from_parts, read_stamps
@@ -22,7 +22,7 @@ from aggfc.reading.time.parsed import BadCellError, Stamps, Times
 _REPEAT_FLAG = r"repeated.?hour.?flag|dst.?flag"
 _ZONE_NAME = r"time.?zone|tz|zeitzone|(utc|gmt).?offset"
 _HOUR_ENDING = r"he|(hour|hr).?end(ing)?"
-_STARTING = re.compile(r"start|begin|(?<![a-z])(from|von|hb)(?![a-z])")
+_STARTING = re.compile(r"start|begin|(?<![a-z])(from|von|van|fra|från|desde|début|hb)(?![a-z])")
 _ENDS_IN_TITLE = re.compile(
     r"(hour|interval|period)s?[- ]ending|end of (the |each )?(hour|interval)"
 )
@@ -51,6 +51,9 @@ def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
         texts, codes = distinct(table.column(index))
         second = np.array([text.lower() in ("y", "true", "1") for text in texts], np.int64)
         stamps = replace(stamps, repeat=second[codes])
+
+    if not numbered:
+        stamps = _with_midnight_last(stamps)
 
     names = [table.names[index] for index in columns]
     stated = next(filter(None, map(zones.in_text, names + list(table.units[:1]))), None)
@@ -140,7 +143,30 @@ def _marks_ends(
             hours, _ = whole_numbers(table, index, "an hour", options)
             return bool(np.mean(hours % 24 == -(-stamps.seconds // HOUR) % 24) > 0.95)
     titles = (folded(" ".join(row)[:300]) for row in table.preamble[:100])
-    return any(map(_ENDS_IN_TITLE.search, titles)) or None
+    return any(map(_ENDS_IN_TITLE.search, titles)) or _whole_days_as_ends(stamps) or None
+
+
+def _whole_days_as_ends(stamps: Stamps) -> bool:
+    """Meter data runs from 00:15 to a midnight. From 01:00 it may be starts, shifted from UTC."""
+    wall = stamps.wall
+    first, last = int(wall.min()), int(wall.max())
+    if last % DAY or not 0 < first % DAY < HOUR:
+        return False
+    return spacing.usual(np.unique(wall)) == first % DAY
+
+
+def _with_midnight_last(stamps: Stamps) -> Stamps:
+    """00:00 means 24:00 where it comes next to the evening of its date, and not to the morning."""
+    if stamps.offsets is not None or stamps.seconds.all() or not stamps.seconds.any():
+        return stamps
+    changes = np.flatnonzero(np.diff(stamps.wall, prepend=0))
+    days, seconds = stamps.days[changes], stamps.seconds[changes]
+    beside_midnight = (days[1:] == days[:-1]) & ((seconds[1:] == 0) | (seconds[:-1] == 0))
+    neighbours = np.maximum(seconds[1:], seconds[:-1])[beside_midnight]
+    evenings = np.count_nonzero(neighbours >= DAY - HOUR)
+    if 2 * evenings <= len(neighbours) or evenings < 0.9 * np.count_nonzero(seconds == 0):
+        return stamps
+    return replace(stamps, seconds=np.where(stamps.seconds == 0, DAY, stamps.seconds))
 
 
 def _rounded_up(ends: IntArray) -> IntArray:

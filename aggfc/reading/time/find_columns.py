@@ -19,12 +19,17 @@ _DATE_PARTS = (
     r"day|dy|dd|tag|d[ií]a|giorno|jour|dag|dzień|den|päivä|pv|日",
 )
 _DAY_OF_YEAR = r"doy|yday|day.?of.?(the.?)?year|julian.?day|jday"
-ENDING = re.compile(r"(?<![a-z])(end|ending|ende|bis|to|until|he)(?![a-z])|(hour|val|iod|time)end")
-_ASIDE = re.compile(r"creat|updat|modif|publi|issue|export|trad(e|ing)|run|init|sun(rise|set)|woz")
+ENDING = re.compile(
+    r"(?<![a-z])(end|ending|ende|bis|to|until|he|tot|eind|fin|fine|hasta|till?|slutt?)(?![a-z])"
+    r"|(hour|val|iod|time|delivery)end|end(time|date|zeit)"
+)
+_ASIDE = re.compile(
+    r"creat|updat|modif|publi|issue|export|revis|trad(e|ing)|run|init|sun(rise|set)|woz"
+)
 _MAIN = re.compile(r"deliver|valid|start|begin|mtu")
 _SUFFIX = r"([ _]?(end(ing)?|begin(ning)?|start(ing)?|of.day|n[or]\.?|number|id))?( ?[\[(].*)?"
 HOUR_NAME = rf"((delivery|opr|trading|pricing|local|utc)[ _]?)?({HOUR_WORDS}){_SUFFIX}"
-PERIOD_NAME = rf"((delivery|settlement|trading)[ _]?)?({PERIOD_WORDS}){_SUFFIX}"
+PERIOD_NAME = rf"((delivery|opr|settlement|trading)[ _]?)?({PERIOD_WORDS}){_SUFFIX}"
 MINUTE_NAME = r"minutes?|minuto|mi|min"
 NUMBERED = re.compile(r"(?:he|h|hour|q|[st]?p)? ?(\d{1,4})(?:[.,]0+)?h? ?([*abx]?)", re.IGNORECASE)
 """An hour or period, and any mark that tells it from the same one earlier in the night."""
@@ -86,6 +91,7 @@ def _rank(table: Table, index: int) -> tuple[bool, ...]:
     starts = not ENDING.search(name)
     return (
         not _ASIDE.search(name),
+        len(cells) > 1,  # The first day of the download may stand in every row.
         starts or absolute,  # An end in UTC is surer than a local time that may be either.
         typed or "written" in map(time_kind, cells),
         absolute,
@@ -97,7 +103,7 @@ def _rank(table: Table, index: int) -> tuple[bool, ...]:
 def within_day(table: Table, days: IntArray, taken: list[int]) -> list[int]:
     """The columns that give the time within a day."""
     hour, period, minute = (
-        [index for index in table.matching(pattern) if index not in taken][:1]
+        _first_that_counts(table, [i for i in table.matching(pattern) if i not in taken])
         for pattern in (HOUR_NAME, PERIOD_NAME, MINUTE_NAME)
     )
     for index in range(min(len(table.names), 30)):
@@ -111,6 +117,11 @@ def within_day(table: Table, days: IntArray, taken: list[int]) -> list[int]:
         return hour + (minute or period) if hour else period
     others = (index for index in range(min(len(table.names), 30)) if index not in taken)
     return next(([index] for index in others if _counts_periods(table, index, days)), [])
+
+
+def _first_that_counts(table: Table, named: list[int]) -> list[int]:
+    """A column named H may hold the kind of each row, and an empty one holds nothing."""
+    return [index for index in named if re.search(r"\d", "".join(table.sample(index)))][:1]
 
 
 def _counts_periods(table: Table, index: int, days: IntArray) -> bool:

@@ -12,6 +12,7 @@ from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import PERIODS_A_DAY
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, distinct, folded, quoted
+from aggfc.reading.time import zones
 from aggfc.reading.time.find_columns import (
     HOUR_NAME,
     MINUTE_NAME,
@@ -41,7 +42,7 @@ def add_periods(
         seconds = numbers // 100 * HOUR + numbers % 100 * MINUTE
         return _checked(table, dates, seconds, DAY, options), False
 
-    from_one = _counts_from_one(table, numbers, name, portal, options)
+    from_one = _counts_from_one(table, numbers, dates.days, name, portal, options)
     if not from_one and options.stamps == "end":
         return _checked(table, dates, numbers * HOUR, DAY, options), False
     lengths = HOUR if re.fullmatch(HOUR_NAME, name) and numbers.max() < 40 else None
@@ -83,7 +84,7 @@ def _with_hour_25_in_place(hours: IntArray) -> IntArray:
 
 
 def _counts_from_one(
-    table: Table, numbers: IntArray, name: str, portal: Portal, options: ReadOptions
+    table: Table, numbers: IntArray, days: IntArray, name: str, portal: Portal, options: ReadOptions
 ) -> bool:
     if numbers.min() == 0:
         return False
@@ -93,6 +94,8 @@ def _counts_from_one(
         return True
     if re.search(r"begin|start|^hb\b", name):
         return False
+    if numbers.max() == 23 and np.ptp(days) == 0 and zones.with_day_of(int(days[0]), 23):
+        return True
     raise DataError(
         f"{table.title}: column {quoted(name)} has neither an hour 0 nor an hour 24, so hour 1 "
         f"could start or end at 01:00. Choose one: {options.flag('stamps', 'start')} or "

@@ -8,7 +8,7 @@ import numpy as np
 
 from aggfc.core import clock
 from aggfc.core.arrays import IntArray
-from aggfc.core.spans import HOUR, MINUTE
+from aggfc.core.spans import DAY, HOUR, MINUTE
 from aggfc.errors import UsageError
 from aggfc.reading.table import Table
 from aggfc.reading.time.parsed import BadCellError
@@ -136,6 +136,12 @@ def fitting(instants: IntArray, offsets: IntArray, likely: Sequence[str]) -> str
         if np.array_equal(clock.to_wall(instants, zone) - instants, offsets):
             return zone
     return fixed(int(offsets[0])) if constant else None
+
+
+def with_day_of(midnight: int, hours: int) -> str | None:
+    """A common zone in which the day that begins at a wall time has so many hours."""
+    day = midnight + np.array([0, DAY])
+    return next((z for z in COMMON if np.ptp(clock.from_wall(day, z)) == hours * HOUR), None)
 
 
 def places(table: Table) -> dict[str, dict[str, str]]:

@@ -1,4 +1,5 @@
 """A `Table` in, its columns of values as numbers out.
 
-Read `numbers` (the cells of one column), then `columns` (which columns and rows are wanted).
+Read `numbers` (the cells of one column) with `codes` (numbers that are no readings), then `columns`
+(which columns and rows can be wanted) and `choice` (the one column, if none is named).
 """

@@ -8,10 +8,10 @@ import pyarrow as pa
 from aggfc.core.arrays import IntArray
 from aggfc.core.spans import some
 from aggfc.errors import DataError
-from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, distinct, folded, quoted, quoted_list
+from aggfc.reading.time.find_columns import HOUR_NAME, NUMBERED, PERIOD_NAME
 from aggfc.reading.time.parsed import Times
 from aggfc.reading.values import numbers
 from aggfc.reading.values.numbers import Numbers
@@ -21,13 +21,16 @@ STATION = (
 )
 SERIES_KEY = (
     r"(price|bidding|market|load)?.?(area|zone|region|country)(.?(id|code|name))?|sequence|name"
-    r"|currency|p?node(.?name)?|settlement.?point(.?name)?|hub|market|location|series|meter"
+    r"|currency|p?node(.?name)?|settlement.?(point|location)(.?name)?|hub|market|location|series|meter"
 )
 """Columns whose values must not be mixed in one series."""
 
 _NOT_VALUES = {
     "an id": rf"{STATION}|(.*[ _])?(id|nbr)|ptid|index|unnamed: \d+|__index_level_\d+__|#|n[or]\.?"
-    r"|row|sequence|version|eor|wmo|usaf|wban|zip|plz|zone|node|area|region|meter",
+    r"|row|sequence|version|eor|wmo|usaf|wban|zip|plz|zone|node|area|region|meter|group|source"
+    r"|(meter|serial|account|customer|contract|revision|version|run).*(number|n[or]\.?)|serial"
+    r"|.*nummer|.*_type|type|mprn|mpan|nmi|icp|ean|gsrn|esiid|cups|pod|(identifiant )?prm"
+    r"|zähl(er|punkt).*|metering.?point|obis.*|(m|p?node|meter|site)id",
     "a quality flag": r"(qn|qc|qf)([ _].*|\d*)|(.*[ _])?(quality|qualit(ae|ä)t|status)([ _].*)?"
     r"|.*flags?|flag[ _].*|.*[ _](qc|qf|qn)",
     "a code": r"(.*[ _])?(code|coco)( \(.*)?|weather.?code.*",
@@ -36,11 +39,8 @@ _NOT_VALUES = {
     "part of the time": r"year|month|day|hour|minute|week|weekday|day.?of.?(week|year)|dow|doy"
     r"|(utc.?)?offset(.seconds)?|time.?zone|timestamp|epoch|unix.?time",
 }
-_PRICE = re.compile(r"price|preis|prix|pre[cz]|pri[sj]|lb?mp|rrp|spot")
-_QUANTITY = re.compile(r"volum|load|demand|quantity|menge|consum|generat|(?<![a-z/])[mg]wh?\b")
-_WEATHER = re.compile(
-    r"temp|wind|humid|cloud|precip|rain|snow|radia|irradi|sunshine|pressure|dew|°"
-)
+# Among short names, HR is also humidity, SP pressure and TP precipitation.
+_PERIOD = rf"he|hb|(?=.{{3}})({HOUR_NAME}|{PERIOD_NAME}|resolution(.?code)?|duration|pas)"
 
 
 def filtered(table: Table, options: ReadOptions) -> tuple[Table, DataError | None]:
@@ -101,6 +101,8 @@ def by_name(table: Table, times: Times, portal: Portal, keys: list[int]) -> dict
         for index, reason in reasons.items()
         if reason != "an id" or not _has_fractions(table, index)
     }
+    periods = [i for i in table.matching(_PERIOD) if all(map(NUMBERED.fullmatch, table.sample(i)))]
+    reasons |= dict.fromkeys(periods, "part of the time")
     reasons = dict.fromkeys(keys, "tells the series apart") | reasons
     return reasons | dict.fromkeys((*times.others, *times.columns), "a time")
 
@@ -133,46 +135,6 @@ def usable(
             else:
                 values[index] = read
     return values, reasons
-
-
-def the_price(
-    table: Table, reasons: dict[int, str], portal: Portal, options: ReadOptions
-) -> tuple[dict[int, Numbers], dict[int, str]]:
-    """The one value column, if the file leaves no doubt about it."""
-    if len(usual := table.matching(portal.value) if portal.value else []) == 1:
-        return {usual[0]: numbers.read_numbers(table, usual[0], options)}, reasons
-    values, reasons = usable(table, reasons, options)
-    prices = [i for i in values if is_price(table, i) or not _is_other_quantity(table, i)]
-    if not prices:
-        # Unpublished prices must not be replaced by the volumes beside them.
-        blank = [i for i, why in reasons.items() if why in ("empty", "text") and is_price(table, i)]
-        blank = [index for index in blank if index not in table.matching(SERIES_KEY)]
-        blank = blank or ([] if values else [i for i in reasons if reasons[i] == "text"][-1:])
-        if blank:
-            return {blank[0]: numbers.read_numbers(table, blank[0], options)}, reasons
-    if len(prices) == 1 and is_price(table, prices[0]):
-        values = {prices[0]: values[prices[0]]}
-    if len(values) > 1:
-        flags = some([options.flag("column", table.names[index]) for index in values], 30, " or ")
-        raise DataError(f"{table.title} has {len(values)} columns of values. Choose one: {flags}")
-    return values, reasons
-
-
-def is_price(table: Table, index: int) -> bool:
-    text = " ".join((table.names[index], *table.units[index : index + 1]))
-    return bool(_PRICE.search(text.lower()) or units.is_price(text))
-
-
-def _is_other_quantity(table: Table, index: int) -> bool:
-    name = " ".join((table.names[index], *table.units[index : index + 1])).lower()
-    return bool(_QUANTITY.search(name) or _WEATHER.search(name))
-
-
-def looks_like_weather(table: Table, portal: Portal) -> bool:
-    if portal.name:
-        return portal.weather
-    weather = any(_WEATHER.search(name.lower()) for name in table.names)
-    return weather and not any(is_price(table, index) for index in range(len(table.names)))
 
 
 def no_numbers(table: Table, indices: list[int]) -> DataError:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,11 @@ import pyarrow.compute as pc
 
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.errors import DataError
+from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.table import Table, is_text, quoted
+from aggfc.reading.patterns import NUMBER
+from aggfc.reading.table import Table, distinct, is_text, quoted
+from aggfc.reading.values import codes
 
 MISSING = (
     *("", "-", "--", "---", "–", "—", "−", ".", "..", "...", "?", "*", "/", "\\n", "<na>"),
@@ -24,11 +28,11 @@ SENTINELS = (-999.0, -999.9, -9999.0, -9999.9, -99999.0)
 _LARGEST = 1e30
 _NO_FAULTS = np.empty(0, np.int64)
 _AMBIGUOUS = r"^[-+]?[1-9]\d{0,2}[.,]\d{3}$"
-_SYMBOL = r"[€$£%]|°[cf]?|\b(?:eur|usd|gbp|dkk|sek|nok|chf|aud)\b"
+_UNIT = rf"(?P<unit>{units.IN_CELL})"
+_BESIDE_NUMBER = rf"^([-+−(' ]*)(?:{units.IN_CELL})[\s\pZ]*|[\s\pZ]*(?:{units.IN_CELL})([-) ]*)$"
 _REWRITES = (
     (r"[−–‐‑]", "-"),
     (r"^'", ""),
-    (rf"[\s\pZ]*(?:{_SYMBOL})(?:/[mk]wh)?[\s\pZ]*", ""),
     (r"^\((.*)\)$", r"-\1"),
     (r"^([\d.,]+)-$", r"-\1"),
     (r"[\pZ'’](\d{3})\b", r"\1"),
@@ -40,21 +44,25 @@ class Numbers(NamedTuple):
     faults: IntArray
     """The rows that hold neither a number nor a mark for a missing one."""
     decimal: str = ""
+    unit: str = ""
+    """The one typed into the cells. Cells with another are faults."""
 
 
 def read_numbers(table: Table, index: int, options: ReadOptions) -> Numbers:
     cells = table.column(index)
+    if declared := codes.declared_missing(table):
+        options = replace(options, missing=(*options.missing, *declared))
     numbers = _plain(cells, options)
     if numbers is None:
         numbers = _written(table, index, cells, options)
-    values, faults, decimal = numbers
+    values, faults = numbers.values, numbers.faults
     marks = [float(m.replace(",", ".")) for m in options.missing if _is_number(m)]
     if marks:
         values = without(values, marks)
     if max(np.fmax.reduce(values), -np.fmin.reduce(values)) > _LARGEST:
         huge = np.abs(values) > _LARGEST
         values, faults = np.where(huge, np.nan, values), np.union1d(faults, np.flatnonzero(huge))
-    return Numbers(values, faults, decimal)
+    return numbers._replace(values=values, faults=faults)
 
 
 def without(values: FloatArray, marks: Sequence[float]) -> FloatArray:
@@ -71,6 +79,15 @@ def without(values: FloatArray, marks: Sequence[float]) -> FloatArray:
 
 def fault(table: Table, index: int, row: int, options: ReadOptions) -> DataError:
     cell = table.cell(index, row)
+    if (unit := re.search(_UNIT, cell.lower())) and NUMBER.fullmatch(
+        cell.lower().replace(unit[0], "", 1).strip()
+    ):
+        usual = read_numbers(table, index, options).unit
+        if units.differ(usual, unit[0]):
+            return DataError(
+                f"{table.at(row)}: {quoted(cell)} in column {quoted(table.names[index])} is not in "
+                f"{usual} like other cells. A series needs one unit: convert it, or leave it out."
+            )
     return DataError(
         f"{table.at(row)}: {quoted(cell)} in column {quoted(table.names[index])} is not a number"
         f"{' written like the others' if re.fullmatch(r'[-0-9.,]+', cell) else ''}. Mend it, or "
@@ -108,24 +125,31 @@ def _written(table: Table, index: int, cells: pa.Array, options: ReadOptions) ->
     marks = [*MISSING, *(mark.strip().lower() for mark in options.missing)]
     missing = pc.is_in(texts, pa.array(marks, texts.type))
     texts = pc.if_else(missing, None, texts)
-    if _any(texts, r"[^-\d.,]|.-") and _one_symbol(texts):
+    positions, unit = encoded.indices.to_numpy(), ""
+    if _any(texts, r"[^-\d.,]|.-"):
+        texts, unit = _without_unit(texts, np.bincount(positions, minlength=len(texts)))
         for pattern, replacement in _REWRITES:
             texts = pc.replace_substring_regex(texts, pattern, replacement)
     decimal = options.decimal or _decimal(table, index, texts, options)
     sound = pc.match_substring_regex(texts, _grammar(decimal))
     texts = pc.replace_substring(pc.if_else(sound, texts, None), "," if decimal == "." else ".", "")
     values = pc.replace_substring(texts, ",", ".").cast(pa.float64())
-    codes = encoded.indices.to_numpy()
     faulty = ~sound.fill_null(True).to_numpy(zero_copy_only=False)
-    return Numbers(
-        values.to_numpy(zero_copy_only=False)[codes], np.flatnonzero(faulty[codes]), decimal
-    )
+    faults = np.flatnonzero(faulty[positions])
+    return Numbers(values.to_numpy(zero_copy_only=False)[positions], faults, decimal, unit)
 
 
-def _one_symbol(texts: pa.Array) -> bool:
-    """False for a column of several currencies."""
-    symbols = pc.extract_regex(texts, f"(?P<symbol>{_SYMBOL})").drop_null()
-    return len(symbols.field(0).unique()) <= 1
+def _without_unit(texts: pa.Array, counts: IntArray) -> tuple[pa.Array, str]:
+    """The texts without the unit that most cells have, and that unit. Any other stays in."""
+    found = pc.struct_field(pc.extract_regex(texts, _UNIT), 0)
+    typed, which = distinct(pc.if_else(pc.match_substring_regex(texts, r"\d"), found, None))
+    cells = np.bincount(which, counts) * np.array([bool(text) for text in typed])
+    if not cells.any():
+        return texts, ""
+    usual = units.standard(typed[cells.argmax()])
+    alike = np.array([bool(text) and not units.differ(text, usual) for text in typed])
+    bare = pc.replace_substring_regex(texts, _BESIDE_NUMBER, r"\1\2")
+    return pc.if_else(pa.array(alike[which]), bare, texts), usual
 
 
 def _grammar(decimal: str) -> str:

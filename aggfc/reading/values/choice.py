@@ -1,0 +1,134 @@
+"""Which of several columns of numbers is the series, where a file leaves no doubt about it."""
+
+import re
+
+import numpy as np
+
+from aggfc.core.spans import some
+from aggfc.errors import DataError
+from aggfc.reading import units
+from aggfc.reading.options import ReadOptions
+from aggfc.reading.portals import Portal
+from aggfc.reading.table import Table
+from aggfc.reading.values import columns, numbers
+from aggfc.reading.values.numbers import Numbers
+
+_PRICE_WORD = r"price|preis|prix|precio|pre[cç]o(?![a-z])|prezzo|prijs|pris|cena|hinta|lb?mp|rrp"
+_PRICE = re.compile(rf"{_PRICE_WORD}|spot|プライス|価格")
+_ANY_UNIT = r"([ _]?[\[(][^\[(]*[\])]|[ _](in )?\w{3}([ _/]|[ _]per[ _])[kmg]wh|[ _](eur|usd|gbp))?"
+_RIVAL = rf"({_PRICE_WORD})[ ._]?(\d+|[a-z]{{2}}\d?)|(?![km]w)[a-z]{{2}}(\d|[-_][a-z]{{2}})?"
+"""As much a price as `Price` is: `Price.1`, `Price FR`, or an area such as `DK1`."""
+_BAR = r"open|high|low|eröffn.*|hoch|tief"
+_CLOSES = (r"settle(ment)?(.?price)?", r"close(/last)?|last|schluss(kurs)?|zuletzt")
+"""The price of a trading day, among its open, high and low; the first that is there counts."""
+_VOLUME = re.compile(
+    r"volum|load|demand|quantity|menge|consum|usage|verbrauch|generat|(?<![a-z/])[kmg]wh?\b"
+)
+_COST = re.compile(r"cost|kosten|charge\b|betrag|importe|montant")
+_WEATHER = re.compile(
+    r"temp|wind|humid|cloud|precip|rain|snow|radia|irradi|sunshine|pressure|dew|°"
+)
+_FEW_ROWS = 3
+"""So few equal values do not make a column a constant."""
+
+
+def the_series(
+    table: Table, reasons: dict[int, str], portal: Portal, options: ReadOptions
+) -> tuple[dict[int, Numbers], dict[int, str]]:
+    """The one value column, and why others are none. `reasons` has those known by their names."""
+    usual = table.matching(portal.value) if portal.value else []
+    if len(usual) == 1 and not (options.volumes and units.is_price(portal.unit)):
+        return {usual[0]: numbers.read_numbers(table, usual[0], options)}, reasons
+    values, reasons = columns.usable(table, reasons, options)
+    if options.volumes:
+        choices = _volumes(table, _without_constants(values, list(values), reasons), portal)
+    elif (blank := _blank_price(table, values, reasons)) is not None:
+        return {blank: numbers.read_numbers(table, blank, options)}, reasons
+    else:
+        # A price that stands still must not be replaced by the volumes beside it.
+        prices = [index for index in values if is_price(table, index)]
+        varying = _without_constants(values, list(values), reasons)
+        kept = sorted({*varying, *_without_constants(values, prices, {})})
+        choices = _prices(table, kept)
+    if len(choices) > 1:
+        flags = some([options.flag("column", table.names[index]) for index in choices], 30, " or ")
+        raise DataError(f"{table.title} has {len(choices)} columns of values. Choose one: {flags}")
+    return {index: values[index] for index in choices}, reasons
+
+
+def _without_constants(
+    values: dict[int, Numbers], among: list[int], reasons: dict[int, str]
+) -> list[int]:
+    """The columns that vary, or all if none does. The others are added to `reasons`."""
+    constant = [index for index in among if _is_constant(values[index])]
+    if len(constant) == len(among):
+        return among
+    reasons |= dict.fromkeys(constant, "constant")
+    return [index for index in among if index not in constant]
+
+
+def _is_constant(read: Numbers) -> bool:
+    return len(read.values) > _FEW_ROWS and np.nanmin(read.values) == np.nanmax(read.values)
+
+
+def _blank_price(table: Table, values: dict[int, Numbers], reasons: dict[int, str]) -> int | None:
+    """The column that was meant, if it has no numbers: unpublished prices beside their volumes."""
+    if any(is_price(table, index) or not _is_other_quantity(table, index) for index in values):
+        return None
+    blank = [i for i, why in reasons.items() if why in ("empty", "text") and is_price(table, i)]
+    blank = [index for index in blank if index not in table.matching(columns.SERIES_KEY)]
+    blank = blank or ([] if values else [i for i in reasons if reasons[i] == "text"][-1:])
+    return blank[0] if blank else None
+
+
+def _prices(table: Table, among: list[int]) -> list[int]:
+    """The column that is plainly the price, or else all."""
+    others = [index for index in among if not _is_other_quantity(table, index)]
+    named = [index for index in among if is_price(table, index)]
+    if len(named) == 1 and set(others) <= set(named):
+        return named
+    plain = [rf"({_PRICE_WORD}){_ANY_UNIT}"]
+    if len(table.matching(_BAR + _ANY_UNIT)) > 1:
+        plain += [close + _ANY_UNIT for close in _CLOSES]
+    for pattern in plain:
+        if found := [index for index in table.matching(pattern) if index in among]:
+            rivals = {*found, *table.matching(_RIVAL)} & set(among)
+            return found if len(rivals) == 1 else among
+    return among
+
+
+def _volumes(table: Table, among: list[int], portal: Portal) -> list[int]:
+    """The columns of energy or power; if none is known as such, those that are not money."""
+    unpriced = [i for i in among if not (is_price(table, i) or _COST.search(_label(table, i)))]
+    unweathered = [index for index in unpriced if not _WEATHER.search(_label(table, index))]
+    named = [
+        index
+        for index in unpriced
+        if _VOLUME.search(_label(table, index))
+        or units.is_volume(units.unit_of(table, index, portal))
+    ]
+    return named or unweathered or unpriced or among
+
+
+def _label(table: Table, index: int) -> str:
+    return " ".join((table.names[index], *table.units[index : index + 1])).lower()
+
+
+def is_price(table: Table, index: int) -> bool:
+    return bool(_PRICE.search(_label(table, index)) or units.is_price(_label(table, index)))
+
+
+def is_volume(table: Table, index: int) -> bool:
+    return bool(_VOLUME.search(_label(table, index))) and not is_price(table, index)
+
+
+def _is_other_quantity(table: Table, index: int) -> bool:
+    return bool(_VOLUME.search(_label(table, index)) or _WEATHER.search(_label(table, index)))
+
+
+def looks_like_weather(table: Table, portal: Portal) -> bool:
+    if portal.name:
+        return portal.weather
+    explained = (f"{name} {units.legend_of(table, name)}".lower() for name in table.names[:200])
+    weather = any(map(_WEATHER.search, explained))
+    return weather and not any(is_price(table, index) for index in range(len(table.names)))
