@@ -8,7 +8,7 @@ from pathlib import Path
 
 from aggfc.workers.parallel import BLAS_VARIABLES
 
-GROUPS = ("estimators", "processes", "growth", "reading")
+GROUPS = ("estimators", "processes", "growth", "reading", "daily")
 
 
 def main() -> None:
@@ -29,7 +29,7 @@ def main() -> None:
     for name in BLAS_VARIABLES:
         os.environ[name] = "1"
     import aggfc
-    from benchmarks import data, estimators, growth, processes, reading
+    from benchmarks import daily_files, data, estimators, growth, processes, reading
 
     # An installed package has its bytecode, as the peers do.
     compileall.compile_dir(Path(aggfc.__file__).parent, quiet=1)
@@ -46,6 +46,8 @@ def main() -> None:
             growth.run(folder)
         if "reading" in groups:
             reading.run()
+        if "daily" in groups:
+            daily_files.run(folder)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Timing, and the lines that report it."""
 
+import os
 import subprocess
 import sys
 import time
@@ -23,6 +24,16 @@ def timed(work: Callable[[], Any], repeats: int = 1) -> tuple[float, Any]:
         result = work()
         seconds.append(time.perf_counter() - started)
     return median(seconds), result
+
+
+def processor_seconds(work: Callable[[], Any], repeats: int = 1) -> float:
+    """The least that it took, with its child processes. Other work on the machine counts less."""
+    seconds = []
+    for _ in range(repeats):
+        before = sum(os.times()[:4])
+        work()
+        seconds.append(sum(os.times()[:4]) - before)
+    return min(seconds)
 
 
 def output_of(command: list[Any]) -> str:

@@ -13,7 +13,7 @@ import pandas as pd
 
 from aggfc.core.dataset import Dataset
 from aggfc.reading import portals
-from aggfc.reading.cells import formats, frames, joining
+from aggfc.reading.cells import decoding, formats, frames, joining
 from aggfc.reading.cells.containers import files_of
 from aggfc.reading.options import ReadOptions, checked
 from aggfc.reading.series import prices as _prices
@@ -55,7 +55,9 @@ def read_weather(
     For future weather, pass the past weather as `history`: columns then take its names.
     """
     options = checked(options)
-    return _weather.from_tables(formats.load(paths, options), options, prices, history)
+    tables = formats.load(paths, options)
+    with decoding.guess_named(tables, options):
+        return _weather.from_tables(tables, options, prices, history)
 
 
 def read_any(paths: Sequence[str], options: ReadOptions) -> Dataset:

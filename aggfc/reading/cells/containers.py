@@ -22,6 +22,9 @@ from aggfc.reading.cells.allowance import Allowance, Totals
 
 PARQUET = b"PAR1"
 ZIP = (b"PK\x03\x04", b"PK\x05\x06")
+XLSX = "xl/workbook.xml"
+WORKBOOKS = {XLSX, "xl/workbook.bin", "META-INF/manifest.xml"}
+"""The members that make a zip an xlsx, xlsb or ods workbook."""
 DAMAGE = (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
 """What the standard library raises on a broken or encrypted archive."""
 
@@ -165,7 +168,7 @@ def _unpack(blob: Blob, depth: int = 0) -> Iterator[Blob]:
         archive = zipfile.ZipFile(io.BytesIO(content))
         allowance.unpack(name, _MEMBER_BYTES * len(archive.infolist()))
         allowance.foresee(name, sum(member.file_size for member in archive.infolist()))
-        if "xl/workbook.xml" in archive.namelist():
+        if WORKBOOKS & set(archive.namelist()):
             yield blob
             return
         members = sorted(n for n in archive.namelist() if not n.endswith("/") and _is_data(n))

@@ -3,11 +3,12 @@
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from itertools import islice
 
 from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.table import NoTableError
+from aggfc.reading.table import NoTableError, Table
 
 _BOMS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -15,20 +16,15 @@ _BOMS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_COMMON_LETTERS = {
-    "cp932": rb"[\x81-\x83\x88-\x98][\x40-\x7e\x80-\xfc]",  # Shift-JIS: kana, first-level kanji
-    "cp949": rb"[\xa1\xa3\xb0-\xc8][\xa1-\xfe]",  # Hangul
-    "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",  # First-level hanzi
-    "cp950": rb"[\xa1\xa4-\xc6][\x40-\x7e\xa1-\xfe]",  # Big5: the frequent hanzi
-    "cp1251": rb"[\xc0-\xff\xa8\xaa\xaf\xb2\xb3\xb8\xba\xbf]",  # Cyrillic
-}
-"""Any bytes decode as something in these. Only in the right one are the letters everyday ones."""
-_SHARE_COMMON = 0.85
-_POLISH = re.compile(rb"[A-Za-z][\xa3\xa5\xb3\xb9\xbf\x9f][a-z]|[a-z]\x9c[\xe6c]")
-"""Letters such as ł and ą inside a word, where Windows-1252 has ³ and ¹."""
+_LEGACY = (
+    *("cp1250", "cp1251", "cp1252", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp932", "euc-jp", "cp949", "gb18030", "big5", "koi8-r"),
+)
+_NOT_WESTERN = re.compile(r"[^\0-\x7f\xa0€£°²³µ–äöüßåæøéèàçñáíóúãÄÖÜÅÆØÉ]|(?<!m)³|[^\0-\x7f]{3}")
+"""A few signs such as £ and ° are too little for a detector to go by, and mean Windows-1252."""
 _DECLARED = re.compile(rb"""\s*<.{0,2000}?(?:encoding|charset)=["']?([\w-]{3,20})""", re.S | re.I)
-_SAMPLE_BYTES = 2**16
-_ASCII = bytes(range(128))
+_BEYOND_ASCII = re.compile(rb"[ -~]{0,40}[\x80-\xff][ -\xff]{0,200}")
+_SAMPLES = 500
 
 
 def as_utf8(file: str, content: bytes, options: ReadOptions) -> tuple[bytes, str]:
@@ -75,17 +71,28 @@ def _candidates(content: bytes) -> Iterator[str]:
         with suppress(LookupError, ValueError):
             if "<".encode(declared[1].decode()) == b"<":
                 yield declared[1].decode().lower()
-    sample = content[:_SAMPLE_BYTES]
-    for encoding, letter in _COMMON_LETTERS.items():
-        letters = b"".join(re.findall(letter, sample))
-        # One accent beside a Latin letter is no word of another script.
-        is_word = re.search(rb"(?=.{0,3}[\x80-\xff]{3})(?:%s){2}" % letter, sample)
-        if is_word and _high_bytes(letters) >= _SHARE_COMMON * _high_bytes(sample):
-            yield encoding
-    if _POLISH.search(sample):
-        yield "cp1250"
+    # Among so many digits, a detector would hardly notice the few words.
+    found = islice(_BEYOND_ASCII.finditer(content), _SAMPLES)
+    words = b"\n".join(dict.fromkeys(match[0] for match in found))
+    if _NOT_WESTERN.search(words.decode("cp1252", "replace")):
+        import chardet
+
+        if detected := chardet.detect(words, include_encodings=_LEGACY)["encoding"]:
+            yield codecs.lookup(detected).name
     yield from ("cp1252", "cp1250", "latin-1")
 
 
-def _high_bytes(content: bytes) -> int:
-    return len(content.translate(None, _ASCII))
+@contextmanager
+def guess_named(tables: list[Table], options: ReadOptions) -> Iterator[None]:
+    """Add to an error whose words may be garbled that the encoding was only a guess."""
+    try:
+        yield
+    except DataError as error:
+        found = (table.details.get("encoding", "utf") for table in tables)
+        guess = next((encoding for encoding in found if not encoding.startswith("utf")), None)
+        if guess and not options.encoding and not str(error).isascii():
+            flag = options.flag("encoding", "NAME")
+            error.args = (
+                f"{error}\nThe text was taken for {guess}. If it is garbled, give {flag}.",
+            )
+        raise

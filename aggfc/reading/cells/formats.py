@@ -1,6 +1,7 @@
 """From paths to tables: each file goes to the reader of its format."""
 
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from aggfc.core import messages
@@ -57,7 +58,8 @@ def read_blob(blob: Blob, options: ReadOptions, as_list: bool = False) -> list[T
             if documents.is_document(data):
                 tables = documents.read_document(name, data, options, allowance, as_list)
             else:
-                tables = text.read_text(name, data, encoding, options, as_list)
+                tables = text.read_text(name, data, options, as_list)
+            tables = [replace(t, details={"encoding": encoding} | t.details) for t in tables]
         if not tables:
             raise NoTableError(f"{name} has no rows with a number.")
         return tables if as_list else [across.lengthened(table, options) for table in tables]

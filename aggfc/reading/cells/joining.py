@@ -50,9 +50,14 @@ class Joined(Table):
 
 
 def read_joined(
-    paths: Sequence[str], options: ReadOptions, interpret: Callable[[list[Table]], Dataset]
+    paths: Sequence[str], options: ReadOptions, from_tables: Callable[[list[Table]], Dataset]
 ) -> Dataset:
-    """What `interpret` makes of the files, if it takes them all for pieces of the same series."""
+    """What `from_tables` makes of the files, if it takes them all for pieces of the same series."""
+
+    def interpret(tables: list[Table]) -> Dataset:
+        with decoding.guess_named(tables, options):
+            return from_tables(tables)
+
     found = containers.blobs(paths)
     blobs = deque(islice(found, MANY_FILES))
     keys = [options.series_by or "", *(condition.partition("=")[0] for condition in options.where)]

@@ -25,10 +25,8 @@ _WRAPPED_LINE = re.compile(r'"((?:[^"]|"")*+)"[,;\t]*\n?')
 _SWALLOWED_ROW = re.compile(rf"\n.*(?:{WRITTEN_DATE}|\d{{8}}).*[,;\t|]")
 
 
-def read_text(
-    file: str, data: bytes, encoding: str, options: ReadOptions, as_list: bool = False
-) -> list[Table]:
-    """The tables in UTF-8 text, whose file had this `encoding`."""
+def read_text(file: str, data: bytes, options: ReadOptions, as_list: bool) -> list[Table]:
+    """The tables in UTF-8 text."""
     lines = _count_lines(data)
     check_size(file, lines - 1, 1)
     sample = _sample_lines(file, data)
@@ -38,7 +36,7 @@ def read_text(
     anchor, dated = anchors[delimiter]
 
     def sheet(delimiter: str) -> Sheet:
-        details = {"encoding": encoding, "delimiter": DELIMITERS.get(delimiter, delimiter)}
+        details = {"delimiter": DELIMITERS.get(delimiter, delimiter)}
         return Sheet(file, anchor, options, details=details)
 
     if as_list or not blocks.mostly_dated([_cells(line, delimiter) for line in sample], anchor):

@@ -1,4 +1,4 @@
-"""From an xlsx or xls workbook to tables: every sheet is laid out like a text file."""
+"""From an xlsx, xls, xlsb or ods workbook to tables: every sheet is laid out like a text file."""
 
 import io
 import os
@@ -13,7 +13,7 @@ from pathlib import Path
 from aggfc.core import limits
 from aggfc.errors import DataError
 from aggfc.reading.cells.allowance import Allowance
-from aggfc.reading.cells.containers import DAMAGE
+from aggfc.reading.cells.containers import DAMAGE, XLSX
 from aggfc.reading.cells.layout.blocks import Row, Sheet
 from aggfc.reading.cells.layout.sheets import read_sheet
 from aggfc.reading.options import ReadOptions
@@ -31,7 +31,8 @@ def read_workbook(
     file: str, content: bytes, options: ReadOptions, allowance: Allowance, as_list: bool
 ) -> list[Table]:
     tables, skipped = [], []
-    read = _xls_sheets if content.startswith(XLS) else _xlsx_sheets
+    xlsx = not content.startswith(XLS) and XLSX in zipfile.ZipFile(io.BytesIO(content)).namelist()
+    read = _xlsx_sheets if xlsx else _sheets_from_process
     for name, values in read(file, content, allowance).items():
         rows = [
             Row(line, [_as_text(value) for value in row])
@@ -54,8 +55,8 @@ def read_workbook(
     return tables
 
 
-def _xls_sheets(file: str, content: bytes, allowance: Allowance) -> dict[str, list[list]]:
-    """Read in a process of its own, since calamine may abort or hang on a damaged file."""
+def _sheets_from_process(file: str, content: bytes, allowance: Allowance) -> dict[str, list[list]]:
+    """Only xlsx can be checked before calamine, which may abort or hang on a damaged file."""
     memory = _XLS_MEMORY + limits.PACKING_RATIO * len(content)
     command = [sys.executable, "-P", str(Path(__file__).with_name("xls_process.py")), str(memory)]
     paths = {"PYTHONPATH": os.pathsep.join(sys.path)}
@@ -71,7 +72,7 @@ def _xls_sheets(file: str, content: bytes, allowance: Allowance) -> dict[str, li
         done = None
     if done is None or done.returncode:
         raise DataError(
-            f"{file} is not an Excel workbook, is damaged or protected by a password, or is over "
+            f"{file} is not a workbook, is damaged or protected by a password, or is over "
             "the limit for its size. Save it again as xlsx or CSV, with no password."
         )
     allowance.unpack(file, len(done.stdout))

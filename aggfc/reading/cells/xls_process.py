@@ -1,4 +1,4 @@
-"""A script that `workbook` runs: an xls file on standard input, its cells on standard output.
+"""A script that `workbook` runs: a workbook on standard input, its cells on standard output.
 
 Its argument is the memory that it may take, in bytes. It imports nothing of aggfc, to start fast.
 """

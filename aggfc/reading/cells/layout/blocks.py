@@ -26,6 +26,7 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _TIME_UNIT = re.compile(r"[\[(].*|-?|units?:?|einheit|utc|gmt|ces?t|.*(yy|hh|iso ?8601).*", re.I)
+_TYPES = ("date", "datetime", "string", "number")
 
 
 class Row(NamedTuple):
@@ -202,6 +203,8 @@ def find_header(sheet: Sheet, above: list[Row], first: Row) -> Row | None:
 def _is_unit_line(sheet: Sheet, row: Row, header: Row) -> bool:
     cells, names = sheet.labels(row), sheet.labels(header)
     time = sheet.time_cell(row)
+    if time.lower() in _TYPES and time == sheet.time_cell(header):  # As ISO New England's.
+        return any(units.is_unit(cell) or cell.lower() in _TYPES for cell in cells)
     if not (_TIME_UNIT.fullmatch(time) or units.is_unit(time)):
         return False
     # No list holds every unit, but units repeat where names do not.

@@ -12,7 +12,7 @@ import pyarrow as pa
 from aggfc.errors import DataError
 from aggfc.reading.cells.layout import blocks
 from aggfc.reading.cells.layout.blocks import Row, Sheet, is_date, is_number
-from aggfc.reading.cells.layout.hour_labels import Label, parts_of_day, read_label
+from aggfc.reading.cells.layout.hour_labels import Day, days_in, read_label
 from aggfc.reading.patterns import COMPACT_DATE, WRITTEN_DATE, time_kind
 from aggfc.reading.table import Table, column_names, quoted_list
 
@@ -70,10 +70,10 @@ def _hours_across(sheet: Sheet, rows: Iterable[Row], checked: bool) -> Iterator[
     block, between = None, list[Row]()
     hours: list[int] = []
     for row in rows:
-        if (found := parts_of_day(row.cells)) and _count_up(found):
+        if (found := days_in(row.cells)) and _count_up(found[0]):
             if block and block.body:
                 yield block
-            block, hours, between = Block(between, row, []), list(found), []
+            block, hours, between = Block(between, row, []), list(found[0]), []
         elif block and any(is_number(row.cells[i]) for i in hours if i < len(row.cells)):
             block.body.append(row)
             between = []
@@ -83,9 +83,9 @@ def _hours_across(sheet: Sheet, rows: Iterable[Row], checked: bool) -> Iterator[
         yield block
 
 
-def _count_up(found: dict[int, Label]) -> bool:
+def _count_up(day: Day) -> bool:
     """A header's hours are in order, unlike values that happen to be small whole numbers."""
-    numbers = [int(label.text) for label in found.values() if label.text.isdigit()]
+    numbers = [int(label.text) for label in day.values() if not label.on_clock]
     return numbers[:-4] == sorted(numbers[:-4])
 
 
@@ -93,14 +93,15 @@ def _hours_down(sheet: Sheet, rows: Iterable[Row], checked: bool) -> Iterator[Bl
     rows = list(rows)
     for column in range(_LABEL_COLUMNS):
         cells = [replace(sheet, anchor=column).time_cell(row) for row in rows[:_HEAD]]
-        if parts_of_day(cells):
-            sheet = replace(sheet, anchor=column)
+        if days := days_in(cells):
+            sheet, kind = replace(sheet, anchor=column), days[0][min(days[0])].kind
             break
     else:
         return
     block, between = None, list[Row]()
     for row in rows:
-        if not (read_label(sheet.time_cell(row)) and len(row.cells) > 1):
+        label = read_label(sheet.time_cell(row))
+        if not (label and label.kind == kind and len(row.cells) > 1):
             between.append(row)
             continue
         header = _header(sheet, between, row)
@@ -115,7 +116,8 @@ def _hours_down(sheet: Sheet, rows: Iterable[Row], checked: bool) -> Iterator[Bl
             block.body.append(row)
             between = []
     if block:
-        if checked:
+        # Below the hours of each date stand its summaries, under any names.
+        if checked and not any(map(is_date, block.header.cells)):
             blocks.check_footer(sheet, between)
         yield block
 
@@ -191,7 +193,7 @@ def _transposed(table: Table, header: Row) -> Table:
     """A row for each date of the header, and a column for each hour."""
     days = [index for index, cell in enumerate(header.cells) if is_date(cell)]
     columns = (table.column(i).fill_null("").to_pylist() for i in range(len(table.names)))
-    labels = next(filter(parts_of_day, columns), None)
+    labels = next(filter(days_in, columns), None)
     if labels is None:
         raise DataError(
             f"{table.at(0)}: the dates run across, but the rows below them are not the hours of a "

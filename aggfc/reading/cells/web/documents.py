@@ -29,7 +29,8 @@ def read_document(
             f"{limits.DOCUMENT_BYTES:,}. Download it in parts, or as CSV."
         )
     if not _MARKUP.match(data):
-        return read_nested(file, "JSON", json_text.parse(file, data.decode()), options, allowance)
+        values = json_text.parse(file, data.decode())
+        return read_nested(file, "JSON", values, options, allowance, as_list)
     if html_tables.START.match(data):
         rows = html_tables.read_rows(file, data.decode(), allowance)
         sheet = Sheet(file, 0, options, details={"format": "HTML"}, line_word="row")
@@ -42,4 +43,4 @@ def read_document(
     (root,) = xml_text.parse(file, data).values()
     if entsoe.is_market_document(root):
         return [entsoe.read_document(file, root, allowance)]
-    return read_nested(file, "XML", root, options, allowance)
+    return read_nested(file, "XML", root, options, allowance, as_list)

@@ -10,6 +10,7 @@ from aggfc.reading.table import quoted
 
 START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[{"]|\]\s*$))')
 """How JSON begins, unlike a CSV file with a name or a unit in brackets."""
+_MICROSOFT_DATE = re.compile(r'"\\?/Date\((\d{12,13})(?:[+-]\d{4})?\)\\?/"')
 _NEXT = re.compile(r"\S")
 
 
@@ -25,6 +26,7 @@ def parse(file: str, text: str) -> Any:
         return fields
 
     decoder = json.JSONDecoder(object_pairs_hook=unique, strict=False)
+    text = _MICROSOFT_DATE.sub(r"\1", text)
     values, position = [], 0
     try:
         while start := _NEXT.search(text, position):

@@ -11,7 +11,7 @@ import pyarrow as pa
 from aggfc.reading import units
 from aggfc.reading.cells.allowance import Allowance
 from aggfc.reading.cells.layout.blocks import is_number
-from aggfc.reading.cells.web.records import PATH_MARK, Part, find_parts
+from aggfc.reading.cells.web.records import CELL_BYTES, PATH_MARK, Part, Search
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import TIME_NAME, time_kind
 from aggfc.reading.table import NoTableError, Table, check_size, column_names, quoted_list
@@ -21,15 +21,16 @@ _UNIT = re.compile(r"(?i)units?|uom|unit.?of.?measure")
 _MESSAGE = re.compile(r"(?i)error|message|reason|detail")
 _PLACE = "location_id"
 """Open-Meteo numbers its places under this key, but leaves it out of the first."""
-_CELL_BYTES = 8
+_ASIDE_SHARE = 0.1
+"""Beside a series, a list of other fields that is this much shorter describes it."""
 
 
 def read_nested(
-    file: str, kind: str, root: Any, options: ReadOptions, allowance: Allowance
+    file: str, kind: str, root: Any, options: ReadOptions, allowance: Allowance, as_list: bool
 ) -> list[Table]:
     """`kind` names the format that the values came in."""
     places: dict[str, list[Part]] = {}
-    for part in find_parts(file, root, (), {}):
+    for part in Search(file, allowance, as_list).parts(root, (), {}):
         places.setdefault(".".join(part.path), []).append(part)
     places = {sheet: parts for sheet, parts in places.items() if any(map(_has_values, parts))}
     if not places:
@@ -39,15 +40,29 @@ def read_nested(
             f"{file} is {kind} with no list of times and values."
             + (f' It says: "{said[0]}"' if said else " Check that the download holds data.")
         )
-    summaries = [sheet for sheet in places if _SUMMARY.search(sheet.rpartition(".")[2])]
     chosen = any(condition.lower().startswith("sheet=") for condition in options.where)
-    if chosen or len(summaries) == len(places):
-        summaries = []
-    details = {"format": kind, "summaries left out": quoted_list(summaries) if summaries else ""}
+    asides = [] if chosen else _asides(places)
+    details = {"format": kind} | ({"sheets left out": quoted_list(asides)} if asides else {})
     return [
         _table(file, sheet, parts, details, allowance)
         for sheet, parts in places.items()
-        if sheet not in summaries
+        if sheet not in asides
+    ]
+
+
+def _asides(places: dict[str, list[Part]]) -> list[str]:
+    """Summaries of the main series, and short lists such as that of its stations."""
+    series = [sheet for sheet in places if not _SUMMARY.search(sheet.rpartition(".")[2])]
+    rows = {sheet: sum(part.rows for part in places[sheet]) for sheet in series or places}
+    main = max(rows, key=rows.__getitem__)
+    return [
+        sheet
+        for sheet, parts in places.items()
+        if sheet not in rows
+        or (
+            rows[sheet] < _ASIDE_SHARE * rows[main]
+            and parts[0].columns.keys() != places[main][0].columns.keys()
+        )
     ]
 
 
@@ -71,7 +86,7 @@ def _table(
     paths = list(dict.fromkeys(path for part in parts for path in part.columns))
     rows = sum(part.rows for part in parts)
     check_size(file, rows, len(paths) + len(keys))
-    allowance.unpack(file, _CELL_BYTES * (rows * len(paths) + len(parts) * len(keys)))
+    allowance.unpack(file, CELL_BYTES * (rows * len(paths) + len(parts) * len(keys)))
     maps = {k: v for k, v in around[0].items() if isinstance(v, dict)}
     texts = {k: [_text(fields.get(k)) or "" for fields in around] for k in keys if k not in maps}
     shared = {key: own[0] for key, own in texts.items() if len(set(own)) == 1}

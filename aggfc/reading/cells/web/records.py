@@ -1,30 +1,39 @@
-"""Finding the series in nested values: records, parallel arrays, pairs, or values under times.
+"""Finding the series in nested values: records, parallel arrays, rows, or values under times.
 
 Each place that holds one becomes a sheet, named by the keys that lead to it. What stands around a
 series becomes its titles and units, or a column where it differs from one part to the next.
 """
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import islice, zip_longest
 from typing import Any, NamedTuple
 
 from aggfc.core import limits
 from aggfc.errors import DataError
+from aggfc.reading.cells.allowance import Allowance
 from aggfc.reading.cells.layout.undated import title_date
-from aggfc.reading.patterns import TIME_NAME, time_kind
-from aggfc.reading.table import check_size, quoted
+from aggfc.reading.patterns import HOUR_WORDS, PERIOD_WORDS, PERIODS_A_DAY, TIME_NAME, time_kind
+from aggfc.reading.table import check_size, column_names, quoted
 
+Columns = dict[str, list[Any]]
 PATH_MARK = "\0"
+CELL_BYTES = 8
+_MOST_TITLES = 100
 _NESTED = (dict, list)
-_HOUR = re.compile(r"(?i)(delivery.?)?(hour|he|stunde|hora|ora|period|interval)(.?ending)?")
-_EDGE = re.compile(r"(?i)from|to|end|until|von|bis|valid.*|x")
+_HOUR = re.compile(rf"(?i)(.*(?=hour|period))?({HOUR_WORDS}|{PERIOD_WORDS})(.?ending)?")
+_EDGE = re.compile(r"(?i)from|to|end|until|von|bis|valid.*|x(.?axis.*)?")
+_NAMING = ("name", "label", "title", "id")
+_NAMELESS = ("data", "values")
+"""Keys that leave it to the object around an array to say what it holds."""
 
 
 class Part(NamedTuple):
     """Equally long columns, found in one place."""
 
     path: tuple[str, ...]
-    columns: dict[str, list[Any]]
+    columns: Columns
     around: dict[str, Any]
     """The plain values in the objects that hold them."""
 
@@ -39,36 +48,186 @@ def too_deep(file: str) -> DataError:
     )
 
 
-def find_parts(
-    file: str, node: Any, path: tuple[str, ...], around: dict[str, Any], depth: int = 0
-) -> Iterator[Part]:
-    if depth > limits.NESTING:
-        raise too_deep(file)
-    if isinstance(node, dict):
-        around = around | _plain_fields(node)
-        if columns := _parallel(file, node) or _under_times(file, node, depth):
-            yield Part(path, columns, around)
-            return
-        for key, child in node.items():
-            if isinstance(child, _NESTED):
-                yield from find_parts(file, child, (*path, key), around, depth + 1)
-    elif isinstance(node, list) and node:
-        # A list of days, each with a list of hours, holds its series further down.
-        inner = [
-            part
-            for child in node
-            if isinstance(child, _NESTED) and _holds_series(child)
-            for part in find_parts(file, child, path, around, depth + 1)
-        ]
-        if inner:
-            yield from inner
-        elif columns := _records(file, node, around, depth) or _pairs(file, node):
-            yield Part(path, columns, around)
+@dataclass(frozen=True)
+class Search:
+    file: str
+    allowance: Allowance
+    as_list: bool
+    """Records count even if they have no time, as in a list of contracts."""
+
+    def parts(
+        self, node: Any, path: tuple[str, ...], around: dict[str, Any], depth: int = 0
+    ) -> Iterator[Part]:
+        if depth > limits.NESTING:
+            raise too_deep(self.file)
+        if isinstance(node, dict):
+            around = around | _plain_fields(node)
+            node = self._with_named_rows(node)
+            if columns := self._parallel(node, depth) or self._keyed(node, depth):
+                yield Part(path, columns, around)
+                return
+            for key, child in node.items():
+                if isinstance(child, _NESTED):
+                    step = () if time_kind(key) == "written" else (key,)
+                    yield from self.parts(child, path + step, around, depth + 1)
+        elif isinstance(node, list):
+            # A list of days, each with a list of hours, holds its series further down.
+            holders = [child for child in node if _holds_nested(child)]
+            if columns := self._on_one_axis(holders, depth):
+                yield Part(path, columns, around)
+            elif inner := [p for h in holders for p in self.parts(h, path, around, depth + 1)]:
+                yield from inner
+            elif columns := self._rows(node) or self._records(node, around, depth):
+                yield Part(path, columns, around)
+
+    def _with_named_rows(self, node: dict[str, Any]) -> dict[str, Any]:
+        """Rows with a list of names beside them, as arrays under those names."""
+        lists = {key: value for key, value in node.items() if isinstance(value, list) and value}
+        header = next((key for key in lists if re.search("(?i)col|field|head", key)), "")
+        names = [_name_of(entry) for entry in lists.get(header, [None])]
+        for key, rows in lists.items() if all(names) else ():
+            if all(_is_array(row) and len(row) == len(names) for row in rows):
+                others = {k: v for k, v in node.items() if k not in (key, header)}
+                return others | self._under_names(names, rows)
+        return node
+
+    def _parallel(self, node: dict[str, Any], depth: int) -> Columns | None:
+        """An array of times, and the equally long ones beside and below it."""
+        if not (times := _time_keys(node)):
+            return None
+        time = max(times, key=lambda key: len(node[key]))
+        count = len(node[time])
+        arrays = [(time, node[time])]
+        for name, values in self._arrays({k: v for k, v in node.items() if k != time}, "", depth):
+            if len(values) == count:
+                arrays.append((name, values))
+            elif 2 * len(values) > count > 4:  # A much shorter one is a position, or the like.
+                raise DataError(
+                    f"{self.file} has {count} times in {quoted(time)} but {len(values)} values in "
+                    f"{quoted(name)}, so they cannot be paired. Download it again."
+                )
+        names, columns = zip(*arrays, strict=True)
+        return dict(zip(column_names(names), columns, strict=True)) if len(arrays) > 1 else None
+
+    def _arrays(self, node: Any, name: str, depth: int) -> Iterator[tuple[str, list[Any]]]:
+        if depth > limits.NESTING:
+            raise too_deep(self.file)
+        if _is_array(node):
+            yield name, node
+        elif isinstance(node, list):
+            for child in filter(_holds_nested, node):
+                yield from self._arrays(child, name, depth + 1)
+        elif isinstance(node, dict) and not (name and _time_keys(node)):  # Else on its own times.
+            unit = f" ({node['unit']})" if name and isinstance(node.get("unit"), str) else ""
+            for key, child in node.items():
+                own = (_name_of(node) or name or key) + unit if key in _NAMELESS else key
+                yield from self._arrays(child, own, depth + 1)
+
+    def _on_one_axis(self, series: list[Any], depth: int) -> Columns | None:
+        """The series of a chart, of which only the first has the times."""
+        if len(series) < 2 or not all(isinstance(each, dict) for each in series):
+            return None
+        times = _time_keys(series[0])
+        if not times or any(map(_time_keys, series[1:])):
+            return None
+        first = {key: value for key, value in series[0].items() if key not in times}
+        return self._parallel({"time": series[0][times[0]], "value": [first, *series[1:]]}, depth)
+
+    def _keyed(self, node: dict[str, Any], depth: int) -> Columns | None:
+        """Records or columns whose keys are times, or the numbers of rows."""
+        children = list(node.values())
+        if _are_times("", list(node)):
+            if any(isinstance(child, list) and not _is_day(child) for child in children):
+                return None
+            records = [v if isinstance(v, dict) else {"value": v} for v in children]
+            return self._columns(
+                ({"time": k} | r for k, r in zip(node, records, strict=True)), depth
+            )
+        if not node or not all(isinstance(child, dict) and child for child in children):
+            return None
+        if all(map(str.isdigit, node)) and (columns := self._records(children, {}, depth)):
+            return columns
+        if any(map(_holds_nested, children)):
+            return None
+        keys = list(dict.fromkeys(key for child in children for key in child))
+        self._check(len(keys), len(node))
+        columns = {name: [child.get(key) for key in keys] for name, child in node.items()}
+        if _are_times("", keys):
+            return {"time": keys} | columns
+        return columns if all(map(str.isdigit, keys)) and self._is_timed(columns) else None
+
+    def _records(self, node: list[Any], around: dict[str, Any], depth: int) -> Columns | None:
+        if not all(isinstance(item, dict) or item is None for item in node):
+            return None
+        columns = self._columns(filter(None, node), depth)
+        if self._is_timed(columns):
+            return columns
+        if any(map(_HOUR.fullmatch, columns)):
+            fields = [(key, value) for key, value in around.items() if isinstance(value, str)]
+            if date := title_date(self.file, fields):
+                return {"date": [date] * len(next(iter(columns.values())))} | columns
+        return None
+
+    def _rows(self, node: list[Any]) -> Columns | None:
+        """Arrays of a time and its values, under a first one of names if there is one."""
+        if not node or not all(map(_is_array, node)):
+            return None
+        if len(node) > 1 and all(isinstance(c, str) and not time_kind(c) for c in node[0]):
+            columns = self._under_names(node[0], node[1:])
+        else:
+            values = (f"value {k}" for k in range(2, max(map(len, node))))
+            columns = self._under_names(["time", "value", *values], node)
+        return columns if self._is_timed(columns) else None
+
+    def _under_names(self, names: list[str], rows: list[list[Any]]) -> Columns:
+        self._check(len(rows), len(names))
+        return {
+            name: [row[index] if index < len(row) else None for row in rows]
+            for index, name in enumerate(column_names(names))
+        }
+
+    def _check(self, rows: int, columns: int) -> None:
+        """Records that each have other fields make a table far larger than their file."""
+        check_size(self.file, rows, columns)
+        self.allowance.foresee(self.file, CELL_BYTES * rows * columns)
+
+    def _is_timed(self, columns: Columns) -> bool:
+        return self.as_list or any(map(_are_times, columns, columns.values()))
+
+    def _columns(self, records: Iterable[dict[str, Any]], depth: int) -> Columns:
+        rows = [self._flat(record, depth) for record in records]
+        paths = dict.fromkeys(path for row in rows for path in row)
+        steps = sum(len(cell) for row in rows for cell in row.values() if isinstance(cell, list))
+        self._check(max(len(rows), steps), len(paths))
+        if steps:
+            rows, paths = [step for row in rows for step in _steps(row)], paths | {"period": None}
+        return {path: [row.get(path) for row in rows] for path in paths}
+
+    def _flat(self, record: dict[str, Any], depth: int, prefix: str = "") -> dict[str, Any]:
+        """A record's values under their paths, with `PATH_MARK` between the keys."""
+        if depth > limits.NESTING:
+            raise too_deep(self.file)
+        flat: dict[str, Any] = {}
+        for key, value in record.items():
+            if isinstance(value, dict):
+                flat |= self._flat(value, depth + 1, f"{prefix}{key}{PATH_MARK}")
+            elif not isinstance(value, list) or _is_day(value):
+                flat[prefix + key] = value
+        return flat
 
 
-def _holds_series(node: dict[str, Any] | list[Any]) -> bool:
-    """False for the plain record or pair, of which there may be millions."""
-    children = node.values() if isinstance(node, dict) else node
+def _steps(record: dict[str, Any]) -> list[dict[str, Any]]:
+    """The record itself, or one for each period if it holds a day's values as an array."""
+    arrays = {key: value for key, value in record.items() if isinstance(value, list)}
+    if not arrays:
+        return [record]
+    steps = enumerate(zip_longest(*arrays.values()), 1)
+    return [record | {"period": k} | dict(zip(arrays, step, strict=True)) for k, step in steps]
+
+
+def _holds_nested(node: Any) -> bool:
+    """False for the plain record or row, of which there may be millions."""
+    children = node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
     return any(isinstance(child, _NESTED) for child in children)
 
 
@@ -76,9 +235,22 @@ def _plain_fields(node: dict[str, Any]) -> dict[str, Any]:
     """An object's plain values, and its maps of units such as `hourly_units`."""
     return {
         key: value
-        for key, value in node.items()
+        for key, value in islice(node.items(), _MOST_TITLES)
         if not isinstance(value, _NESTED) or (isinstance(value, dict) and key.endswith("units"))
     }
+
+
+def _name_of(entry: Any) -> str:
+    """A text, or the name of an object, in the first of its languages."""
+    if isinstance(entry, dict):
+        entry = next((entry[key] for key in _NAMING if key in entry), None)
+        entry = entry[0] if isinstance(entry, list) and entry else entry
+        entry = next(iter(entry.values()), None) if isinstance(entry, dict) else entry
+    return entry if isinstance(entry, str) else ""
+
+
+def _time_keys(node: dict[str, Any]) -> list[str]:
+    return [key for key, value in node.items() if _is_array(value) and _are_times(key, value)]
 
 
 def _are_times(name: str, values: list[Any]) -> bool:
@@ -89,106 +261,9 @@ def _are_times(name: str, values: list[Any]) -> bool:
     return 2 * sum(kind in allowed for kind in kinds) > len(kinds)
 
 
-def _parallel(file: str, node: dict[str, Any]) -> dict[str, list[Any]] | None:
-    """Arrays beside one of times, also where each sits in an object with its name."""
-    arrays = {key: value for key, value in node.items() if _is_array(value)}
-    times = [key for key, values in arrays.items() if _are_times(key, values)]
-    if not times:
-        return None
-    time = max(times, key=lambda key: len(arrays[key]))
-    for child in node.values():
-        if isinstance(child, dict):
-            arrays |= {key: value for key, value in child.items() if _is_array(value)}
-        for item in child if isinstance(child, list) and not _is_array(child) else ():
-            if isinstance(item, dict):
-                name = next((value for value in item.values() if isinstance(value, str)), "value")
-                for values in filter(_is_array, item.values()):
-                    arrays[name + f" {len(arrays) + 1}" * (name in arrays)] = values
-    if (names := arrays.get("columns")) and isinstance(rows := node.get("data"), list):
-        del arrays["columns"]  # As pandas writes with orient="split".
-        arrays |= _columns(
-            file, [dict(zip(map(str, names), _listed(r), strict=False)) for r in rows]
-        )
-    count = len(arrays[time])
-    for key, values in arrays.items():
-        # A much shorter array is something else, such as a position.
-        if len(values) != count and 2 * len(values) > count > 4:
-            raise DataError(
-                f"{file} has {count} times in {quoted(time)} but {len(values)} values in "
-                f"{quoted(key)}, so they cannot be paired. Download it again."
-            )
-    columns = {key: values for key, values in arrays.items() if len(values) == count}
-    return {time: columns[time]} | columns if len(columns) > 1 else None
-
-
-def _listed(value: Any) -> list[Any]:
-    return value if isinstance(value, list) else [value]
-
-
 def _is_array(value: Any) -> bool:
     return isinstance(value, list) and bool(value) and not isinstance(value[0], _NESTED)
 
 
-def _under_times(file: str, node: dict[str, Any], depth: int) -> dict[str, list[Any]] | None:
-    """Objects whose keys are times, or columns that are such objects."""
-    if node and _are_times("", list(node)):
-        if any(isinstance(value, list) for value in node.values()):
-            return None
-        records = [v if isinstance(v, dict) else {"value": v} for v in node.values()]
-        flat = [_flat(file, record, depth) for record in records]
-        return {"time": list(node)} | _columns(file, flat)
-    if not node or not all(isinstance(child, dict) and child for child in node.values()):
-        return None
-    if any(_holds_series(child) for child in node.values()):
-        return None
-    keys = list(dict.fromkeys(key for child in node.values() for key in child))
-    check_size(file, len(keys), len(node))
-    columns = {name: [child.get(key) for key in keys] for name, child in node.items()}
-    if _are_times("", keys):
-        return {"time": keys} | columns
-    numbered = all(map(str.isdigit, keys))
-    return columns if numbered and any(map(_are_times, columns, columns.values())) else None
-
-
-def _records(
-    file: str, node: list[Any], around: dict[str, Any], depth: int
-) -> dict[str, list[Any]] | None:
-    if not all(isinstance(item, dict) or item is None for item in node):
-        return None
-    columns = _columns(file, [_flat(file, item, depth) for item in node if item])
-    if any(map(_are_times, columns, columns.values())):
-        return columns
-    if any(map(_HOUR.fullmatch, columns)):
-        fields = [(key, value) for key, value in around.items() if isinstance(value, str)]
-        if date := title_date(file, fields):
-            return {"date": [date] * len(next(iter(columns.values())))} | columns
-    return None
-
-
-def _pairs(file: str, node: list[Any]) -> dict[str, list[Any]] | None:
-    """Rows without names: a time and one or more values."""
-    if not all(map(_is_array, node)) or not _are_times("", [row[0] for row in node]):
-        return None
-    width = max(map(len, node))
-    check_size(file, len(node), width)
-    names = ["time", "value", *(f"value {k}" for k in range(2, width))][:width]
-    return _columns(file, [dict(zip(names, row, strict=False)) for row in node])
-
-
-def _flat(file: str, record: dict[str, Any], depth: int, prefix: str = "") -> dict[str, Any]:
-    """A record's values under their paths, with `PATH_MARK` between the keys."""
-    if depth > limits.NESTING:
-        raise too_deep(file)
-    flat: dict[str, Any] = {}
-    for key, value in record.items():
-        if isinstance(value, dict):
-            flat |= _flat(file, value, depth + 1, f"{prefix}{key}{PATH_MARK}")
-        elif not isinstance(value, list):
-            flat[prefix + key] = value
-    return flat
-
-
-def _columns(file: str, records: list[dict[str, Any]]) -> dict[str, list[Any]]:
-    paths = dict.fromkeys(path for record in records for path in record)
-    check_size(file, len(records), len(paths))
-    return {path: [record.get(path) for record in records] for path in paths}
+def _is_day(values: list[Any]) -> bool:
+    return len(values) in PERIODS_A_DAY and _is_array(values)
