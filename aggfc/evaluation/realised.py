@@ -16,8 +16,12 @@ from aggfc.windows.periods import Stretch, periods
 _LENGTHS = {"D": DAY, "W": WEEK, "M": YEAR / 12, "Q": YEAR / 4, "Y": YEAR}
 
 
-def nearest_unit(seconds: float) -> str:
-    """The kind of calendar period, from D to Y, that is most like a window of this length."""
+def kinds_of(windows: pd.DataFrame) -> pd.Series:
+    """The kind of calendar period, from D to Y, that is most like each window in length."""
+    return (windows.end - windows.start).dt.total_seconds().map(_nearest_unit)
+
+
+def _nearest_unit(seconds: float) -> str:
     return min(_LENGTHS, key=lambda unit: abs(math.log(seconds / _LENGTHS[unit])))
 
 

@@ -1,45 +1,57 @@
 """One self-contained HTML page: the finding, the chart, the table, the data and the settings."""
 
 import html
-import math
+import re
 import shlex
 from base64 import b64encode
 from importlib.resources import files
 from string import Template
 
 from aggfc.core.spans import counted
-from aggfc.output.charts.figures import render
+from aggfc.output.charts.figures import render, render_hedging
+from aggfc.output.findings import findings
+from aggfc.output.position_views import hedging_view, hedging_windows, in_detail, narrowest_in_words
 from aggfc.output.views import views
-from aggfc.output.wording import View, chance, printable, quantity, rounder, scenario, window_labels
+from aggfc.output.wording import View, filled, printable
 from aggfc.pipeline.result import Result
 from aggfc.settings.options import OPTIONS, default_of, flag
 from aggfc.version import VERSION
 
-_MOST_FINDINGS = 6
+_MOST_HEDGING_LINES = 8
 _TITLES = {"interval": "Forecast", "backtest": "Backtest", "simulate": "Simulation"}
 _READING_AID = {
     "interval": "An interval is for the whole window, not for a single hour. A 90% interval is "
     "meant to miss one time in ten, and the point is the median.",
-    "backtest": "Covered is the percentage of outcomes inside the interval; Below and Above count "
-    "the misses. Winkler loss is the width plus a penalty for misses, and MAE is the point's mean "
-    "absolute error: lower is better for both.",
+    "backtest": "Covered is the percentage of outcomes inside the interval, and its range allows "
+    "for chance; Below and Above count the misses. Winkler loss is the width plus a penalty for "
+    "misses, and MAE is the point's mean absolute error: lower is better for both.",
     "simulate": "Winkler loss is the width plus a penalty for misses: lower is better.",
 }
+_COLUMN_AID = {
+    "expected": "Expected is the mean outcome: it adds up over periods, as medians do not.",
+    "forward": "Forward is what the window comes to on the forward curve.",
+    "open_volume": "Open is the volume that no hedge covers, which is paid at spot.",
+}
+_HEDGING_AID = (
+    "Each share is reached from the hedges held by buying a flat block at the forward curve; a "
+    "negative volume is sold. Mean beyond is the mean of the outcomes above the interval. Fees, "
+    "margins and the spread between bid and offer are left out. This describes the position and "
+    "is no advice: the narrowest interval need not have the lowest cost."
+)
 
 
 def page(result: Result, warnings: list[str]) -> str:
     title = _title(result)
-    chart = b64encode(render(result, "png")).decode()
-    warnings = [*warnings, *result.caveat.splitlines()]
-    warnings += str(result.error or "").splitlines()
+    doubts = [*warnings, *result.caveat.splitlines(), *str(result.error or "").splitlines()]
     body = [
         _tag("h1", title),
-        _box("lead", _findings(result)),
-        _box("warnings", [f"Warning: {text}" for text in warnings]),
-        f'<img alt="A chart of the figures below" src="data:image/png;base64,{chart}">',
+        _box("lead", findings(result)),
+        _box("warnings", [f"Warning: {text}" for text in doubts]),
+        _image(render(result, "png"), "A chart of the figures below"),
         _tag("h2", "Figures"),
-        _tag("p", _READING_AID[result.command], "quiet"),
+        _tag("p", _reading_aid(result), "quiet"),
         *map(_table, views(result)),
+        *_hedging(result),
         _tag("h2", "Data") if result.inputs else "",
         *(_facts(kind, facts) for kind, facts in result.inputs.items()),
         _tag("h2", "To repeat this"),
@@ -72,36 +84,35 @@ def _title(result: Result) -> str:
     table, title = result.table, _TITLES[result.command]
     if result.command == "simulate":
         return f"{title}, {counted(result.settings.trials, 'trial')}"
+    is_scenario = result.command == "interval" and "scenario" in table and table.scenario.any()
     names = table.series.unique()
-    title += f" of {names[0]}" if len(names) == 1 else f" of {len(names)} series"
+    title = "Scenario for" if is_scenario else f"{title} of"
+    title += f" {names[0]}" if len(names) == 1 else f" {len(names)} series"
     return title + (f", {table.origin.max():%d %B %Y}" if result.command == "interval" else "")
 
 
-def _findings(result: Result) -> list[str]:
-    """For a forecast: each window's widest interval, or with many windows the first and last."""
-    if result.command != "interval":
-        return result.verdict
-    table = result.table[result.table.level == result.table.level.max()]
-    lines: list[str] = []
-    for (_, method), rows in table.groupby(["series", "method"], sort=False):
-        rows = rows if len(rows) <= _MOST_FINDINGS else rows.iloc[[0, -1]]
-        show, by = rounder(rows.upper), f" ({method})" if table.method.nunique() > 1 else ""
-        sure = f"{rows.level.iloc[0]:g}% probability" + " for all at once" * (
-            "simultaneous" in rows
-        )
-        lines += filter(None, [scenario(rows)])
-        lines.append(f"{quantity(result, rows)}{by}, with {sure}:")
-        for label, row in zip(window_labels(rows), rows.itertuples(), strict=True):
-            line = f"{label}: between {show(row.lower)} and {show(row.upper)}, "
-            line += f"median {show(row.point)}"
-            for name in ("expected", "forward"):
-                if text := show(getattr(row, name, math.nan)):
-                    line += f", {name} {text}"
-            line += "."
-            if "probability" in rows:
-                line += f" The chance of exceeding {row.above:,.10g} is {chance(row.probability)}."
-            lines.append(f"• {line}")
-    return lines if len(lines) <= 2 * _MOST_FINDINGS else []
+def _reading_aid(result: Result) -> str:
+    more = [text for column, text in _COLUMN_AID.items() if filled(result.table, column)]
+    return " ".join([_READING_AID[result.command], *more * (result.command == "interval")])
+
+
+def _hedging(result: Result) -> list[str]:
+    windows = hedging_windows(result)
+    if not windows:
+        return []
+    detailed = in_detail(windows)
+    listed = windows if len(windows) <= _MOST_HEDGING_LINES else detailed
+    return [
+        _tag("h2", "Should I fix more?"),
+        _box("lead", [narrowest_in_words(result, rows) for rows in listed]),
+        _tag("p", _HEDGING_AID, "quiet"),
+        _image(render_hedging(result, detailed, "png"), "The cost at each hedged share"),
+        *(_table(hedging_view(result, rows)) for rows in detailed),
+    ]
+
+
+def _image(png: bytes, description: str) -> str:
+    return f'<img alt="{description}" src="data:image/png;base64,{b64encode(png).decode()}">'
 
 
 def _text(text: str) -> str:
@@ -120,6 +131,8 @@ def _box(style: str, lines: list[str]) -> str:
 
 def _table(view: View) -> str:
     def row(name: str, cells: list[str]) -> str:
+        # A browser drops the spaces that line figures up, but not those as wide as a digit.
+        cells = [re.sub("(?<= ) ", "\N{FIGURE SPACE}", cell) for cell in cells]
         tags = (_tag(name, cell, "label" * (at < view.labels)) for at, cell in enumerate(cells))
         return f"<tr>{''.join(tags)}</tr>\n"
 

@@ -45,9 +45,14 @@ def _widths(view: View) -> list[int]:
 
 
 def _fitted(view: View, console: Console) -> list[View]:
-    """The view whole, or where that is too wide, with its movable columns in a table below."""
-    moved = [at for at, name in enumerate(view.header) if name in view.movable]
-    if not moved or sum(_widths(view)) + len(view.header) - 1 <= console.width:
+    """The view whole, or where that is too wide, with movable columns in a table below."""
+    widths, moved = _widths(view), []
+    excess = sum(widths) + len(widths) - 1 - console.width
+    for at in (view.header.index(name) for name in view.movable if name in view.header):
+        if excess > 0:
+            excess -= widths[at] + 1
+            moved.append(at)
+    if not moved:
         return [view]
 
     def only(base: View, places: list[int]) -> View:
@@ -55,7 +60,7 @@ def _fitted(view: View, console: Console) -> list[View]:
         return base._replace(header=header, rows=rows)
 
     kept = [at for at in range(len(view.header)) if at not in moved]
-    return [only(view, kept), only(View("", "", [], []), [0, *moved])]
+    return [only(view, kept), only(View("", "", [], []), [0, *sorted(moved)])]
 
 
 def _table(view: View, console: Console) -> list[Text | Table]:

@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
+from aggfc.output.position_views import has_position, volume_view
 from aggfc.output.score_views import backtest_views, simulate_views
 from aggfc.output.wording import (
     View,
     chance,
     filled,
     quantity,
+    ranges,
     rounder,
     scenario,
     view_of,
@@ -33,6 +35,8 @@ def _interval_views(result: Result) -> list[View]:
             scenario(rows),
         ]
         made.append(_bounds_view(rows, quantity(result, rows), "\n".join(filter(None, lines))))
+        if has_position(rows):
+            made.append(volume_view(result, rows[rows.level == rows.level.max()]))
         if "level_part" in rows:
             made.append(_parts_view(windows))
     return made
@@ -42,7 +46,6 @@ def _bounds_view(rows: pd.DataFrame, title: str, subtitle: str) -> View:
     levels = rows.level.unique()
     lower, upper = (rows[side].to_numpy().reshape(-1, len(levels)) for side in ("lower", "upper"))
     windows, show = rows.iloc[:: len(levels)], rounder([lower.min(), upper.max()])
-    size = max(len(show(value)) for value in (upper.min(), upper.max()))
     marks = np.column_stack([lower[:, -1], lower[:, 0], windows.point, upper[:, 0], upper[:, -1]])
     bars = (marks - marks.min()) / (np.ptp(marks) or 1)
     columns = {"Window": window_labels(windows)}
@@ -52,18 +55,17 @@ def _bounds_view(rows: pd.DataFrame, title: str, subtitle: str) -> View:
         form = "%Y-%m-%d" if whole_days else "%Y-%m-%d %H:%M"
         columns["Last day" if whole_days else "Until"] = ends.dt.strftime(form).tolist()
     labels = len(columns)
-    if "volume" in rows:
+    if "volume" in rows and not has_position(rows):
         columns["Volume"] = list(map(rounder(windows.volume), windows.volume))
     columns["Point"] = [show(value) for value in windows.point]
     for name in ("expected", "forward"):
         if filled(windows, name):
             columns[name.title()] = list(map(show, windows[name]))
     for index, level in enumerate(levels):
-        pairs = zip(lower[:, index], upper[:, index], strict=True)
-        columns[f"{level:g}%"] = [f"{show(low)} to {show(high):>{size}}" for low, high in pairs]
+        columns[f"{level:g}%"] = ranges(lower[:, index], upper[:, index], show)
     if "probability" in rows:
         columns[f"P(>{rows.above.iloc[0]:,.10g})"] = list(map(chance, windows.probability))
-    movable = ("Volume", "Expected", "Forward")
+    movable = ("Forward", "Expected", "Volume")
     return view_of(title, subtitle, columns, labels=labels, bars=list(bars), movable=movable)
 
 

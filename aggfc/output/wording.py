@@ -21,7 +21,7 @@ class View(NamedTuple):
     bars: list[np.ndarray] | None = None
     """For each row: the widest lower bound, the narrowest, the point, and so on up, from 0 to 1."""
     movable: tuple[str, ...] = ()
-    """Columns that go to a second table where the terminal is too narrow for one."""
+    """Columns that go to a second table, in this order, while the terminal is too narrow."""
 
 
 def view_of(title: str, subtitle: str, columns: dict[str, list[str]], **layout: Any) -> View:
@@ -48,13 +48,37 @@ def chance(probability: float) -> str:
     return "<1%" if probability < 0.01 else ">99%" if probability > 0.99 else f"{probability:.0%}"
 
 
+def per_cent(share: float) -> str:
+    return f"{share:z,.0f}%" if math.isfinite(share) else ""
+
+
+def ranges(
+    lower: Iterable[float], upper: Iterable[float], show: Callable[[float], str]
+) -> list[str]:
+    """Such as `95.5 to 136.9`, padded so that a column of them lines up."""
+    highs = list(map(show, upper))
+    size = max(map(len, highs))
+    return [f"{show(low)} to {high:>{size}}" for low, high in zip(lower, highs, strict=True)]
+
+
+def currency(result: Result, series: str) -> str:
+    return result.unit(series).partition("/")[0]
+
+
+def energy_unit(result: Result, series: str) -> str:
+    """Volumes are in the unit that the prices are per."""
+    return "kWh" if "kwh" in result.unit(series).lower() else "MWh"
+
+
 def quantity(result: Result, rows: pd.DataFrame) -> str:
     """Such as `Mean of price, in EUR/MWh`."""
     series, is_sum = rows.series.iloc[0], result.table.statistic.iloc[0] == "sum"
-    unit = result.unit(series)
-    if is_sum and "volume" in result.table:
-        currency = unit.partition("/")[0]
-        return f"Cost in {currency}, at {series}" if currency else f"Cost at {series}"
+    unit, money = result.unit(series), currency(result, series)
+    hedged = "open_volume" in result.table
+    if hedged or (is_sum and "volume" in result.table):
+        name = "Hedged cost" if hedged else "Cost"
+        name += "" if is_sum else f" per {energy_unit(result, series)}"
+        return f"{name} in {money}, at {series}" if money else f"{name} at {series}"
     name = "Sum" if is_sum else "Volume-weighted mean" if "volume" in result.table else "Mean"
     return f"{name} of {series}" + (f", in {unit}" if unit and unit not in series else "")
 

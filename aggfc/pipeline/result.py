@@ -32,6 +32,8 @@ class Result:
     data_files: dict[str, pd.DataFrame] = field(default_factory=dict)
     error: AggfcError | None = None
     """Why the run counts as failed, although it has results to hand over."""
+    hedging: pd.DataFrame | None = None
+    """The outcome at several hedged shares, where there are a position and quotes."""
 
     def unit(self, series: str) -> str:
         if self.prices is None or series not in self.prices.names:

@@ -5,11 +5,14 @@ import logging
 import math
 import warnings
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from aggfc.core.messages import note
+from aggfc.evaluation.realised import kinds_of
 from aggfc.output.wording import printable
 from aggfc.pipeline.result import Result
 from aggfc.pipeline.tables import window_keys
@@ -20,13 +23,20 @@ logging.getLogger("matplotlib").setLevel(logging.ERROR)
 import matplotlib  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 
-from aggfc.output.charts import forecasts, scores  # noqa: E402
+from aggfc.output.charts import forecasts, hedging, scores  # noqa: E402
+from aggfc.output.charts.drawing import LARGE  # noqa: E402
 
 _MOST_PANELS = 12
+_FEW_BOXES = 4
+"""As many as a third of the page has room for."""
 _STYLE: dict[Any, Any] = {
     "figure.constrained_layout.hspace": 0.07,
     "figure.constrained_layout.h_pad": 0.1,
     "figure.constrained_layout.w_pad": 0.1,
+    # Text is fitted to a panel before the layout is run, so panels start near their final width.
+    "figure.subplot.left": 0.06,
+    "figure.subplot.right": 0.99,
+    "figure.subplot.wspace": 0.22,
     "font.size": 9.5,
     "text.parse_math": False,
     "svg.hashsalt": "aggfc",
@@ -48,6 +58,8 @@ _STYLE: dict[Any, Any] = {
     "ytick.left": False,
     "legend.frameon": False,
     "legend.fontsize": 8.5,
+    "legend.columnspacing": 1.3,
+    "legend.handletextpad": 0.5,
     "date.converter": "concise",
 }
 _NO_DATES = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
@@ -56,10 +68,22 @@ _NO_DATES = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 def render(result: Result, kind: str) -> bytes:
     """`kind` is png, svg or pdf."""
     draw = {"interval": _interval, "backtest": _backtest, "simulate": _simulate}[result.command]
+    return _saved(lambda: draw(result), kind)
+
+
+def render_hedging(result: Result, windows: list[pd.DataFrame], kind: str) -> bytes:
+    """A panel for each window's rows of `Result.hedging`."""
+    return _saved(lambda: _grid(windows, 3, partial(hedging.by_share, result=result)), kind)
+
+
+def _saved(draw: Callable[[], Figure], kind: str) -> bytes:
     buffer = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = draw(result)
+        figure = draw()
+        for axes in figure.axes:
+            if np.abs(axes.get_ylim()).max() >= LARGE:
+                axes.yaxis.set_major_formatter("{x:,.10g}")
         for text in figure.findobj(matplotlib.text.Text):
             text.set_text(printable(text.get_text()))
         figure.savefig(buffer, format=kind, dpi=150, metadata=_NO_DATES[kind])
@@ -87,18 +111,23 @@ def _interval(result: Result) -> Figure:
     table = result.table
     if result.settings.by:
         groups = _groups(table, ["series", "method", "horizon"])
-        return _grid(groups, 2, lambda axes, rows: forecasts.by_hour(axes, rows, result))
-    groups = _groups(table, ["series", "method", *(["hours"] if "hours" in table else [])])
-    return _grid(
-        groups, 1 + (len(groups) > 2), lambda axes, rows: forecasts.forecast(axes, rows, result)
-    )
+        return _grid(groups, 2, partial(forecasts.by_hour, result=result))
+    keys = ["series", "method", *(["hours"] if "hours" in table else [])]
+    draw, kinds = partial(forecasts.forecast, result=result), kinds_of(table)
+    if "period" in table and table.statistic.iloc[0] == "sum" and kinds.nunique() > 1:
+        # On the axis of a year's sum, a month's interval would be a line.
+        groups = _groups(table.assign(kind=kinds), [*keys, "kind"])
+        few = max(rows.horizon.nunique() for rows in groups) <= _FEW_BOXES
+        return _grid(groups, min(kinds.nunique(), 3) if few else 1, draw)
+    groups = _groups(table, keys)
+    return _grid(groups, 1 + (len(groups) > 2), draw)
 
 
 def _backtest(result: Result) -> Figure:
     """For each series and method: the first and the last window over time, then the coverage."""
     assert result.summary is not None
     groups = _groups(result.table, ["series", "method"], most=4)
-    figure = Figure(figsize=(12, 5.6 * len(groups)), layout="constrained")
+    figure = Figure(figsize=(11, 6 * len(groups)), layout="constrained")
     grid = figure.add_gridspec(2 * len(groups), 2, width_ratios=(2.1, 1))
     for index, rows in enumerate(groups):
         top = rows[rows.level == rows.level.max()]

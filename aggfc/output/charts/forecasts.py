@@ -11,7 +11,7 @@ from matplotlib.patheffects import withStroke
 from aggfc.core import clock
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset
-from aggfc.evaluation.realised import nearest_unit, realised_periods, values_in_hours
+from aggfc.evaluation.realised import kinds_of, realised_periods, values_in_hours
 from aggfc.output.charts.drawing import (
     BLUE,
     FAINT,
@@ -22,9 +22,10 @@ from aggfc.output.charts.drawing import (
     bands,
     heading,
     legend,
+    short_figures,
     wall,
 )
-from aggfc.output.wording import filled, quantity, rounder, scenario, window_labels
+from aggfc.output.wording import filled, quantity, scenario, window_labels
 from aggfc.pipeline.result import Result
 
 _LEAST_HISTORY = pd.Timedelta(weeks=12)
@@ -33,18 +34,21 @@ _REALISED_PERIODS = 12
 _REALISED_YEARS = 5
 _REALISED_SLOT = 0.4
 """The room for a realised period, where a box has 1."""
-_SLOT_FOR_FIGURES = 0.085
-"""The share of a figure's width that a box needs to have its figures written on it."""
-_LABEL_SLOT = 0.02
-"""The same for an upright label."""
+_FEWEST_SLOTS = 2.4
+"""So that a lone box does not fill its panel."""
+_CHARACTER, _SLANTED_LABEL = 0.08, 0.19
+"""The inches that each needs."""
+_LINE = 14
+"""Points between figures above each other."""
 _MARKS: dict[str, dict[str, Any]] = {
-    "expected": {"marker": "x", "color": INK, "markersize": 5},
+    "expected": {"marker": "x", "color": INK, "markersize": 5, "zorder": 3},
     "forward": {"marker": "D", "color": ORANGE, "markersize": 4.5},
 }
 
 
 def forecast(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     nested = rows.horizon.nunique() > 1 and "period" not in rows
+    _start(axes, rows)
     (_fan if nested else _periods)(axes, rows, result)
     what = "From the origin up to each date" if nested else "Over each period"
     what += "" if _hours(rows) == "base" else f", {_hours(rows)} hours"
@@ -52,6 +56,7 @@ def forecast(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
 
 
 def by_hour(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
+    _start(axes, rows)
     labels = _widest(rows).hours.tolist()
     places = np.arange(len(labels), dtype=float)
     _boxes(axes, rows, places, 0.9)
@@ -60,12 +65,15 @@ def by_hour(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     _finish(axes, rows, result, f"By hour of the day, {window}")
 
 
-def _finish(axes: Axes, rows: pd.DataFrame, result: Result, what: str) -> None:
+def _start(axes: Axes, rows: pd.DataFrame) -> None:
+    axes.use_sticky_edges = False
+    axes.margins(y=0.12)
     if "above" in rows:
         value = rows.above.iloc[0]
         axes.axhline(value, color=RED, linewidth=1, linestyle="--", label=f"budget {value:,.10g}")
-    axes.use_sticky_edges = False
-    axes.margins(y=0.1)
+
+
+def _finish(axes: Axes, rows: pd.DataFrame, result: Result, what: str) -> None:
     source = f"{rows.method.iloc[0]} forecast of {rows.origin.iloc[0]:%Y-%m-%d}"
     source += ", all at once" if "simultaneous" in rows else ""
     heading(axes, quantity(result, rows), f"{what}; {source}\n{scenario(rows)}".strip())
@@ -120,7 +128,7 @@ def _periods(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     """For each kind of period, such as months: the latest realised ones, then the boxes."""
     windows = _widest(rows)
     names = np.array(window_labels(windows.drop(columns="hours", errors="ignore")))
-    units = np.array([nearest_unit(span.total_seconds()) for span in windows.end - windows.start])
+    units = kinds_of(windows).to_numpy()
     kinds = list(dict.fromkeys(units))
     places, labels, realised, edge = np.zeros(len(windows)), {}, {}, 0.0
     for unit in kinds:
@@ -134,14 +142,17 @@ def _periods(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
         places[own] = edge + 0.75 + np.arange(len(own))
         labels |= dict(zip(places[own], names[own], strict=True))
         edge += len(own) + 0.4
-    _boxes(axes, rows, places, 0.8)
+    spare = max(_FEWEST_SLOTS - edge, 0) / 2
+    slot = axes.bbox.width / axes.figure.dpi / (edge + 2 * spare)
+    show = short_figures(windows.upper)
+    roomy = slot > _CHARACTER * (3 + max(len(show(value)) for value in windows.upper))
+    _boxes(axes, rows, places, 0.8, marks_aside=0.32 * roomy)
     if realised:
-        label = "realised, unweighted" if "volume" in rows else "realised"
+        label = "realised price, unweighted" if "volume" in rows else "realised"
         axes.plot(*zip(*realised.items(), strict=True), "o", color=INK, markersize=4, label=label)
-    axes.set_xlim(0, edge)
-    slot = axes.get_position().width / edge
-    _label_periods(axes, labels, set(realised), _LABEL_SLOT / slot)
-    if slot > _SLOT_FOR_FIGURES * (0.6 if rows.statistic.iloc[0] == "mean" else 1):
+    axes.set_xlim(0.05 - spare, edge + 0.05 + spare)
+    _label_periods(axes, labels, set(realised), slot)
+    if roomy:
         _figures(axes, windows, places)
 
 
@@ -153,41 +164,48 @@ def _realised(rows: pd.DataFrame, result: Result, unit: str, count: int) -> dict
     return realised_periods(_series(rows, result), origin, unit, count, _hours(rows))
 
 
-def _label_periods(axes: Axes, labels: dict[float, str], past: set[float], room: float) -> None:
-    """As many labels as have `room` between them, with those of the past in a paler ink."""
+def _label_periods(axes: Axes, labels: dict[float, str], past: set[float], slot: float) -> None:
+    """As many labels as fit `slot` inches a box, with those of the past in a paler ink."""
     ticks: list[float] = []
     for place in labels:
-        if not ticks or place - ticks[-1] >= room:
+        if not ticks or (place - ticks[-1]) * slot >= _SLANTED_LABEL:
             ticks.append(place)
     slanted: dict[str, Any] = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"}
-    style = slanted if past or len(ticks) > 6 else {}
+    style = slanted if past or _CHARACTER * max(map(len, labels.values())) > slot else {}
     axes.set_xticks(ticks, [labels[place] for place in ticks], size=8.5, **style)
     for place, text in zip(ticks, axes.get_xticklabels(), strict=True):
         text.set_color(MUTED if place in past else BLUE)
 
 
-def _boxes(axes: Axes, rows: pd.DataFrame, places: FloatArray, width: float) -> None:
+def _boxes(
+    axes: Axes, rows: pd.DataFrame, places: FloatArray, width: float, marks_aside: float = 0
+) -> None:
+    """Marks that stand aside leave the middle to the median's figure."""
     for band, style in bands(rows):
         axes.bar(places, band.upper - band.lower, width, band.lower, **style)
     windows = _widest(rows)
     axes.hlines(windows.point, places - width / 2, places + width / 2, BLUE, label="median")
-    # The marks stand at either side, which leaves the middle to the median's figure.
     for side, (name, style) in zip((-1, 1), _MARKS.items(), strict=True):
         if filled(windows, name):
-            axes.plot(places + side * 0.4 * width, windows[name], linewidth=0, label=name, **style)
+            axes.plot(places + side * marks_aside, windows[name], linewidth=0, label=name, **style)
 
 
 def _figures(
     axes: Axes, rows: pd.DataFrame, places: Iterable[Any], *, beside: bool = False
 ) -> None:
     """Bounds and median in figures, on a box or beside a fan's end."""
-    show = rounder(rows.upper, digits=3)
+    show = short_figures(rows.upper)
     style: dict[str, Any] = {"textcoords": "offset points", "va": "center", "color": BLUE}
     style["ha"] = "left" if beside else "center"
     style["path_effects"] = [withStroke(linewidth=2, foreground="white", alpha=0.7)]
+    aside, outside = (6, 0) if beside else (0, 8)
+    points_per_unit = 72 * axes.bbox.height / axes.figure.dpi / np.ptp(axes.get_ylim())
+    box = {"boxstyle": "round,pad=0.15", "color": "white"}
     for row, place in zip(rows.itertuples(), places, strict=True):
-        marks = ((row.lower, -8, "normal"), (row.point, 0, "bold"), (row.upper, 7, "normal"))
-        for value, lift, weight in marks:
-            offset = (6, 0) if beside else (0, lift)
-            box = {"boxstyle": "round,pad=0.15", "color": "white"} if lift == 0 else None
-            axes.annotate(show(value), (place, value), offset, weight=weight, bbox=box, **style)
+        axes.annotate(
+            show(row.point), (place, row.point), (aside, 0), weight="bold", bbox=box, **style
+        )
+        for bound, side in ((row.lower, -1), (row.upper, 1)):
+            if show(bound) != show(row.point):
+                lift = max(outside, _LINE - abs(bound - row.point) * points_per_unit)
+                axes.annotate(show(bound), (place, bound), (aside, side * lift), **style)

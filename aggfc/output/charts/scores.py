@@ -70,4 +70,4 @@ def simulated_coverage(axes: Axes, cells: pd.DataFrame, contenders: list[tuple[s
     axes.set(xlabel="hours ahead", ylim=(None, 101))
     title = f"Scenario {first.scenario}, {first.errors} errors"
     heading(axes, title, f"Coverage of {first.level:g}% intervals, sparsity {first.sparsity}%")
-    legend(axes, columns=4 if len(estimators) == 1 else 3)
+    legend(axes)

@@ -1,0 +1,97 @@
+"""What the terminal and the report say of expected values, quotes, scenarios and years."""
+
+import re
+from html import unescape
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from aggfc.output import report
+
+QUICK = ["--draws", "200", "-o", "t.csv"]
+
+
+@pytest.fixture
+def daily(cli, market, monkeypatch):
+    """Writes the daily prices to p.csv. Reports get no chart, which is slow to draw."""
+    monkeypatch.setattr(report, "render", lambda *arguments: b"")
+    prices = market.prices.resample("D").mean().rename("price [EUR/MWh]")
+    prices.to_csv("p.csv")
+    return prices
+
+
+def cells(printed, label):
+    """The words after the label, for each line that starts with it."""
+    return [
+        line.removeprefix(label).split() for line in printed.splitlines() if line.startswith(label)
+    ]
+
+
+def report_text():
+    return " ".join(unescape(re.sub("<[^>]*>", " ", Path("r.html").read_text())).split())
+
+
+def test_expected_stands_beside_the_median_where_a_method_has_it(cli, daily):
+    options = ["--period", "2025-04", "--method", "adaptive,naive", "--report", "r.html"]
+    printed = cli("interval", "p.csv", *options, *QUICK).stdout
+    row, headers = pd.read_csv("t.csv").iloc[0], cells(printed, "Window")
+    assert [header[:2] for header in headers] == [["Point", "Expected"], ["Point", "80%"]]
+    assert cells(printed, "2025-04")[0][:2] == [f"{row.point:.2f}", f"{row.expected:.2f}"]
+    assert "Point is the median" in printed
+    assert f"median {row.point:.2f}, expected {row.expected:.2f}." in report_text()
+
+
+def test_forward_is_shown_up_to_the_last_quote_and_has_its_part(cli, daily):
+    options = ["--period", "2025-04,2025-05", "--quote", "2025-04=61.5", "--explain"]
+    printed = cli("interval", "p.csv", *options, "--report", "r.html", *QUICK).stdout
+    bounds, parts = cells(printed, "Window")
+    assert bounds[2] == "Forward" and parts[-2:] == ["Quotes", "Point"]
+    assert cells(printed, "2025-04")[0][2] == "61.50" and cells(printed, "2025-05")[0][3] == "to"
+    assert float(cells(printed, "2025-04")[1][-2]) == round(pd.read_csv("t.csv").quotes_part[0], 2)
+    assert report_text().count(", forward ") == report_text().count(", forward 61.50.") == 1
+
+
+def test_columns_move_below_only_as_far_as_80_columns_need(cli, daily):
+    options = ["--period", "M+1,Y+1", "--hours", "base", "--quote", "2026=55", "--statistic", "sum"]
+    printed = cli("interval", "p.csv", *options, "--above", "1500", *QUICK).stdout
+    assert max(map(len, printed.splitlines())) <= 80
+    assert cells(printed, "Window") == [
+        ["Point", "Expected", "80%", "90%", "P(>1,500)"],
+        ["Forward"],
+    ]
+
+
+def test_a_scenario_is_labelled_everywhere(cli, daily):
+    gas = 30 + np.random.default_rng(0).normal(0, 1, len(daily)).cumsum()
+    (daily + 2 * gas).to_csv("p.csv")
+    pd.Series(gas, daily.index, name="gas").to_csv("gas.csv")
+    pd.Series(60, daily.index.shift(len(daily)), name="gas").to_csv("dear.csv")
+    options = ["--drivers", "gas.csv", "--future-drivers", "dear.csv", "--period", "M+1"]
+    options += ["--explain", "--report", "r.html", "--plot", "c.svg"]
+    printed = cli("interval", "p.csv", *options, *QUICK).stdout
+    label = f"Scenario: {pd.read_csv('t.csv').scenario[0]}"
+    assert all(label in text for text in (printed, report_text(), Path("c.svg").read_text()))
+    assert "Drivers" in cells(printed, "Window")[1]
+    assert "Scenario for price" in report_text() and "if the scenario holds" in report_text()
+
+
+def test_a_backtest_shows_each_year_and_the_error_of_the_quotes(cli, daily):
+    pd.DataFrame({"date": daily.index.date, "W+1": 55.0}).to_csv("q.csv", index=False)
+    options = ["--period", "W+1", "--every", "5w", "--start", "2024-01-17", "--forwards", "q.csv"]
+    printed = cli(
+        "backtest", "p.csv", *options, "--level", "90", "--report", "r.html", *QUICK
+    ).stdout
+    rows = pd.read_csv("t.csv")
+    errors = [abs(rows.point - rows.actual), abs(55 - rows.actual), 55 - rows.actual]
+    quoted = [f"{len(rows)}", *(f"{error.mean():.2f}" for error in errors)]
+    assert cells(printed, "W+1")[1] == quoted and " ".join(quoted) in report_text()
+    late = rows[rows.origin > "2025"]
+    year = ["2", f"{100 * late.covered.mean():.0f}", f"({(late.upper - late.lower).mean():.1f})"]
+    assert cells(printed, "2025") == [year] and " ".join(year) in report_text()
+
+
+def test_of_many_periods_the_report_leads_with_the_first_of_each_kind(cli, daily):
+    cli("interval", "p.csv", "--period", "M+1..M+6,Q+1,Q+2,Y+1", "--report", "r.html", *QUICK)
+    assert re.findall(r"• (\S+)", report_text()) == ["M+1", "Q+1", "Y+1"]
