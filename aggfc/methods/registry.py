@@ -1,6 +1,7 @@
 """The list of methods, with what each needs and can do. A method is imported only when used."""
 
 from enum import IntEnum
+from functools import partial
 from importlib import import_module
 from types import ModuleType
 from typing import NamedTuple
@@ -44,6 +45,8 @@ class Method(NamedTuple):
         return import_module(f"aggfc.methods.{self.path}")
 
 
+_paper = partial(Method, least_history=2 * DAY, uses_drivers=True)
+
 METHODS = {
     method.name: method
     for method in (
@@ -56,9 +59,9 @@ METHODS = {
             uses_quotes=True,
             tested_to=2 * YEAR + DAY,
         ),
-        Method("paper.adj", Serves.JOINT_DRAWS, least_history=2 * DAY, undercovers_from=WEEK),
-        Method("paper.qtl", Serves.ANY_WEIGHTS, YEAR, 2 * DAY, 2, undercovers_from=4 * WEEK),
-        Method("paper.clt", Serves.UNBROKEN, least_history=2 * DAY, undercovers_from=WEEK),
+        _paper("paper.adj", Serves.JOINT_DRAWS, undercovers_from=WEEK),
+        _paper("paper.qtl", Serves.ANY_WEIGHTS, history_per_horizon=2, undercovers_from=4 * WEEK),
+        _paper("paper.clt", Serves.UNBROKEN, undercovers_from=WEEK),
         Method("rivals.rbs", Serves.FROM_ORIGIN, uses_weather=False),
         Method("rivals.ets", Serves.JOINT_DRAWS, uses_weather=False, extra="rivals"),
         Method("rivals.nar", Serves.JOINT_DRAWS, extra="rivals", undercovers_from=WEEK),

@@ -1,6 +1,7 @@
 """Design matrices that are read in pieces, so that a long one never has to exist whole."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
@@ -17,6 +18,21 @@ class Rows(Protocol):
     def shape(self) -> tuple[int, ...]: ...
 
     def __getitem__(self, rows: slice, /) -> FloatArray: ...
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """The columns of one design, then those of another."""
+
+    left: Rows
+    right: Rows
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return self.left.shape[0], self.left.shape[1] + self.right.shape[1]
+
+    def __getitem__(self, rows: slice) -> FloatArray:
+        return np.hstack([self.left[rows], self.right[rows]])
 
 
 def pieces(rows: Rows, first: int, stop: int) -> Iterator[slice]:

@@ -1,41 +1,38 @@
 """`adj`: kernel quantiles of stationary-bootstrap means of the residuals."""
 
 import numpy as np
-from scipy.special import ndtr, ndtri
 
 from aggfc.core.arrays import FloatArray
 from aggfc.methods.base import Future, History, MethodOptions, Prediction
 from aggfc.methods.paper.bootstrap import block_length, bootstrap_means
+from aggfc.methods.paper.kernel import blurred_quantiles
 from aggfc.methods.paper.linear import fit_regression
 from aggfc.methods.paper.residual_fit import ResidualFit
 
 
-def kernel_quantiles(sample: FloatArray, probabilities: FloatArray) -> FloatArray:
-    """Solve mean Φ((u - z)/h) = p, with Silverman's h = 0.9 min(sd, IQR/1.34) B^(-1/5)."""
-    lower, upper, *guess = np.quantile(sample, [0.25, 0.75, *probabilities])
+def kernel_quantiles(
+    sample: FloatArray, probabilities: FloatArray, added_sd: float = 0
+) -> FloatArray:
+    """With Silverman's h = 0.9 min(sd, IQR/1.34) B^(-1/5), and a further normal error."""
+    lower, upper = np.quantile(sample, [0.25, 0.75])
     width = 0.9 * min(sample.std(ddof=1), (upper - lower) / 1.34) * len(sample) ** -0.2
-    if width <= 1e-12 * abs(upper):
-        return np.array(guess)
-    sample, point = sample / width, np.array(guess) / width
-    low, high = sample.min() + ndtri(probabilities), sample.max() + ndtri(probabilities)
-    for _ in range(100):
-        distance = point[:, None] - sample
-        excess = ndtr(distance).mean(axis=1) - probabilities
-        if np.abs(excess).max() < 1e-8:
-            break
-        low, high = np.where(excess < 0, point, low), np.where(excess > 0, point, high)
-        density = np.exp(-0.5 * np.minimum(distance**2, 100)).mean(axis=1) / np.sqrt(2 * np.pi)
-        newton = point - excess / density
-        point = np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
-    return point * width
+    return blurred_quantiles(sample, probabilities, np.hypot(width, added_sd))
 
 
 class BootstrapFit(ResidualFit):
     @staticmethod
-    def errors(residuals: FloatArray, future: Future, rng: np.random.Generator) -> Prediction:
+    def errors(
+        residuals: FloatArray,
+        future: Future,
+        rng: np.random.Generator,
+        driver_sd: FloatArray | float = 0.0,
+    ) -> Prediction:
         length = block_length(residuals)
         means = bootstrap_means(residuals, length, future.weights, future.draws, rng)
-        quantiles = [kernel_quantiles(column, future.probabilities) for column in means.T]
+        quantiles = [
+            kernel_quantiles(column, future.probabilities, added)
+            for column, added in zip(means.T, np.broadcast_to(driver_sd, len(means.T)), strict=True)
+        ]
         return Prediction(np.array(quantiles).T, means)
 
 

@@ -27,10 +27,16 @@ def long_run_deviation(residuals: FloatArray, length: int) -> float:
 
 class CentralLimitFit(ResidualFit):
     @staticmethod
-    def errors(residuals: FloatArray, future: Future, rng: np.random.Generator) -> Prediction:
+    def errors(
+        residuals: FloatArray,
+        future: Future,
+        rng: np.random.Generator,
+        driver_sd: FloatArray | float = 0.0,
+    ) -> Prediction:
         length = carlstein_length(residuals)
         blocks = math.ceil(len(residuals) / length)
         spread = long_run_deviation(residuals, length) * np.linalg.norm(future.weights, axis=1)
+        spread = np.hypot(spread, driver_sd)
         return Prediction(np.outer(stdtrit(blocks - 1, future.probabilities), spread))
 
 

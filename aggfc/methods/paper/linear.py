@@ -10,13 +10,14 @@ from aggfc.covariates.calendar import harmonics
 from aggfc.covariates.terms import Terms, weather_terms
 from aggfc.errors import DataError
 from aggfc.methods.base import Future, History, MethodOptions
+from aggfc.methods.paper.drivers import DriverEffect, driver_columns
 from aggfc.methods.residuals import describe_residuals
 from aggfc.regression.design import Design, LinearFit
 from aggfc.regression.lad import fit_lad
 from aggfc.regression.lasso import fit_lasso
 from aggfc.regression.lq import fit_lq
 from aggfc.regression.ols import fit_ols
-from aggfc.regression.rows import exponential_weights, product
+from aggfc.regression.rows import Rows, SideBySide, exponential_weights, product
 
 _STRONGEST_SHOWN = 6
 
@@ -30,9 +31,10 @@ class Regression:
     residuals: FloatArray
     """Of the steps that have a price, with the gaps closed up, and not re-centred."""
     summary: dict[str, str]
+    drivers: DriverEffect | None = None
 
     def path(self, future: Future) -> tuple[FloatArray, dict[str, FloatArray]]:
-        """x'b at each future step, and the season's and the weather's shares of each window."""
+        """x'b at each step without drivers, and the season's and the weather's window means."""
         rows = self.terms.future_rows(future.timeline.instants(0, future.steps), future.weather)
         position = np.arange(len(self.coefficients))
         weather = position >= len(position) - len(self.terms.weather_names)
@@ -79,23 +81,31 @@ def fit_regression(history: History, options: MethodOptions) -> Regression:
             f"{len(terms.names):,} covariates are over the limit of {limits.COVARIATES:,}. "
             "Use --covariates summed, or fewer weather series."
         )
-    rows = terms.rows(instants, past.data if past else None)
+    rows: Rows = terms.rows(instants, past.data if past else None)
+    names = terms.names
+    if drivers := driver_columns(history):
+        rows, names = SideBySide(rows, drivers.rows), names + drivers.names
     ages = (history.origin - instants) / options.decay_per
     design = Design(rows, exponential_weights(ages, options.decay), options.folds)
     fitted = estimate(design, response, options.estimator, options.penalty_rule, options.power)
     residuals = response - fitted.intercept - product(rows, fitted.coefficients)
-    summary = _describe(fitted, design, terms.names, options.estimator, history.unit)
+    own, of_drivers = np.split(fitted.coefficients, [len(terms.names)])
+    summary = _describe(fitted, design, names, options, history.unit)
+    if drivers:
+        summary["Drivers"] = drivers.describe(of_drivers)
     summary |= describe_residuals(residuals, timeline.step, history.unit)
-    terms, coefficients = terms.without_unused_weather(fitted.coefficients)
-    return Regression(terms, fitted.intercept, coefficients, residuals, summary)
+    terms, coefficients = terms.without_unused_weather(own)
+    effect = drivers.effect(of_drivers) if drivers else None
+    return Regression(terms, fitted.intercept, coefficients, residuals, summary, effect)
 
 
 def _describe(
-    fitted: LinearFit, design: Design, names: list[str], estimator: str, unit: str
+    fitted: LinearFit, design: Design, names: list[str], options: MethodOptions, unit: str
 ) -> dict[str, str]:
     kept = np.count_nonzero(fitted.coefficients)
-    summary = {"Estimator": estimator.upper(), "Covariates": f"{kept} of {len(names)} kept"}
-    if estimator == "lasso":
+    estimator = f"L^{options.power:g}" if options.estimator == "lq" else options.estimator.upper()
+    summary = {"Estimator": estimator, "Covariates": f"{kept} of {len(names)} kept"}
+    if options.estimator == "lasso":
         summary["Penalty"] = f"{fitted.penalty:.3g}, chosen over {len(design.folds)} folds"
     effects = fitted.coefficients * design.scale
     strongest = np.argsort(-np.abs(effects), kind="stable")[: min(kept, _STRONGEST_SHOWN)]

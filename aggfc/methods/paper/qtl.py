@@ -4,6 +4,7 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray
 from aggfc.methods.base import Future, History, MethodOptions, Prediction
+from aggfc.methods.paper.kernel import blurred_quantiles
 from aggfc.methods.paper.linear import fit_regression
 from aggfc.methods.paper.residual_fit import ResidualFit
 from aggfc.methods.residuals import rolling_means
@@ -11,9 +12,18 @@ from aggfc.methods.residuals import rolling_means
 
 class QuantileFit(ResidualFit):
     @staticmethod
-    def errors(residuals: FloatArray, future: Future, rng: np.random.Generator) -> Prediction:
-        means = (rolling_means(residuals, weights) for weights in future.weights)
-        return Prediction(np.array([np.quantile(each, future.probabilities) for each in means]).T)
+    def errors(
+        residuals: FloatArray,
+        future: Future,
+        rng: np.random.Generator,
+        driver_sd: FloatArray | float = 0.0,
+    ) -> Prediction:
+        added = np.broadcast_to(driver_sd, len(future.weights))
+        quantiles = [
+            blurred_quantiles(rolling_means(residuals, weights), future.probabilities, width)
+            for weights, width in zip(future.weights, added, strict=True)
+        ]
+        return Prediction(np.array(quantiles).T)
 
 
 FIT = QuantileFit
