@@ -120,11 +120,14 @@ def on_scenario(fitted: Fitted, scenario: Dataset, end: int) -> str:
     if idle := [name for name in scenario.names if name not in kept]:
         why = "whose fit did not keep it" if method.uses_drivers else "which takes no drivers"
         warn(f"the scenario for {listed(idle)} has no effect on {method.name}, {why}.")
-    if kept and scenario.timeline.start >= end:
-        warn("--future-drivers has no effect, as it starts after the last window.")
-        return ""
+    timeline = scenario.timeline
+    first = int(timeline.containing(np.array([fitted.origin]))[0])
+    ahead = scenario.rows(first, timeline.position(end)).to_frame()[kept].mean().dropna()
+    if outside := [name for name in kept if name not in ahead]:
+        warn(f"the scenario for {listed(outside)} has no effect, as it has no day in the forecast.")
+    label = listed(f"{name} at {mean:.4g} on average" for name, mean in ahead.items())
     files = listed(PurePath(file).name for file in scenario.source.files)
-    return f"{listed(kept)} from {files}" if kept and files else listed(kept)
+    return f"{label}, from {files}" if label and files else label
 
 
 def _kept(fitted: Fitted, names: Iterable[str]) -> list[str]:

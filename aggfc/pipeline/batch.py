@@ -14,12 +14,12 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.messages import Message
 from aggfc.core.spans import DAY, in_words
 from aggfc.covariates.past import PastWeather, screened_weather
+from aggfc.drivers.daily import known_at, scenario_from
 from aggfc.errors import AggfcError, DataError, StaleDataError
 from aggfc.forwards.curve import Curve
 from aggfc.methods.base import Fit, MethodOptions
 from aggfc.methods.registry import METHODS
 from aggfc.pipeline import advice, screening
-from aggfc.pipeline.drivers import known_at, scenario_from
 from aggfc.pipeline.forecast import Fitted, Forecast, fit_series, forecast, history_span
 from aggfc.pipeline.inputs import Inputs, as_of, check_age, last_value_end
 from aggfc.pipeline.quotes import SHAPING_METHOD, curve_of

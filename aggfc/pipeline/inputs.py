@@ -13,10 +13,10 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.messages import note
 from aggfc.core.spans import in_words, parse_span
 from aggfc.covariates.weather import no_finer_than
+from aggfc.drivers.daily import load_drivers, load_scenario
 from aggfc.errors import DataError, StaleDataError, UsageError
 from aggfc.forwards.quotes import Forwards
 from aggfc.pipeline import quotes
-from aggfc.pipeline.drivers import load_drivers, load_scenario
 from aggfc.reading import ReadOptions
 from aggfc.settings.config import TYPES, checked_value
 from aggfc.settings.options import Settings, flag

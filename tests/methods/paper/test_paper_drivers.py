@@ -46,7 +46,7 @@ def test_a_scenario_moves_the_point_and_takes_only_its_own_share_of_the_width(me
     row = aggfc.interval(prices, **options, **ASKED).iloc[0]
     assert row.point == pytest.approx(20 + last @ [2, 0.5] + 40, abs=2)
     assert (row.upper - row.lower) / 2 == pytest.approx(half_width(0.25), rel=0.2)
-    assert row.scenario == "gas [EUR/MWh]"
+    assert row.scenario == f"gas [EUR/MWh] at {dear.mean():.4g} on average"
     above_usual = (last - drivers[-365:].mean()) @ [2, 0.5] + 40
     assert row.drivers_part == pytest.approx(above_usual, abs=2)
 

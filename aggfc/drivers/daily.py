@@ -1,50 +1,33 @@
-"""Read drivers and their scenario, and put them on the prices' local days."""
+"""Drivers and their scenario on the prices' local days, and what of them an origin knows."""
 
 import re
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import PurePath
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from aggfc import reading
 from aggfc.core import clock, messages
 from aggfc.core.arrays import IntArray
 from aggfc.core.dataset import Dataset, Source, Timeline
 from aggfc.core.spans import DAY, YEAR, listed
+from aggfc.drivers.files import Driver, read_drivers
 from aggfc.errors import DataError
 from aggfc.reading import ReadOptions
+from aggfc.reading.units import differ
 
 _SPARSE_FROM = 5
 """Days between values from which each may be a mean over the time up to the next."""
-_BESIDE_THE_CLOSE = re.compile(
-    r"open|high|low|adj\.? close|vol(ume|\.)?|change.*|open interest", re.I
-)
-
-
-class _Driver(NamedTuple):
-    name: str
-    unit: str
-    values: pd.Series
-    """Without gaps, by local days since 1970."""
-    source: Source
-
-    @property
-    def spacing(self) -> int:
-        days = self.values.index
-        return int(np.median(np.diff(days))) if len(days) > 1 else 1
 
 
 def load_drivers(given: Any, options: ReadOptions, zone: str) -> Dataset:
     """A weekly or monthly value counts from the last day that it may cover, never too early."""
     drivers = _read_all(given, options, zone)
-    if sparse := [each.name for each in drivers if each.spacing >= _SPARSE_FROM]:
+    if sparse := [each.name for each in drivers if _spacing(each) >= _SPARSE_FROM]:
         messages.note(f"Drivers: each value of {listed(sparse)} counts from the end of its period.")
-    for each in drivers:
-        if each.name in sparse:
-            each.values.index = _periods(each)[1]
+    drivers = [each._replace(values=each.values.set_axis(_periods(each)[1])) for each in drivers]
     return _as_dataset(drivers, zone)
 
 
@@ -58,14 +41,14 @@ def load_scenario(given: Any, options: ReadOptions, zone: str, units: dict[str, 
             (name,) = units
         if name is None:
             continue
-        if each.unit and units[name] and each.unit.lower() != units[name].lower():
+        if each.unit and units[name] and differ(each.unit, units[name]):
             raise DataError(
                 f'--future-drivers has "{each.name}" in {each.unit}, but the driver "{name}" is in '
                 f"{units[name]}. Give both in one unit."
             )
         first, last = _periods(each)
         held = each.values.set_axis(first).reindex(range(first[0], last[-1] + 1), method="ffill")
-        matched[each.name] = _Driver(name, units[name], held, each.source)
+        matched[each.name] = Driver(name, units[name], held, each.source)
     unknown = listed(each.name for each in found if each.name not in matched)
     if not matched:
         raise DataError(
@@ -81,9 +64,16 @@ def _plain(name: str) -> str:
     return re.sub(r"\s*[\[(].*", "", name).lower()
 
 
-def _periods(driver: _Driver) -> tuple[IntArray, IntArray]:
+def _spacing(driver: Driver) -> int:
+    days = driver.values.index
+    return int(np.median(np.diff(days))) if len(days) > 1 else 1
+
+
+def _periods(driver: Driver) -> tuple[IntArray, IntArray]:
     """The first and the last day that each value stands for."""
-    days, spacing = driver.values.index.to_numpy(), driver.spacing
+    days, spacing = driver.values.index.to_numpy(), _spacing(driver)
+    if driver.first_days is not None:
+        return driver.first_days.to_numpy(), days
     if spacing < _SPARSE_FROM:
         return days, days
     dates, months = pd.to_datetime(days, unit="D"), round(12 * spacing * DAY / YEAR)
@@ -94,20 +84,18 @@ def _periods(driver: _Driver) -> tuple[IntArray, IntArray]:
     return days, days + np.minimum(np.diff(days, append=days[-1] + spacing), spacing) - 1
 
 
-def _read_all(given: Any, options: ReadOptions, zone: str) -> list[_Driver]:
+def _read_all(given: Any, options: ReadOptions, zone: str) -> list[Driver]:
     """Columns of one name are pieces of one driver, unless they differ on days that they share."""
-    options = replace(options, step="1d", intermittent=True)
-    groups: dict[str, list[_Driver]] = {}
+    groups: dict[str, list[Driver]] = {}
     for source in given if isinstance(given, tuple) else [given]:
-        for data in _read(source, options):
-            for each in _by_day(data, zone):
-                groups.setdefault(each.name, []).append(each)
+        for each in read_drivers(source, options, zone):
+            groups.setdefault(each.name, []).append(each)
     drivers = []
     for name, group in groups.items():
         table = pd.concat([each.values for each in group], axis=1, sort=True)
-        differ = (table.max(axis=1) > table.min(axis=1)).sum()
+        conflicts = (table.max(axis=1) > table.min(axis=1)).sum()
         # One day at a seam may have been revised.
-        if differ > 1 or len({each.unit for each in group} - {""}) > 1:
+        if conflicts > 1 or len({each.unit for each in group} - {""}) > 1:
             labels = [PurePath(each.source.files[0]) for each in group]
             alike = len({label.stem for label in labels}) < len(labels)
             drivers += [
@@ -117,47 +105,12 @@ def _read_all(given: Any, options: ReadOptions, zone: str) -> list[_Driver]:
         else:
             files = tuple(file for each in group for file in each.source.files)
             source, values = replace(group[0].source, files=files), table.ffill(axis=1).iloc[:, -1]
-            drivers.append(group[0]._replace(values=values, source=source))
+            first_days = group[0].first_days if len(group) == 1 else None
+            drivers.append(group[0]._replace(values=values, source=source, first_days=first_days))
     return drivers
 
 
-def _read(source: Any, options: ReadOptions) -> list[Dataset]:
-    """The one price where the reader finds one; else every column; else each file on its own."""
-    is_path = isinstance(source, str)
-    for attempt in (options, replace(options, all_columns=not options.column)):
-        try:
-            with messages.collect() as said:
-                data = (
-                    reading.read_prices([source], attempt)
-                    if is_path
-                    else reading.from_pandas(source, attempt)
-                )
-            if data.source.failed:
-                raise DataError(next(iter(data.source.failed.values())))
-        except DataError as error:
-            failure = error
-            continue
-        for kind, text in said:
-            if kind == "warning":
-                messages.warn(f"Drivers: {text}")
-        return [data if is_path else replace(data, source=replace(data.source, files=()))]
-    if is_path and len(files := reading.files_of(source)) > 1:
-        return [data for file in files for data in _read(file, options)]
-    raise failure
-
-
-def _by_day(data: Dataset, zone: str) -> list[_Driver]:
-    """A day on another clock goes to the local day that holds most of it."""
-    days = clock.to_wall(data.timeline.instants(0, len(data)) + DAY // 2, zone) // DAY
-    has_range = {"high", "low"} <= set(map(str.lower, data.names))
-    return [
-        _Driver(name, unit, pd.Series(values, days).dropna().groupby(level=0).mean(), data.source)
-        for name, unit, values in zip(data.names, data.units, data.values.T, strict=True)
-        if not (has_range and _BESIDE_THE_CLOSE.fullmatch(name))
-    ]
-
-
-def _as_dataset(drivers: Sequence[_Driver], zone: str) -> Dataset:
+def _as_dataset(drivers: Sequence[Driver], zone: str) -> Dataset:
     table = pd.concat([each.values for each in drivers], axis=1, sort=True)
     table = table.reindex(range(table.index[0], table.index[-1] + 1))
     start = int(clock.from_wall(np.array([table.index[0] * DAY]), zone)[0])

@@ -6,8 +6,8 @@ import pytest
 
 import aggfc
 from aggfc.core import messages
+from aggfc.drivers.daily import load_drivers, load_scenario
 from aggfc.methods import adaptive
-from aggfc.pipeline.drivers import load_drivers, load_scenario
 from aggfc.reading import ReadOptions
 from tests.support import autoregression, series
 
@@ -47,6 +47,40 @@ def test_pieces_of_one_driver_are_joined_and_namesakes_are_kept_apart(tmp_path):
     joined = read(tmp_path / "a.csv", tmp_path / "b.csv")[0].to_frame().dropna()
     assert joined["Close"].tolist() == whole.tolist()
     assert read(tmp_path / "a.csv", tmp_path / "coal.csv")[0].names == ("a Close", "coal Close")
+
+
+@pytest.mark.parametrize(
+    ("header", "names", "units"),
+    [
+        ("gas [EUR/MWh],fill [GWh],NBP [p/therm]", slice(3), ("EUR/MWh", "GWh", "p/therm")),
+        ("Settlement,Volume,Open Interest", slice(1), ("",)),
+        ("Close,High,Low", slice(1), ("",)),
+    ],
+)
+def test_every_column_is_a_driver_but_for_those_about_trading(tmp_path, header, names, units):
+    columns = header.split(",")
+    pd.concat([gas() * k for k in (2, 3, 1)], axis=1, keys=columns).to_csv(tmp_path / "d.csv")
+    data = read(tmp_path / "d.csv")[0]
+    assert (list(data.names), data.units) == (columns[names], units)
+
+
+def test_a_scenario_keeps_a_driver_that_stands_still():
+    frame = gas().to_frame().assign(coal=95.0)
+    held = load_scenario(frame, ReadOptions(), "UTC", {"TTF [EUR/MWh]": "", "coal": ""})
+    assert (held.to_frame().coal == 95).all()
+
+
+def test_rows_may_name_months_and_quarters(tmp_path):
+    path = tmp_path / "strip.csv"
+    path.write_text("period;gas\nQ2-27;31,5\n2027-02;42\nMar-27;40\n")
+    held = load_scenario((str(path),), ReadOptions(), "UTC", {"gas": ""}).to_frame().gas
+    assert f"{held.index[0]:%F}" == "2027-02-01"
+    assert held.tolist() == [42] * 28 + [40] * 31 + [31.5] * 91
+    past = read(path)[0].to_frame().dropna()
+    assert past.index.strftime("%m-%d").tolist() == ["02-28", "03-31", "06-30"]
+    path.write_text("period,gas\n2027-Q1,31\n2027-02,42\n")
+    with pytest.raises(aggfc.DataError, match="line 3: 2027-02 overlaps 2027-Q1"):
+        read(path)
 
 
 def test_a_weekly_value_is_not_known_before_its_week_ends(tmp_path):
@@ -92,11 +126,13 @@ def test_a_scenario_that_does_not_fit_is_refused(name, days, complaint):
 
 
 def test_a_stored_model_takes_a_scenario_and_the_rows_are_labelled(cli):
-    power().to_csv("power.csv")
+    hourly_gas = gas().tz_localize("UTC").resample("h").ffill()
+    (power() + 2 * hourly_gas).dropna().rename("price").to_csv("power.csv")
     gas().to_csv("gas.csv")
-    gas(pd.date_range("2025-03-01", periods=9)).to_csv("dear.csv")
-    cli("fit", "power.csv", "--drivers", "gas.csv", "--method", "adaptive,naive", "-o", "m")
-    asked = ["--future-drivers", "dear.csv", "--horizon", "1w", "--level", 80]
+    gas(pd.date_range("2025-02-28", periods=30)).to_csv("dear.csv")
+    cli("fit", "power.csv", "--drivers", "gas.csv", "--method", "clt,rbs", "-o", "m")
+    asked = ["--future-drivers", "dear.csv", "--horizon", "23h", "--level", 80]
     assert "dear.csv" in cli("interval", "--model", "m", *asked, "-o", "t.csv").stdout
-    assert pd.read_csv("t.csv").scenario.fillna("").tolist() == ["TTF [EUR/MWh] from dear.csv", ""]
+    label = "TTF [EUR/MWh] at 30 on average, from dear.csv"
+    assert pd.read_csv("t.csv").scenario.fillna("").tolist() == [label, ""]
     assert "needs --drivers" in cli("interval", "power.csv", *asked, code=2).stderr
