@@ -193,7 +193,7 @@ PORTALS = (
     ),
     Portal(
         "AESO",
-        r"^date \(he\)\|",
+        r"^date \(he\)\|.*(30ravg|\bail\b|pool price)",
         zone="America/Edmonton",
         date_order="mdy",
         value=r"price \(\$\)",

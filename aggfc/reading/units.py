@@ -18,7 +18,7 @@ _CURRENCY = re.compile(rf"(?:(?<![a-z])|(?<=price))({_CODES})(?![a-z])", re.IGNO
 _ENERGY = re.compile(r"(?:([kmg]?)w|(kilo|mega|giga)?watts?)[ -]?(h|hours?)?", re.IGNORECASE)
 _SUFFIXES = {"mw": "MW", "mwh": "MWh", "kw": "kW", "kwh": "kWh", "gw": "GW", "gwh": "GWh"}
 _SUFFIXES |= {"c": "°C", "f": "°F", "k": "K", "pct": "%", "hpa": "hPa", "mm": "mm", "ms": "m/s"}
-_SUFFIXES |= {"okta": "okta", "wm2": "W/m²", "kmh": "km/h", "wh": "Wh"}
+_SUFFIXES |= {"okta": "okta", "wm2": "W/m²", "kmh": "km/h", "wm²": "W/m²", "wh": "Wh"}
 _UNIT = re.compile(
     rf"{_MONEY}|[kmgt]?wh?|°.?|deg ?\w*|%|[hk]?pa|[mck]?m|m/s|km/h|[wj]/c?m.{{1,2}}|[cfks]|okta"
     r"|ms|kmh|kph|mph|kn|kts?|knots|mbar|wm2|(?:m|w) ?(?:s|m)\^?-[12]|percent|[km]va",

@@ -154,6 +154,42 @@ def ember(p):
     yield from (f"Ruritania,RUR,{t.tz_convert(None)},{wall(t)},{v}" for t, v in p.items())
 
 
+def omie_portugal(p):
+    step = p.index[1] - p.index[0]
+    yield "MARGINALPDBCPT;"
+    yield from (f"{t:%Y;%m;%d};{period(t, step)};{v};{v + 1:.2f};" for t, v in p.items())
+    yield "*"
+
+
+def pse(p):
+    yield "Data;Godzina;RCE"
+    twice = wall(p.index).duplicated(keep="last")
+    for (t, v), first in zip(p.items(), twice, strict=True):
+        yield f"{t:%Y%m%d};{'2A' if first else t.hour + 1};{str(v).replace('.', ',')}"
+
+
+def aeso(p):
+    yield from ("Pool Price", "", "Date (HE),Price ($),30Ravg ($),AIL Demand (MW)")
+    for (t, v), again in zip(p.items(), wall(p.index).duplicated(), strict=True):
+        yield f'"{t:%m/%d/%Y} {t.hour + 1:02}{"*" * int(again)}","{v}","{v + 1:.2f}","9000.0"'
+
+
+def ieso(p):
+    yield "Date,Hour,HOEP,Hour 1 Predispatch"
+    yield from (f"{t:%Y-%m-%d},{t.hour + 1},{v},{v + 1:.2f}" for t, v in p.items())
+
+
+def spp(p):
+    yield "Interval,GMTIntervalEnd,Settlement Location,LMP,MLC"
+    for t, v in p.shift(1, "h").items():
+        yield f"{t:%m/%d/%Y %X},{t.tz_convert(None):%m/%d/%Y %X},HUB,{v},{v / 50:.2f}"
+
+
+def elexon(p):
+    yield "Settlement Date,Settlement Period,Price (£/MWh),Volume (MWh)"
+    yield from (f"{t:%d/%m/%Y},{period(t, HOUR / 2)},{v},{abs(v)}" for t, v in p.items())
+
+
 CASES = [
     (entsoe_old, "ENTSO-E", BERLIN, "1h", {}),
     (entsoe_wrapped, "ENTSO-E", BERLIN, "1h", {}),
@@ -176,6 +212,13 @@ CASES = [
     (nyiso, "NYISO", "America/New_York", "1h", {"where": ("Name=EAST",)}),
     (nyiso_real_time, "NYISO", "America/New_York", "5min", {"where": ("Name=EAST",)}),
     (ember, "Ember", "Europe/Helsinki", "1h", {}),
+    (omie_portugal, "OMIE PT", "Europe/Madrid", "1h", {}),
+    (omie_portugal, "OMIE PT", "Europe/Madrid", "15min", {}),
+    (pse, "PSE", "Europe/Warsaw", "1h", {}),
+    (aeso, "AESO", "America/Edmonton", "1h", {}),
+    (ieso, "IESO", "UTC-05:00", "1h", {}),
+    (spp, "SPP", "America/Chicago", "1h", {}),
+    (elexon, "Elexon", "Europe/London", "30min", {}),
 ]
 
 

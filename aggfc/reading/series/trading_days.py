@@ -9,7 +9,7 @@ from aggfc.core.spans import DAY
 from aggfc.reading.time import spacing
 
 _WEEKENDS = ((5, 6), (4, 5))
-"""Saturday and Sunday; in some countries Friday and Saturday."""
+"""Saturday and Sunday; or Friday and Saturday, as Europe's weekend begins in UTC."""
 _STRAY_WEEKEND_SHARE = 0.2
 """Some sources list a few Sunday evening sessions."""
 _LONGEST_HOLIDAY = 3
@@ -25,7 +25,7 @@ def closed(values: FloatArray, timeline: Timeline) -> BoolArray:
     if timeline.step != DAY or missing.all():
         return none
     span = slice(int(missing.argmin()), len(values) - int(missing[::-1].argmin()))
-    weekdays = clock.second_of_week(timeline.wall(span.start, span.stop) + DAY // 2 - 1) // DAY
+    weekdays = clock.second_of_week(timeline.wall(span.start, span.stop)) // DAY
     for days in _WEEKENDS:
         weekend, empty = np.isin(weekdays, days), missing[span]
         if weekend.sum() < len(days) or 1 - empty[weekend].mean() > _STRAY_WEEKEND_SHARE:

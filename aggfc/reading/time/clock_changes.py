@@ -48,6 +48,15 @@ class _Change(NamedTuple):
     """The offset in winter."""
 
 
+class _Oddity(NamedTuple):
+    """A row that makes sense on the clock of `zone`."""
+
+    position: int
+    sign: str
+    zone: str
+    autumn: bool
+
+
 def correction(
     table: Table, times: Times, portal: Portal, series: list[Rows], options: ReadOptions
 ) -> tuple[bool | None, str | None]:
@@ -163,13 +172,17 @@ def refuse_without_zone(
     if not found and times.ends is not False:
         found = _odd_hour(wall if times.ends else wall - HOUR)
         if found and not times.ends:
-            found = found[0], "an hour is skipped or repeated", found[2]
+            found = found._replace(sign=f"an hour is {'repeated' if found.autumn else 'skipped'}")
     if found:
-        position, sign, zone = found
+        as_they_stand = options.flag(options.clock_flag, "UTC")
         raise DataError(
-            f"{table.at(rows[position])}: {sign}, as when clocks change, but the file names no "
-            f"zone. Name it, for example {options.flag(options.clock_flag, zone)}; or give "
-            f"{options.flag(options.clock_flag, 'UTC')} to take the times as they stand."
+            f"{table.at(rows[found.position])}: {found.sign}, as when clocks change, but the file "
+            f"names no zone. Name it, for example {options.flag(options.clock_flag, found.zone)}"
+            + (
+                "."
+                if found.autumn
+                else f"; or give {as_they_stand} to take the times as they stand."
+            )
         )
 
 
@@ -182,20 +195,20 @@ def remedy_for_repeat(wall: int, options: ReadOptions) -> str:
     return ""
 
 
-def _odd_day(times: Times, rows: IntArray) -> tuple[int, str, str] | None:
+def _odd_day(times: Times, rows: IntArray) -> _Oddity | None:
     """A day whose periods are counted to 25 hours, or to 23 when some clock goes forward."""
     days, seconds = times.stamps.days[rows], times.stamps.seconds[rows]
     if (seconds >= DAY).any():
         zone = zones.with_day_of(int(days[seconds.argmax()]), 25)
-        return int(seconds.argmax()), "the day has 25 hours", zone or zones.COMMON[0]
+        return _Oddity(int(seconds.argmax()), "the day has 25 hours", zone or zones.COMMON[0], True)
     short = np.setdiff1d(days[seconds // HOUR == 22], days[seconds // HOUR == 23])
     for day in short.tolist() if len(short) <= 2 + len(np.unique(days)) // 50 else ():
         if zone := zones.with_day_of(day, 23):
-            return int((days == day).argmax()), "the day has 23 hours", zone
+            return _Oddity(int((days == day).argmax()), "the day has 23 hours", zone, False)
     return None
 
 
-def _odd_hour(wall: IntArray) -> tuple[int, str, str] | None:
+def _odd_hour(wall: IntArray) -> _Oddity | None:
     """An hour that is missing or doubled just where some zone skips or repeats one."""
     if len(wall) < 3 or (np.diff(wall) == wall[1] - wall[0]).all():
         return None
@@ -214,9 +227,11 @@ def _odd_hour(wall: IntArray) -> tuple[int, str, str] | None:
         earlier, later = either(times[doubled], zone)
         if len(found := doubled[earlier != later]):
             shown = clock.show(int(times[found[0]]), "UTC")
-            return int(first[found[0]]), f"{shown} comes twice", zone
+            return _Oddity(int(first[found[0]]), f"{shown} comes twice", zone, True)
         found = before_gap[either(times[before_gap] + step, zone)[0] == NOWHERE]
         if len(found) and NOWHERE not in either(times[night], zone)[0]:
             shown = clock.show(int(times[found[0]]) + step, "UTC")
-            return int(first[found[0] + 1]), f"the hour from {shown} is skipped", zone
+            return _Oddity(
+                int(first[found[0] + 1]), f"the hour from {shown} is skipped", zone, False
+            )
     return None

@@ -77,7 +77,7 @@ def _with_hour_25_in_place(hours: IntArray) -> IntArray:
     extra = np.flatnonzero(hours == 25)
     extra = extra[(extra > ordinary[0]) & (extra < ordinary[-1])] if len(ordinary) else extra[:0]
     before, after = (hours[ordinary[np.searchsorted(ordinary, extra) + k]] for k in (-1, 0))
-    inside = (np.abs(after - before) == 1) & (after <= 4)
+    inside = (np.abs(after - before) == 1) & (np.minimum(before, after) <= 4)
     hours = hours.copy()
     hours[extra[inside]] = np.minimum(before, after)[inside]
     return hours
