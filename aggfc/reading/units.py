@@ -12,7 +12,7 @@ _CODES = (
 _SPELLINGS = {"€": "EUR", "euro": "EUR", "£": "GBP", "zł": "PLN", "kč": "CZK", "円": "JPY"}
 _SPELLINGS |= {"cent": "ct", "cents": "ct", "c": "ct", "öre": "øre"}
 _DOLLARS = ("$", "USD", "AUD", "CAD", "NZD", "SGD")
-_MONEY = rf"(?:euro|{_CODES}|ct|cents?|øre|öre|zł|kč|p|c|[€$£円])"
+_MONEY = rf"(?:euro|{_CODES}|ct|cents?|øre|öre|zł|kč|kr|lei|rs|tl|p|c|[€$£円])"
 _PRICE = re.compile(rf"(?<![a-z])({_MONEY})(?: ?/ ?|[ _]per[ _]|[ _])([kmg])wh", re.IGNORECASE)
 _CURRENCY = re.compile(rf"(?:(?<![a-z])|(?<=price))({_CODES})(?![a-z])", re.IGNORECASE)
 _ENERGY = re.compile(r"(?:([kmg]?)w|(kilo|mega|giga)?watts?)[ -]?(h|hours?)?", re.IGNORECASE)

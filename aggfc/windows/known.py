@@ -4,10 +4,11 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset, Timeline
-from aggfc.core.messages import warn
+from aggfc.core.messages import note, warn
 from aggfc.core.spans import WEEK
 from aggfc.covariates.calendar import slots_of
 from aggfc.errors import DataError
+from aggfc.reading import closed_days
 from aggfc.windows.build import Windows
 
 _PATTERN_WEEKS = 8
@@ -57,7 +58,8 @@ def warn_of_unpriced_hours(prices: Dataset, windows: Windows) -> None:
     if len(prices) * prices.timeline.step < WEEK or not unpriced.any():
         return
     if windows.future[:, unpriced[_slots(windows.timeline, 0, windows.future.shape[1])]].any():
-        warn(
+        trading_days = closed_days(prices.values[:, 0], prices.timeline).any()
+        (note if trading_days else warn)(
             f"{unpriced.mean():.0%} of the week has had no price lately, yet is forecast like the "
             "rest. If those times are never priced, leave them out with --hours."
         )

@@ -20,7 +20,7 @@ from aggfc.reading.time.parse_stamps import from_parts, read_stamps
 from aggfc.reading.time.parsed import BadCellError, Stamps, Times
 
 _REPEAT_FLAG = r"repeated.?hour.?flag|dst.?flag"
-_ZONE_NAME = r"time.?zone|tz|zeitzone|(utc|gmt).?offset"
+_ZONE_NAME = r"(start.?)?(time.?zone|tz|zeitzone)(.?(start|from|von))?|(utc|gmt).?offset"
 _HOUR_ENDING = r"he|(hour|hr).?end(ing)?"
 _STARTING = re.compile(r"start|begin|(?<![a-z])(from|von|van|fra|från|desde|début|hb)(?![a-z])")
 _ENDS_IN_TITLE = re.compile(
@@ -47,11 +47,7 @@ def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
         elif extra:
             stamps, numbered = add_periods(table, extra, stamps, portal, options)
         columns += extra
-    for index in table.matching(_REPEAT_FLAG):
-        texts, codes = distinct(table.column(index))
-        second = np.array([text.lower() in ("y", "true", "1") for text in texts], np.int64)
-        stamps = replace(stamps, repeat=second[codes])
-
+    stamps = _with_repeat_flag(table, stamps)
     if not numbered:
         stamps = _with_midnight_last(stamps)
 
@@ -61,8 +57,9 @@ def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
         stamps = _with_zone_column(table, stamps, numbered)
     clock = options.file_tz or stamps.zone or stated or zones.in_preamble(table) or portal.zone
     offsets = stamps.offsets
-    if offsets is None and clock == "UTC" and not portal.zone:
-        offsets = _local_offsets(table, stamps, dated, options)
+    if clock == "UTC" and not portal.zone and (offsets is None or not offsets.any()):
+        local = _local_offsets(table, stamps, dated, options)
+        offsets = offsets if local is None else local
     if offsets is not None and (offsets.any() or portal.zone is None):
         zone = stamps.zone
     else:
@@ -98,12 +95,28 @@ def _best_stamps(
 def _local_offsets(
     table: Table, utc: Stamps, dated: list[int], options: ReadOptions
 ) -> IntArray | None:
-    for index in set(dated) & set(table.matching(r".*local.*")):
+    """From a column of local times. Beside seconds since 1970, it need not be named as one."""
+    named = table.matching(r".*local.*" if utc.offsets is None else r"(?!.*(utc|gmt|end)).*")
+    for index in sorted(set(dated) & set(named)):
         with suppress(DataError):
             offsets = read_stamps(table, index, options, utc.order).wall - utc.wall
-            if np.abs(offsets).max() <= 14 * HOUR and np.ptp(offsets) <= HOUR:
+            if (
+                np.abs(offsets).max() <= 14 * HOUR
+                and np.ptp(offsets) <= HOUR
+                and not (offsets % (15 * MINUTE)).any()
+            ):
                 return offsets
     return None
+
+
+def _with_repeat_flag(table: Table, stamps: Stamps) -> Stamps:
+    for index in table.matching(_REPEAT_FLAG):
+        texts, codes = distinct(table.column(index))
+        flagged = np.array([text.lower() in ("y", "true", "1") for text in texts])[codes]
+        # A flag that is set in the first row of a day marks all of summer time, not the second pass.
+        if not flagged[stamps.seconds == stamps.seconds.min()].any():
+            return replace(stamps, repeat=flagged.astype(np.int64))
+    return stamps
 
 
 def _with_zone_column(table: Table, stamps: Stamps, numbered: bool) -> Stamps:

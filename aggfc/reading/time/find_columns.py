@@ -88,12 +88,12 @@ def _rank(table: Table, index: int) -> tuple[bool, ...]:
     cells = table.sample(index, 3)
     absolute = (typed and kind.tz) or any(re.search(r":\d\d(Z|[+-]\d\d:?\d\d)$", c) for c in cells)
     absolute = bool(absolute or zones.in_text(table.names[index]) == "UTC")
-    starts = not ENDING.search(name)
+    starts, kinds = not ENDING.search(name), set(map(time_kind, cells))
     return (
         not _ASIDE.search(name),
         len(cells) > 1,  # The first day of the download may stand in every row.
         starts or absolute,  # An end in UTC is surer than a local time that may be either.
-        typed or "written" in map(time_kind, cells),
+        typed or "written" in kinds or (absolute and "epoch" in kinds),
         absolute,
         starts,
         bool(_MAIN.search(name)),
@@ -109,8 +109,8 @@ def within_day(table: Table, days: IntArray, taken: list[int]) -> list[int]:
     for index in range(min(len(table.names), 30)):
         if is_text(table.types[index]) and index not in taken:
             name = folded(table.names[index])
-            aside = re.search(r"sun(rise|set)|max|min", name) or (hour and index != hour[0])
-            if not aside and on_clock(table, index):
+            wanted = not hour or index == hour[0] or re.search(r"block|interval|period|slot", name)
+            if wanted and not re.search(r"sun(rise|set)|max|min", name) and on_clock(table, index):
                 return [index]
     period = [i for i in period if all(map(NUMBERED.fullmatch, table.sample(i)))]
     if hour or period:

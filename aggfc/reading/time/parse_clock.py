@@ -23,6 +23,7 @@ _CLOCK = re.compile(
     rf"(?P<end>(?: - | ?[–—] ?| to | bis ){_TIME}(?: ?\(?[a-z]{{3,4}}\)?)?)?"
 )
 _MARK = re.compile(r"(\W*t?\d\d?(?::\d\d){0,2}) ?([*abx])(?![a-z.]| m)")
+_DST = re.compile(r" ?\(?dst\)?$", re.IGNORECASE)
 _END_MARK = re.compile(r"(?<=\d)[*abx](?![a-z.]| m)")
 
 
@@ -31,6 +32,9 @@ def add_clock(
 ) -> Stamps:
     """The dates with a column's times of day, or with the `rests` that follow its own dates."""
     texts, codes = distinct(table.column(index) if rests is None else rests)
+    if 8 * sum(map(bool, map(_DST.search, texts))) <= len(texts):
+        # On one hour of the day alone, DST marks that hour's second pass.
+        texts = [_DST.sub("*", text) for text in texts]
     with located(table, index, codes, options):
         seconds, suffixes, ranges = _read(texts, dated=rests is not None)
         offsets, zone, repeat = zones.read_suffixes(suffixes)

@@ -18,6 +18,11 @@ _PRICE = re.compile(rf"{_PRICE_WORD}|spot|プライス|価格")
 _ANY_UNIT = r"([ _]?[\[(][^\[(]*[\])]|[ _](in )?\w{3}([ _/]|[ _]per[ _])[kmg]wh|[ _](eur|usd|gbp))?"
 _RIVAL = rf"({_PRICE_WORD})[ ._]?(\d+|[a-z]{{2}}\d?)|(?![km]w)[a-z]{{2}}(\d|[-_][a-z]{{2}})?"
 """As much a price as `Price` is: `Price.1`, `Price FR`, or an area such as `DK1`."""
+_OF_POWER = (
+    r"actual|hourly|average|pool|spot|market|day.?ahead|da|rt|real.?time|clearing|system"
+    r"|electricity|power|strom|locational|marginal|settlement|point"
+)
+"""Words before `price` that leave it the price of power, unlike `gas` or `forecast`."""
 _BAR = r"open|high|low|eröffn.*|hoch|tief"
 _CLOSES = (r"settle(ment)?(.?price)?", r"close(/last)?|last|schluss(kurs)?|zuletzt")
 """The price of a trading day, among its open, high and low; the first that is there counts."""
@@ -88,6 +93,8 @@ def _prices(table: Table, among: list[int]) -> list[int]:
     if len(named) == 1 and set(others) <= set(named):
         return named
     plain = [rf"({_PRICE_WORD}){_ANY_UNIT}"]
+    if len(named) == 1:
+        plain.append(rf"(({_OF_POWER})[ _-]?){{1,4}}({_PRICE_WORD}){_ANY_UNIT}")
     if len(table.matching(_BAR + _ANY_UNIT)) > 1:
         plain += [close + _ANY_UNIT for close in _CLOSES]
     for pattern in plain:

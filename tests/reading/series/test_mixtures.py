@@ -45,7 +45,7 @@ def test_two_spellings_are_one_unit(tmp_path, form, units):
 
 def test_the_remedy_keeps_one_currency(tmp_path):
     paths = halves(tmp_path, "column", ("EUR", "PLN"), pasted=True)
-    with pytest.raises(DataError, match="line 52.*--where Currency=EUR or --where Currency=PLN"):
+    with pytest.raises(DataError, match=r"line 52.*--where Currency=EUR or --where Currency=PLN"):
         read(*paths)
     kept = read(*paths, where=("Currency=PLN",))
     assert_holds(kept, PRICES[50:])
@@ -55,7 +55,7 @@ def test_the_remedy_keeps_one_currency(tmp_path):
 
 def test_one_cell_in_another_currency_than_the_header(tmp_path):
     content = text(PRICES, "time,Price [EUR/MWh]") + "2024-01-16 00:00,400 PLN\n"
-    with pytest.raises(DataError, match="EUR/MWh.*PLN"):
+    with pytest.raises(DataError, match=r"EUR/MWh.*PLN"):
         read(save(tmp_path, content))
 
 
@@ -67,5 +67,5 @@ def test_the_unit_of_another_column_or_of_an_empty_row_does_no_harm(tmp_path):
 
 
 def test_weather_in_two_units_is_refused(tmp_path):
-    with pytest.raises(DataError, match="°C.*°F.*one unit"):
+    with pytest.raises(DataError, match=r"°C.*°F.*one unit"):
         read(*halves(tmp_path, "line of units", ("°C", "°F"), pasted=False), reader=read_weather)

@@ -46,7 +46,7 @@ def test_hourly_prices_without_weekends_have_gaps(tmp_path):
 @pytest.mark.filterwarnings("error")
 def test_a_forecast_from_trading_days_warns_of_nothing():
     walk = pd.Series(30 + np.cumsum(TRADED.to_numpy() - 400) / 2000, TRADED.index, name="gas")
-    assert len(aggfc.interval(walk, horizon="4w", level=90).table) == 1
+    assert len(aggfc.interval(walk, horizon="4w", level=90)) == 1
 
 
 @pytest.mark.parametrize(

@@ -84,6 +84,17 @@ def zone_column(prices, _):
     yield from (f"{w:{STAMP}},{t:%Z},{v}" for w, t, v, _ in rows(prices.sort_values()))
 
 
+def flag_for_summer_time(prices, _):
+    yield "time,DST flag,Price"
+    yield from (f"{w:{STAMP}},{bool(t.dst())},{v}" for w, t, v, _ in rows(prices))
+
+
+def blocks_beside_their_hour(prices, step):
+    yield "Date,Hour,Time Block,Price"
+    for w, _, v, _ in rows(prices):
+        yield f"{w:%F},{w.hour + 1},{w:%R} - {w + step:%R},{v}"
+
+
 def marked_clock_times(prices, _):
     yield "Date,Time,Price"
     for w, _, v, passing in rows(prices):
@@ -109,6 +120,7 @@ def hour_25_where_it_falls(prices, _):
 HOURLY = {
     "02*": hour_ending(("", "*"), "Date (HE),Price", "{w:%Y-%m-%d} {hour:02}{mark},{v}"),
     "02X": hour_ending(("", "X"), "H,Date,Hour Ending,Price", "D,{w:%Y-%m-%d},{hour:02}{mark},{v}"),
+    "02:00 DST": hour_ending(("", " DST"), "Hour Ending,Price", "{w:%F} {hour:02}:00{mark},{v}"),
     "3, 3B": hour_ending(("", "B")),
     "3A, 3B": hour_ending(("A", "B")),
     "day of year": day_of_year,
@@ -123,7 +135,9 @@ ANY_STEP = {
     "midnight on its own date": midnight_on_its_own_date,
     "GMTIntervalEnd": utc_end_beside_local,
     "zone column": zone_column,
+    "flag for summer time": flag_for_summer_time,
     "02A:00": marked_clock_times,
+    "time blocks": blocks_beside_their_hour,
     "slot code": counted("時刻コード"),
     "unknown name": counted("Kipindi"),
 }
@@ -229,7 +243,7 @@ def test_one_day_of_several_areas_keeps_its_midnight(tmp_path):
 @both_changes
 @pytest.mark.parametrize("seed", range(3))
 def test_an_end_off_the_grid_covers_the_time_since_the_one_before(tmp_path, seed, autumn):
-    prices, zone = around_change(seed, autumn, "5min", [NEW_YORK])
+    prices, _ = around_change(seed, autumn, "5min", [NEW_YORK])
     rng, step = np.random.default_rng(seed), pd.Timedelta("5min")
     extra = prices.index[rng.choice(len(prices), 40)] + pd.to_timedelta(
         rng.integers(1, 300, 40), "s"
@@ -244,8 +258,26 @@ def test_an_end_off_the_grid_covers_the_time_since_the_one_before(tmp_path, seed
     np.testing.assert_allclose(found, expected, atol=1e-9)
 
 
+@both_changes
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("Ajatempel (UTC);Kuupäev;Hind", "{seconds};{t:%d.%m.%Y %H:%M};{v}"),
+        ("Datum;von;Zeitzone von;bis;Zeitzone bis;Preis", "{t:%d.%m.%Y;%R;%Z};{end:%R;%Z};{v}"),
+    ],
+)
+def test_the_local_clock_is_found_from_a_second_column(tmp_path, header, row, autumn):
+    prices, zone = around_change(0, autumn, zones=["Europe/Helsinki"])
+    lines = [
+        row.format(seconds=int(t.timestamp()), t=t, end=t + HOUR, v=v) for t, v in prices.items()
+    ]
+    dataset = read(save(tmp_path, "\n".join([header, *lines])))
+    assert_holds(dataset, prices)
+    assert dataset.timeline.zone == zone
+
+
 def test_a_day_beyond_its_year_is_refused(tmp_path):
-    with pytest.raises(DataError, match="line 3.*not a day of its year"):
+    with pytest.raises(DataError, match=r"line 3.*not a day of its year"):
         read(save(tmp_path, "YEAR,DOY,Price\n2023,365,1.5\n2023,366,2.5\n"))
 
 

@@ -20,6 +20,8 @@ OTHER = "{t:%j%H}.5"
         ("LMP ($/MWh),Congestion,Losses", "{v},OTHER,OTHER"),
         ("price,price_forecast", "{v},OTHER"),
         ("Cena (PLN/MWh),Wolumen (MWh)", "{v},OTHER"),
+        ("ACTUAL_POOL_PRICE,ACTUAL_AIL", "{v},OTHER"),
+        ("Purchase Bid (MW),MCP (Rs/MWh)", "OTHER,{v}"),
         ("precipitation,spot", "OTHER,{v}"),
         ("Account Number,Group,OPR_INTERVAL,x", "{t:%j}7,{t.day},{t.hour},{v}"),
         ("VAT,price cap,spot price", "0.19,4000,{v}"),
@@ -39,6 +41,7 @@ def test_the_plain_price_is_taken(tmp_path, header, row):
         ("Price", "Price.1"),
         ("Price", "Price FR"),
         ("Close", "Far"),
+        ("Gas price", "Germany"),
     ],
 )
 def test_a_real_doubt_is_asked_about_without_ids_periods_or_constants(tmp_path, names):
