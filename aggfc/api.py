@@ -60,9 +60,12 @@ def _finished(command: str, **options: Any) -> Result:
 
 
 def inspect(prices: Any = None, **options: Any) -> pd.DataFrame:
-    """The clean series: `timestamp` in UTC, then the values. `.attrs["found"]` says how."""
+    """The clean series: `timestamp` in UTC, then the values. `.attrs["found"]` says how.
+
+    With `forwards` or `quote` and no prices, a row per quote.
+    """
     result = _finished("inspect", prices=prices, **options)
-    result.table.attrs["found"] = result.inputs["Data"]
+    result.table.attrs["found"] = next(iter(result.inputs.values()))
     return result.table
 
 

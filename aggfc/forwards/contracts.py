@@ -30,15 +30,18 @@ _SEASON = r"(?P<season>SUM|SUMMER|SOM|SOMMER|WIN|WINTER)"
 # EEX and OMIP put the hours into a product's code, and EEX the length too: DEBY, F7PQ, FTK.
 _PRODUCT_CODE = r"[A-Z][A-Z\d](?P<load>[BP])(?P<length>[MQY])"
 _HOURS = {
-    "base": r"BASE(?: ?LOAD)?|BL|GRUNDLAST",
+    "base": r"BASE(?: ?LOAD)?|BL|GRUNDLAST|FLAT|ATC|7X24|FTB",
     "offpeak": r"OFF[- ]?PEAK(?: ?LOAD)?|OP",
-    "peak": r"(?:ON[- ]?)?PEAK(?: ?LOAD)?|PL|PK|SPITZENLAST|FTK",
+    "peak": r"(?:ON[- ]?)?PEAK(?: ?LOAD)?|PK|SPITZENLAST|PUNTA|POINTE|FTK",
 }
 _LENGTHS = {"Q": r"Q|QUARTERS?|QUARTERLY|QUARTAL", "Y": r"Y|YR|YEARS?|YEARLY|CAL|JAHR"}
 _CHANGES_MEANING = re.compile(
     r".*\d.*|[FG]Y|FIN(ANCIAL)?|FISCAL|GAS|BO[MWQY]|BAL\w*|REST|WE|WKE?ND|WEEKEND|WD|SPREAD|VS"
     r"|CALL|PUT|CAP|SOLAR|WIND|SUPER|EVENING|MORNING|NIGHT|SEASON|SUM(MER)?|WIN(TER)?|WEEK"
+    r"|TTF|NBP|THE|PEG|PSV|PVB|EUA|COAL|BRENT|PPA|FTS|FGE|PL"
 )
+"""Other years, parts of a period, options, other hours and other goods. FTS is OMIP's solar."""
+_MONTH_CODES = "FGHJKMNQUVXZ"
 
 
 class ContractError(ValueError):
@@ -100,8 +103,17 @@ def _days(period: str, today: date) -> tuple[date, date]:
 def _tidy(name: str) -> str:
     """In capitals, without a unit, and with a Nordic code such as ENOFUTBLQ1-27 taken apart."""
     text = re.sub(r"[\[(]?[^\s\[(]*/ ?[KM]WH[\])]?|[\[\]()_,|]", " ", name.upper())
-    text = re.sub(r"\bENO[A-Z]*?(BL|PL)?(YR|[QW]\d+|M[A-Z]{3})(?=-\d\d\b)", r"\1 \2", text)
+    text = re.sub(r"\bENO[A-Z]*?(BL|PL)?(YR|[QW]\d+|M[A-Z]{3})(?=-\d\d\b)", r"ENO \1 \2", text)
+    text = re.sub(
+        rf"\b({_PRODUCT_CODE}) ?(?P<code>[{_MONTH_CODES}])(?P<year>\d\d|\d\^\d)\b", _decoded, text
+    )
     return " ".join(re.sub("[–—‑]", "-", text).replace("’", "'").split())
+
+
+def _decoded(match: re.Match[str]) -> str:
+    """DEBQJ27 is the quarter from April 2027. An expired one may be written DEBQJ7^2."""
+    year = match["year"][::-2] if "^" in match["year"] else match["year"]
+    return f"{match[1]} 20{year}-{_MONTH_CODES.index(match['code']) + 1:02}"
 
 
 def _take_hours(text: str) -> tuple[str, str | None]:
@@ -111,11 +123,11 @@ def _take_hours(text: str) -> tuple[str, str | None]:
             return text.replace(word, " "), label
     found: set[str] = set()
     for label, pattern in _HOURS.items():
-        # PL is also Poland, so it yields to any other word.
-        if re.fullmatch(pattern, "PL") and found:
-            pattern = pattern.replace("|PL|", "|")
         text, count = re.subn(rf"\b(?:{pattern})\b", " ", text)
         found |= {label} if count else set()
+    # PL is also Poland. It means peak only after another word, as in DE PL Cal-27.
+    if found or re.search(r"\w.*\bPL\b", text):
+        text, found = re.sub(r"\bPL\b", " ", text), found or {"peak"}
     codes = (re.fullmatch(_PRODUCT_CODE, word) for word in text.split())
     found |= {"peak" if code["load"] == "P" else "base" for code in codes if code}
     if len(found) > 1:
@@ -205,7 +217,7 @@ def _season(match: re.Match[str]) -> str:
 
 def _part(match: re.Match[str]) -> str:
     """A numbered week, month, quarter or half of a year."""
-    unit, number = match["unit"][-1:], int(match["number"])
+    unit, number = match["unit"][-1:].replace("T", "Q"), int(match["number"])
     if unit == "H":
         return _months(_year(match), 6 * number - 5, 6)
     return f"{_year(match)}-" + {"Q": f"Q{number}", "M": f"{number:02}", "": f"{number:02}"}.get(
@@ -214,7 +226,7 @@ def _part(match: re.Match[str]) -> str:
 
 
 def _relative(match: re.Match[str]) -> str:
-    return f"{match['unit'][0].replace('C', 'Y')}+{match['lead']}"
+    return f"{re.sub('[CJ]', 'Y', match['unit'][0])}+{match['lead'] or 1}"
 
 
 _FORMS: tuple[tuple[str, Callable[[re.Match[str]], str]], ...] = (
@@ -222,7 +234,10 @@ _FORMS: tuple[tuple[str, Callable[[re.Match[str]], str]], ...] = (
     (r"\d{4}(?:-[QW]?\d\d?)?\.\.\d{4}(?:-[QW]?\d\d?)?", lambda m: m[0]),
     (_ISO_DAY, lambda m: m[0]),
     (r"(?P<unit>[DWMQY]|DAY|WK|WEEK|MONTH|QUARTER|YR|YEAR|CAL) ?\+ ?(?P<lead>\d\d?)", _relative),
-    (rf"(?P<unit>[QH])(?P<number>[1-4]){_GAP}{_YEAR}", _part),
+    (r"FRONT[- ]?(?P<unit>WEEK|MONTH|QUARTER|QUARTAL|MONAT|YEAR|JAHR)(?P<lead>)", _relative),
+    (r"(?P<unit>DAY|WEEK|MONTH|QUARTER|YEAR)[- ]AHEAD(?P<lead>)", _relative),
+    (rf"(?P<unit>[QTH])(?P<number>[1-4]){_GAP}{_YEAR}", _part),
+    (rf"(?P<unit>Q)[- ](?P<number>[1-4])[- ]{_YEAR}", _part),
     (rf"(?P<number>[1-4])(?P<unit>[QH]){_GAP}{_YEAR}", _part),
     (rf"(?P<unit>{_WEEK}|M)[- ]?(?P<number>\d\d?)[-/. ']{{1,3}}{_YEAR}", _part),
     (rf"{_FULL_YEAR}{_GAP}(?P<unit>[QHM]|{_WEEK})(?P<number>\d\d?)", _part),

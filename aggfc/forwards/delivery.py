@@ -88,6 +88,13 @@ def lay_out(quotes: Quotes, prices: Dataset, calendar: Calendar) -> Delivery:
         & ((quotes.price <= 0) | (quotes.price / _FURTHEST_REMAINDER <= price))
         & ((quotes.price <= 0) | (price <= quotes.price * _FURTHEST_REMAINDER))
     )
+    for row in np.flatnonzero(sound & (behind > 0) & (days_unseen >= 0)):
+        # Later and shorter quotes may leave it only a few days to bear that error.
+        others = sound & (behind == 0) & (ahead < ahead[row] + behind[row]) & (label == label[row])
+        own, taken = steps[row].any(axis=0), steps[others].any(axis=(0, 1))
+        if (own & taken).any():
+            least = _LEAST_DAYS_LEFT_PER_DAY_OF_AGE * (days_unseen[row] + 1)
+            sound[row] = (own & ~taken).sum() >= least
     steps *= (sound / np.maximum(ahead, 1))[:, None, None]
     return Delivery(day[-first:], cell, kinds[labels != "base"], steps, price, share_left)
 

@@ -33,12 +33,19 @@ def plausible(quotes: Quotes, prices: Dataset) -> BoolArray:
     low, high = min(recent), max(recent)
     if low <= np.abs(year).mean() / 100:  # Around zero, factors mean nothing.
         return np.ones(len(quotes), bool)
-    leeway = np.where(quotes.end - quotes.start < _SHORT_DAYS, _SHORT_LEEWAY, 1)
-    floor = np.where(leeway > 1, -low, low * _POSSIBLE[0])
-    sound = (floor <= quotes.price) & (quotes.price <= high * _POSSIBLE[1] * leeway)
-    typical = np.median(quotes.price)
-    if 2 * sound.sum() < len(quotes) or (not sound[leeway == 1].any() and (leeway == 1).any()):
-        sound &= _USUAL[0] * low <= typical <= _USUAL[1] * high
+    short = quotes.end - quotes.start < _SHORT_DAYS
+    floor = np.where(short, -low, low * _POSSIBLE[0])
+    ceiling = high * _POSSIBLE[1] * np.where(short, _SHORT_LEEWAY, 1)
+    sound = (floor <= quotes.price) & (quotes.price <= ceiling)
+
+    def are_usual(rows: BoolArray) -> bool:
+        """Long contracts tell the level of a market better than short ones."""
+        telling = rows & ~short if (rows & ~short).any() else rows
+        return bool(_USUAL[0] * low <= np.median(quotes.price[telling]) <= _USUAL[1] * high)
+
+    # Where most are in another unit, so are those that happen to pass.
+    if 2 * sound[~short].sum() < (~short).sum() or 2 * sound.sum() < len(quotes):
+        sound &= sound.any() and are_usual(sound)
     against = (
         f"prices of {recent[0]:.4g} in the last four weeks and {recent[1]:.4g} in the last year"
     )
@@ -47,7 +54,7 @@ def plausible(quotes: Quotes, prices: Dataset) -> BoolArray:
             f"some quotes ({quotes[~sound].listed()}) are left out: against {against}, they look "
             "like another unit, currency or market. Give them in the unit of the prices."
         )
-    if sound.any() and not _USUAL[0] * low <= np.median(quotes.price[sound]) <= _USUAL[1] * high:
+    if sound.any() and not are_usual(sound):
         warn(
             f"the quotes ({quotes[sound].listed()}) are far from {against}. They are used, so "
             "check that they are for this market and in its unit."

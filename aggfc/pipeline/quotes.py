@@ -14,8 +14,8 @@ from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, in_words, listed, parse_span
 from aggfc.errors import DataError, StaleDataError
 from aggfc.forwards.curve import Curve, build_curve
-from aggfc.forwards.files import read_quotes
 from aggfc.forwards.quotes import NO_QUOTES, Forwards, parse_typed, to_date
+from aggfc.forwards.reading.files import read_quotes
 from aggfc.methods.base import Fit
 from aggfc.methods.registry import METHODS
 from aggfc.reading import ReadOptions
@@ -49,10 +49,11 @@ def for_backtest(forwards: Forwards) -> Forwards:
 
 def check_age(forwards: Forwards, settings: Settings, origin: int | None, zone: str) -> None:
     """A quote ages from the end of its day, up to `origin` where that is given, or else to now."""
-    if settings.max_age is None or not settings.forwards:
+    files = forwards.facts.get("Files")
+    if settings.max_age is None or not files:
         return
     if not len(forwards.dated):
-        warn("the quotes of --forwards have no dates, so --max-age cannot tell how old they are.")
+        warn(f"the quotes in {files} have no dates, so --max-age cannot tell how old they are.")
         return
     now = int(clock.to_wall(np.array([int(time.time()) if origin is None else origin]), zone)[0])
     known = forwards.dated if origin is None else forwards.dated.before(now // DAY)
@@ -62,7 +63,7 @@ def check_age(forwards: Forwards, settings: Settings, origin: int | None, zone: 
     if age > parse_span(settings.max_age).seconds:
         raise StaleDataError(
             f"the quotes end on {to_date(known.quoted[-1])}, {in_words(age)} ago, and --max-age "
-            f"allows {settings.max_age}. Check the feed that fills {listed(settings.forwards)}."
+            f"allows {settings.max_age}. Check the feed that fills {files}."
         )
 
 

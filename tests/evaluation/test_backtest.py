@@ -23,37 +23,45 @@ def coarse():
     weather.loc["2024-03-09":"2024-03-12", "north_wind"] = np.nan
     # Knowing today's price is the most that a driver could give away.
     drivers = prices.resample("D").mean().to_frame("gas")
-    return prices, weather, drivers[drivers.index.day_of_week < 5]
+    quotes = pd.DataFrame({f"M+{lead}": drivers.gas + lead for lead in range(3)}).tz_localize(None)
+    trading = drivers.index.day_of_week < 5
+    return prices, weather, drivers[trading], quotes[trading]
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_nothing_at_or_after_the_origin_reaches_it(coarse, method):
-    prices, weather, drivers = coarse
-    before = aggfc.backtest(prices, weather, drivers=drivers, method=method, **ONCE, **SMALL)
-    prices, weather, drivers = prices.copy(), weather.copy(), drivers.copy()
+    def run():
+        given = {"drivers": drivers, "forwards": quotes}
+        return aggfc.backtest(prices, weather, **given, method=method, **ONCE, **SMALL)
+
+    prices, weather, drivers, quotes = (each.copy() for each in coarse)
+    before = run()
     prices[ORIGIN:], weather.loc[ORIGIN:] = -40 * prices[ORIGIN:].fillna(9), 500.0
     weather.loc[ORIGIN:, "late_wind"] = np.arange(len(weather[ORIGIN:]))
     drivers.loc[ORIGIN:] *= 30
     drivers.loc[ORIGIN:, "late_coal"] = np.arange(len(drivers[ORIGIN:]))
-    after = aggfc.backtest(prices, weather, drivers=drivers, method=method, **ONCE, **SMALL)
-    assert (before.actual != after.actual).all()
-    pd.testing.assert_frame_equal(before[BOUNDS], after[BOUNDS], check_exact=True)
+    quotes.loc[ORIGIN:] *= 1.5
+    quotes.loc[ORIGIN:, "W+1"] = 80.0
+    after, columns = run(), [*BOUNDS, "forward"]
+    assert (before.actual != after.actual).all() and before.forward.notna().all()
+    pd.testing.assert_frame_equal(before[columns], after[columns], check_exact=True)
 
 
 @pytest.mark.parametrize("method", METHODS)
 def test_a_backtest_row_equals_interval_on_files_cut_there(coarse, method, tmp_path):
-    given = {"prices": coarse[0].interpolate(), "weather": coarse[1], "drivers": coarse[2]}
+    given = dict(zip(("prices", "weather", "drivers", "forwards"), coarse, strict=True))
+    given["prices"], columns = given["prices"].interpolate(), [*INTERVAL_COLUMNS, "forward"]
     for name, data in given.items():
         data.to_csv(tmp_path / f"{name}.csv")
         data[data.index < ORIGIN].to_csv(tmp_path / f"cut_{name}.csv")
     whole = {name: tmp_path / f"{name}.csv" for name in given}
     cut = {name: tmp_path / f"cut_{name}.csv" for name in given}
-    rows = aggfc.backtest(**whole, method=method, **ONCE, **SMALL)[INTERVAL_COLUMNS]
+    rows = aggfc.backtest(**whole, method=method, **ONCE, **SMALL)[columns]
     for table in (
         aggfc.interval(**cut, method=method, **SMALL),
         aggfc.interval(**whole, method=method, as_of=ORIGIN, **SMALL),
     ):
-        pd.testing.assert_frame_equal(rows, table[INTERVAL_COLUMNS], check_exact=True)
+        pd.testing.assert_frame_equal(rows, table[columns], check_exact=True)
 
 
 def test_scores_follow_their_definitions(market):

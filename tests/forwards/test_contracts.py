@@ -12,7 +12,8 @@ NAMES = {
     "|Settlement Jan-27 [EUR/MWh]|Month + 1|2027-01-01..2027-01-31",
     ("2027-03-01", "2027-04-01"): "Mrz 27|März 2027|March-27|M+3",
     ("2027-01-01", "2027-04-01"): "2027-Q1|Q1 2027|Q1-27|Q127|1Q27|2027Q1|Q1/27|Q+1|ENOQ1-27"
-    "|FTB Q1-27|Jan-Mar 27|Jan27-Mar27|2027-01..2027-03|DEBQ 2027-01|Base Quarter Jan-27",
+    "|FTB Q1-27|Jan-Mar 27|Jan27-Mar27|2027-01..2027-03|DEBQ 2027-01|Base Quarter Jan-27"
+    "|DEBQF27|FHBQF7^2|T1 2027|BASE_Q-1-27|Front quarter",
     ("2027-01-01", "2028-01-01"): "2027|Cal-27|Cal 2027|CAL27|YR-27|Y+1|Cal+1|ENOYR-27|F1BY Cal-27"
     "|DE Base 2027|Market 2027|PL Base Y-27|DEBY Jan-27|Cal–27|EEX: Cal-27|2027:base"
     "|cal_27 (€/MWh)",
@@ -27,7 +28,7 @@ NAMES = {
 UNREADABLE = (
     "|price|Q1|M1|27|Q5-27|H3-27|W54-27|2027-13|FY 2027|WE 03-27|Q1-Q2 27|Cal-27/Cal-28|BOM Jan-27"
     "|Gas Cal-27|Base Peak 2027|DEBY Feb-27|04 Jan-27|2027-02-30|2027:pek|95.25|Solar 2027"
-    "|Peak 2027:base"
+    "|Peak 2027:base|PL Cal-27|TTF Cal-27|FTS YR-27|F27|DEBYG27"
 )
 
 
@@ -41,7 +42,10 @@ def test_names_give_their_days(days, names):
     ("name", "hours"),
     [
         *((name, "peak") for name in ("2027:peak", "Cal-27 Peak", "Peakload Cal-27", "FTK YR-27")),
-        *((name, "peak") for name in ("DEPY 2027", "ENOPLYR-27", "peak_2027", "Cal-27: Peakload")),
+        *(
+            (name, "peak")
+            for name in ("DEPY 2027", "ENOPLYR-27", "peak_2027", "DE PL Cal-27", "Cal-27: Peakload")
+        ),
         *((name, "offpeak") for name in ("2027:off-peak", "Off Peak Cal-27")),
         ("2027:Mon-Sat 06:00-22:00", "mon-sat 06:00-22:00"),
         *((name, "peak-pjm") for name in ("2027:peak-pjm", "Cal-27 peak-PJM")),

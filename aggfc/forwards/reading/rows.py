@@ -11,8 +11,9 @@ from aggfc.core import clock
 from aggfc.core.arrays import BoolArray, IntArray
 from aggfc.core.spans import DAY
 from aggfc.errors import DataError
-from aggfc.forwards.columns import Columns
+from aggfc.forwards.contracts import named_hours
 from aggfc.forwards.quotes import to_date
+from aggfc.forwards.reading.columns import Columns
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table, distinct, folded, quoted
 from aggfc.reading.time.parse_stamps import read_stamps
@@ -69,6 +70,21 @@ def with_months(texts: list[str], codes: IntArray) -> Names:
     }
     reading = "the first of a month stands for that month" if days and monthly else ""
     return Names([spelt.get(text, text) for text in texts], codes, reading)
+
+
+def with_hours(names: Names, in_title: str | None) -> Names:
+    """What only the whole table tells: beside BL, PL is peak; and a title may name the hours."""
+    texts = names.texts
+    if any(re.search(r"\bBL\b", text) for text in texts):
+        return names._replace(texts=[re.sub(r"\bPL\b", "Peak", text) for text in texts])
+    if in_title in (None, "base") or any(":" in text or named_hours(text) for text in texts):
+        return names
+    reading = "; ".join(filter(None, (names.reading, f"{in_title} hours, by the title or name")))
+    return Names([f"{text}:{in_title}" for text in texts], names.codes, reading)
+
+
+def name_words(name: str) -> list[str]:
+    return re.findall(r"[^\W_]+", name.upper())
 
 
 def _combined(names: Names, table: Table, index: int, form: str) -> Names:

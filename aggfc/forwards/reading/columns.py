@@ -1,34 +1,24 @@
-"""Which columns of a table hold the quote's date, its contract and its price."""
+"""Which columns of a table hold the quote's date and its contract."""
 
 import re
 from typing import NamedTuple
 
 import pyarrow as pa
 
-from aggfc.errors import DataError
-from aggfc.forwards.contracts import EXAMPLES, is_contract, named_hours, parse_contract
+from aggfc.forwards.contracts import is_contract, named_hours, parse_contract
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import NUMBER, time_kind
-from aggfc.reading.table import Table, folded, quoted_list
+from aggfc.reading.table import Table, folded
 
 _START = re.compile(r"start|begin|first|inicio|d[ée]but|(\b|_)(from|von)\b")
 _END = re.compile(r"(\b|_|delivery|liefer)(end|ende|to|until|bis|fin)(\b|_|date)|last.?(day|deliv)")
 _EXPIRY = re.compile(r"expir|last.?trad|first.?trad|letzter|updated|modified")
 _CONTRACT = re.compile(
     r"contract|kontrakt|contrat|produ[ck]t|period|deliver|liefer|maturity|tenor|month|monat|year|jahr"
+    r"|instrument|strip"
 )
 _QUOTED = re.compile(r"quot|trad|handel|settle|as.?of|^(date|datum|day|tag|fecha|time(stamp)?)$")
 _HOURS = re.compile(r"hours|stunden|(load.?)?(shape|profile?)|load(.?type)?|lastprofil")
-_PRICES = (
-    r"settle|abrechnung",
-    r"price|preis|prix|pre[cz]|pri[js]|quote|clos|schluss|mid|value|kurs|/ ?[mk]wh",
-    r"last",
-)
-"""The first that any column matches is taken."""
-_NOT_PRICES = re.compile(
-    r"volum|interest|change|prev|\b(bid|ask|offer|open|high|low|d-1)\b|trades|lots|qty|quantity|%"
-    r"|^(index|unnamed: \d+|id|no\.?|#)$"
-)
 
 
 class Columns(NamedTuple):
@@ -92,36 +82,6 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     hours = next((index for index in words if _HOURS.fullmatch(names[index])), None)
     qualifiers = [i for i in words if i != hours and _qualifies(table.sample(i, 200))]
     return found._replace(hours=hours, qualifiers=qualifiers)
-
-
-def price_columns(table: Table, found: Columns, options: ReadOptions) -> list[int]:
-    """One; or one for each set of hours, or for each contract, which its header then names."""
-    if options.column:
-        return [table.index(name, options.flag("column", "NAME")) for name in options.column]
-    free = [index for index in range(len(table.names)) if index not in found.used]
-    numeric = [index for index in free if any(map(_is_number, table.sample(index)))]
-    numeric = [index for index in numeric if not _NOT_PRICES.search(folded(table.names[index]))]
-    if not found.has_row_per_contract:
-        if any(is_contract(table.names[index]) for index in numeric):
-            return numeric
-        raise DataError(
-            f"{table.title} names no contracts in {quoted_list(table.names, 8)}. Quotes need a "
-            f"column of names ({EXAMPLES}), columns for start and end, or a column per contract."
-        )
-    named = ([i for i in numeric if re.search(each, folded(table.names[i]))] for each in _PRICES)
-    by_hours = [index for index in numeric if named_hours(table.names[index])]
-    for chosen in (by_hours, next(filter(None, named), numeric)):
-        if chosen and len({named_hours(table.names[index]) for index in chosen}) == len(chosen):
-            return chosen
-    raise DataError(
-        f"{table.title}: it is not clear which column holds the quotes' prices, of "
-        f"{quoted_list(table.names[index] for index in free) or 'none'}. "
-        f"Name it with {options.flag('column', 'NAME')}."
-    )
-
-
-def _is_number(cell: str) -> bool:
-    return bool(re.search(r"\d", cell)) and not re.search(r"\d.*[a-z].*\d", cell.lower())
 
 
 def _holds_times(table: Table, index: int, sample: list[str]) -> bool:
