@@ -20,8 +20,8 @@ def bump(hour: FloatArray, centre: float, width: float) -> FloatArray:
 
 def prices(
     times: pd.DatetimeIndex, wind: FloatArray, temperature: FloatArray, rng: np.random.Generator
-) -> FloatArray:
-    """A drifting fuel cost times the demand that wind and sun leave over, with spikes."""
+) -> tuple[FloatArray, FloatArray]:
+    """A fuel cost times the demand that wind and sun leave over, with spikes; and that cost."""
     hour, count = times.hour.to_numpy() + 0.5, len(times)
     working = np.select([times.day_of_week < 5, times.day_of_week == 5], [1, 0.45], 0.2)
     summer = 0.5 - 0.5 * np.cos(2 * np.pi * (times.day_of_year.to_numpy() + 10) / 365)
@@ -32,7 +32,67 @@ def prices(
     left = demand - sun - 0.08 * (np.minimum(wind, 11) - 4) + 0.05 * (demand_noise + hourly_noise)
     fuel = 85 * np.exp(np.cumsum(rng.normal(0, 0.0015, count)))
     spikes = (rng.random(count) < 0.04 * (left > 1.35)) * rng.exponential(150, count)
-    return fuel * left + np.convolve(spikes, [0.4, 1, 0.4], "same")
+    return fuel * left + np.convolve(spikes, [0.4, 1, 0.4], "same"), fuel
+
+
+def market(times: pd.DatetimeIndex, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The price with its fuel cost, and the weather."""
+    instants = times.as_unit("s").asi8
+    wind, temperature = wind_speeds(instants, STATIONS, rng), temperatures(instants, STATIONS, rng)
+    price, fuel = prices(times, wind.mean(axis=1), temperature.mean(axis=1), rng)
+    names = [f"s{n + 1:02}_{kind}" for kind in ("wind_ms", "temp_c") for n in range(STATIONS)]
+    weather = pd.DataFrame(np.hstack([wind, temperature]).round(1), columns=names)
+    return pd.DataFrame({"price": price, "fuel": fuel}, times), weather
+
+
+def is_peak(times: pd.DatetimeIndex) -> np.ndarray:
+    return (times.day_of_week < 5) & (times.hour >= 8) & (times.hour < 20)
+
+
+def closing_fuel(hourly: pd.DataFrame) -> pd.Series:
+    """At 17:00 of each trading day."""
+    times = hourly.index
+    closed = times.strftime("%m-%d").isin(["01-01", "12-24", "12-25", "12-26", "12-31"])
+    fuel = hourly.fuel[(times.hour == 17) & (times.day_of_week < 5) & ~closed]
+    return fuel.set_axis(fuel.index.tz_localize(None).normalize().rename("date"))
+
+
+def gas(fuel: pd.Series, rng: np.random.Generator) -> pd.Series:
+    """A plant burns two MWh of gas for one of power, and its other costs wander around 15."""
+    other_costs = 15 + 0.8 * persistent(len(fuel), 1, 40, rng)[:, 0]
+    return ((fuel - other_costs) / 2).round(2).rename("gas [EUR/MWh]")
+
+
+def usual_months(rng: np.random.Generator) -> pd.DataFrame:
+    """For each month to come, its hours and its usual price per unit of fuel cost.
+
+    They come from thirty other years, so that the quotes know nothing of the sample's weather.
+    """
+    times = pd.date_range("1990-01-01", "2020-01-01", freq="h", tz=ZONE, inclusive="left")
+    other = market(times, rng)[0]
+    ratio, peak = other.price / other.fuel, is_peak(times)
+    usual = ratio.groupby([times.month, peak]).mean()
+    hours = pd.date_range("2024-01-01", "2029-01-01", freq="h", tz=ZONE, inclusive="left")
+    table = pd.DataFrame({"month": hours.tz_localize(None).to_period("M"), "peak": is_peak(hours)})
+    table["ratio"] = usual[list(zip(hours.month, table.peak, strict=True))].to_numpy()
+    return table.groupby(["month", "peak"]).ratio.agg(["sum", "size"]).unstack()
+
+
+def quotes(fuel: pd.Series, rng: np.random.Generator) -> pd.DataFrame:
+    """Four months, four quarters and two years a day: the expected price, with a market's error."""
+    months = usual_months(rng)
+    level_errors, slope_errors = 0.025 * persistent(len(fuel), 2, 30, rng).T
+    rows = []
+    for (day, cost), level, slope in zip(fuel.items(), level_errors, slope_errors, strict=True):
+        years_ahead = (months.index.asi8 - day.to_period("M").ordinal) / 12
+        sums = months["sum"].to_numpy() * cost * np.exp(level + slope * years_ahead)[:, None]
+        for length, count, form in (("M", 4, "%b-%y"), ("Q", 4, "Q%q-%y"), ("Y", 2, "Cal-%y")):
+            for period in pd.period_range(day.to_period(length) + 1, periods=count):
+                inside = months.index.asfreq(length) == period
+                total, hours = sums[inside].sum(axis=0), months["size"][inside].sum().to_numpy()
+                base, peak = total.sum() / hours.sum(), total[1] / hours[1]
+                rows.append((day, period.strftime(form), round(base, 2), round(peak, 2)))
+    return pd.DataFrame(rows, columns=["date", "contract", "base [EUR/MWh]", "peak [EUR/MWh]"])
 
 
 def load_curve() -> pd.DataFrame:
@@ -45,19 +105,18 @@ def load_curve() -> pd.DataFrame:
 def main(folder: Path) -> None:
     rng = np.random.default_rng(SEED)
     times = pd.date_range("2023-12-18", "2026-12-21", freq="h", tz=ZONE, inclusive="left")
-    instants = times.as_unit("s").asi8
-    wind, temperature = wind_speeds(instants, STATIONS, rng), temperatures(instants, STATIONS, rng)
-    price = prices(times, wind.mean(axis=1), temperature.mean(axis=1), rng)
-    names = [f"s{n + 1:02}_{kind}" for kind in ("wind_ms", "temp_c") for n in range(STATIONS)]
-    weather = pd.DataFrame(np.hstack([wind, temperature]).round(1), columns=names)
+    hourly, weather = market(times, rng)
     weather.iloc[9000:9300, 3] = np.nan
     weather.insert(0, "timestamp", times)
 
     folder.mkdir(exist_ok=True)
-    table = pd.DataFrame({"timestamp": times, "price [EUR/MWh]": price.round(2)})
+    table = pd.DataFrame({"timestamp": times, "price [EUR/MWh]": hourly.price.to_numpy().round(2)})
     table.to_csv(folder / "prices.csv", index=False, lineterminator="\n")
     load_curve().to_csv(folder / "load.csv", index=False, lineterminator="\n")
     weather.to_parquet(folder / "weather.parquet", index=False, compression="zstd")
+    fuel, rng = closing_fuel(hourly), np.random.default_rng([SEED, 1])
+    gas(fuel, rng).to_csv(folder / "gas.csv", lineterminator="\n")
+    quotes(fuel, rng).to_csv(folder / "forwards.csv", index=False, lineterminator="\n")
 
 
 if __name__ == "__main__":
