@@ -8,7 +8,7 @@ from pathlib import Path
 
 from aggfc.workers.parallel import BLAS_VARIABLES
 
-GROUPS = ("estimators", "processes", "growth", "reading", "daily")
+GROUPS = ("estimators", "processes", "growth", "reading", "daily", "quotes")
 
 
 def main() -> None:
@@ -18,6 +18,8 @@ def main() -> None:
     parser.add_argument("--weather", help="151 or more hourly weather series")
     parser.add_argument("--long-prices", help="7.5 years of prices for the backtest")
     parser.add_argument("--long-weather")
+    parser.add_argument("--quoted-prices", help="twenty years of prices, with --forwards")
+    parser.add_argument("--forwards", help="their quotes")
     given = parser.parse_args()
     if set(given.groups) - set(GROUPS):
         parser.error(f"the groups are {', '.join(GROUPS)}")
@@ -25,11 +27,13 @@ def main() -> None:
         given.long_weather
     ):
         parser.error("give prices and their weather together")
+    if bool(given.quoted_prices) != bool(given.forwards):
+        parser.error("give --quoted-prices and --forwards together")
     # One thread for aggfc and for every peer. It must be set before numpy loads.
     for name in BLAS_VARIABLES:
         os.environ[name] = "1"
     import aggfc
-    from benchmarks import daily_files, data, estimators, growth, processes, reading
+    from benchmarks import daily_files, data, estimators, growth, processes, quotes, reading
 
     # An installed package has its bytecode, as the peers do.
     compileall.compile_dir(Path(aggfc.__file__).parent, quiet=1)
@@ -48,6 +52,8 @@ def main() -> None:
             reading.run()
         if "daily" in groups:
             daily_files.run(folder)
+        if "quotes" in groups:
+            quotes.run(folder, given.quoted_prices, given.forwards)
 
 
 if __name__ == "__main__":
