@@ -3,6 +3,6 @@
 `contracts` reads a contract's name, `quotes` holds quotes as arrays, and `describe` puts them into
 words. Files come in through `reading/`.
 At an origin: `latest` picks the quotes that count, `delivery` lays them over the steps,
-`correction` bends a shape to meet them, `screening` drops those that cannot be right, and `curve`
-does all this in turn.
+`correction` bends a shape to meet them, `screening` drops those that cannot be right,
+`track_record` doubts a whole feed, and `curve` does all this in turn.
 """

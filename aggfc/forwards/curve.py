@@ -1,6 +1,7 @@
 """The forward curve at an origin: a method's own shape, corrected to reprice the latest quotes."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
@@ -9,14 +10,16 @@ import numpy as np
 from aggfc.core import clock, limits
 from aggfc.core.arrays import BoolArray, FloatArray
 from aggfc.core.dataset import Dataset, Timeline
-from aggfc.core.messages import warn
-from aggfc.core.spans import DAY, YEAR
+from aggfc.core.messages import note, warn
+from aggfc.core.spans import DAY, YEAR, listed
 from aggfc.errors import DataError
 from aggfc.forwards.correction import additive, proportional, proportional_scale
 from aggfc.forwards.delivery import Delivery, lay_out
 from aggfc.forwards.latest import known_quotes, latest_rows
 from aggfc.forwards.quotes import Forwards, Quotes
 from aggfc.forwards.screening import consistent, plausible
+from aggfc.forwards.track_record import check_movement, check_settlements
+from aggfc.windows.build import Windows
 from aggfc.windows.hours import Calendar
 
 Shape = Callable[[Timeline, int], FloatArray]
@@ -45,6 +48,15 @@ class Curve(NamedTuple):
         beyond = weights[:, len(self.prices) :].any(axis=1)
         return np.where(beyond, np.nan, weights @ np.nan_to_num(prices))
 
+    def note_gaps(self, windows: Windows) -> None:
+        """Name the windows whose price on the curve is mostly not the market's own."""
+        inside = windows.inside[:, -windows.first :]
+        quoted = np.count_nonzero(inside[:, : len(self.quoted)] & self.quoted[: inside.shape[1]], axis=1)
+        thin = (2 * quoted < inside.sum(axis=1)) & ~inside[:, len(self.quoted) :].any(axis=1)
+        if thin.any():
+            labels = listed(windows.members[row].stretch.label for row in np.flatnonzero(thin))
+            note(f"No quote covers most of {labels}: forward is interpolated there.")
+
 
 def _padded(prices: FloatArray, steps: int) -> FloatArray:
     return np.append(prices, np.full(max(steps - len(prices), 0), np.nan))
@@ -60,7 +72,7 @@ def build_curve(
     if known is None:
         return None
     rows = np.flatnonzero(latest_rows(known, today))
-    latest = known[rows]
+    latest = _in_market(known[rows], forwards.market)
     if len(rows) > _MOST_QUOTES:
         raise DataError(
             f"one day has {len(rows):,} quotes, and the limit is {_MOST_QUOTES:,}. "
@@ -79,11 +91,21 @@ def build_curve(
     _warn_of_idle(latest, usable | wrong, len(forwards.undated))
     if not usable.any():
         return None
+    check_settlements(known, prices, today)
+    check_movement(known)
     curve, quoted, agrees = _reprice(latest[usable], delivery, shape(timeline, len(delivery.cell)))
     wrong[usable] = ~agrees
     if wrong.any():
         known = known[np.delete(np.arange(len(known)), rows[wrong])]
     return Curve(curve, quoted, known)
+
+
+def _in_market(quotes: Quotes, market: str | None) -> Quotes:
+    plain = np.isin(quotes.hours, ("peak", "offpeak"))
+    if not (market and plain.any()):
+        return quotes
+    note(f"The quotes' peak is taken as peak-{market}, like that of these prices' market.")
+    return replace(quotes, hours=np.where(plain, np.char.add(quotes.hours, f"-{market}"), quotes.hours))
 
 
 def _reprice(

@@ -56,6 +56,8 @@ class Forwards:
     undated: Undated = ()
     live: bool = False
     """Whether the run is of today, so that quotes newer than the last price are known too."""
+    market: str | None = None
+    """Whose hours a plain `peak` stands for, if not continental Europe's: `pjm`, `gb`."""
     facts: dict[str, str] = field(default_factory=dict)
     """How they were read, by topic."""
 

@@ -67,7 +67,8 @@ def consistent(
 ) -> tuple[IntArray, Correction]:
     """The quotes that can hold together, and their correction.
 
-    Where some cannot, the one goes whose absence settles it with the smoothest curve.
+    Where some cannot, the one goes whose absence settles it: one under way if that will do,
+    and else the one that leaves the smoothest curve.
     """
 
     def attempt(rows: IntArray) -> tuple[Correction, IntArray]:
@@ -75,18 +76,20 @@ def consistent(
         correction = correct(part)
         return correction, rows[_suspects(part, correction, positive)]
 
-    def cost(rows: IntArray) -> tuple[int, float]:
-        correction, suspects = attempt(rows)
-        return len(suspects), correction.roughness
+    def cost(without: int) -> tuple[int, float, float]:
+        correction, suspects = attempt(rows[rows != without])
+        return len(suspects), delivery.share_left[without], correction.roughness
 
     rows = np.arange(len(quotes))
     while len((outcome := attempt(rows))[1]):
         suspects = outcome[1]
         longest = suspects[np.argsort(quotes.start[suspects] - quotes.end[suspects], kind="stable")]
-        wrong = min(longest[:_MOST_SUSPECTS], key=lambda row: cost(rows[rows != row]))
+        wrong = min(longest[:_MOST_SUSPECTS], key=cost)
+        starts, ends = quotes.start[longest], quotes.end[longest]
+        others = (longest != wrong) & (starts < quotes.end[wrong]) & (quotes.start[wrong] < ends)
         warn(
             f"one quote ({quotes[wrong : wrong + 1].listed()}) is left out, as it contradicts "
-            f"those that it overlaps ({quotes[longest[longest != wrong]].listed()}). "
+            f"those that it overlaps ({quotes[longest[others]].listed()}). "
             "Check their names, dates and prices."
         )
         rows = rows[rows != wrong]

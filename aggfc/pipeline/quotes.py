@@ -20,7 +20,8 @@ from aggfc.methods.base import Fit
 from aggfc.methods.registry import METHODS
 from aggfc.reading import ReadOptions
 from aggfc.settings.options import Settings
-from aggfc.windows.hours import Calendar
+from aggfc.windows.hours import Calendar, hour_labels
+from aggfc.windows.markets import market_of
 
 SHAPING_METHOD = "adaptive"
 """Its seasons and hours shape the curve, so that `forward` is the same in every method's rows."""
@@ -31,11 +32,19 @@ def load_forwards(
 ) -> Forwards | None:
     """`frame` is a pandas object that stands in for the files, or None."""
     typed = parse_typed(settings.quote)
+    market = _own_market(settings, prices) if prices else None
     if not settings.forwards:
-        return Forwards(NO_QUOTES, typed) if typed else None
+        return Forwards(NO_QUOTES, typed, market=market) if typed else None
     given = settings.forwards if frame is None else frame
     read = read_quotes(given, options, prices.units[0] if prices else "")
-    return replace(read, undated=read.undated + typed)
+    return replace(read, undated=read.undated + typed, market=market)
+
+
+def _own_market(settings: Settings, prices: Dataset) -> str | None:
+    """A run that asks for a plain peak gets quotes of just those hours."""
+    if {"peak", "offpeak"} & set(hour_labels(settings.hours, False)):
+        return None
+    return market_of(prices.timeline.zone, prices.source.portal)
 
 
 def for_backtest(forwards: Forwards) -> Forwards:

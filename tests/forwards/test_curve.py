@@ -149,6 +149,27 @@ def test_quotes_like_another_markets_are_used_with_a_warning():
     assert prices["2027"].mean() == pytest.approx(200) and "this market" in said
 
 
+def test_past_quotes_that_missed_their_own_settlement_are_named():
+    def said(factor):
+        dated = {"2026-12-18": {"2027": 50}}
+        for month in pd.period_range("2026-07", "2026-11", freq="M"):
+            days = pd.date_range(month.start_time, month.end_time, tz=ZONE)
+            dated[f"{days[-2]:%F}"] = {f"{days[0]:%Y-%m}": factor * np.mean(pattern(days).to_numpy())}
+        return curve(dated=dict(sorted(dated.items())), step="D")[1]
+
+    assert said(1.01) == "" and "did not settle at these prices: 2026-11 at" in said(0.87)
+
+
+def test_a_feed_that_repeats_itself_is_named():
+    same = {f"2027-Q{number}": 50 + number for number in (1, 2, 3, 4)}
+    assert "same as on 2026-12-01" in curve(dated={"2026-12-01": same, "2026-12-18": same})[1]
+
+
+def test_peak_quotes_for_daily_prices_are_named_and_left_out():
+    prices, said, _ = curve({"2027": 60, "2027:peak": 70}, step="D")
+    assert "(2027:peak at 70) are not used" in said and prices["2027"].mean() == pytest.approx(60)
+
+
 def test_a_typed_quote_that_is_over_is_named():
     prices, said, _ = curve({"2025": 60, "2027": 70})
     assert "(2025 at 60) are not used" in said and prices["2027"].mean() == pytest.approx(70)

@@ -4,7 +4,7 @@ import pytest
 
 import aggfc
 from aggfc.errors import DataError, UsageError
-from tests.support import BOUNDS, autoregression, series
+from tests.support import BOUNDS, autoregression, heard, series
 
 # The prices end with Sunday 2024-06-30.
 QUOTES = {"2024-08": 66.0, "2024-Q3": 62.0, "2024-Q4": 70.0}
@@ -64,6 +64,24 @@ def test_peak_hours_keep_their_premium_or_take_their_own_quote(market):
     assert base == pytest.approx(54) and peak == pytest.approx(54 + 12 * (1 - 60 / 168), abs=1.5)
     both = aggfc.interval(market.prices, quote={"Apr-25": 54, "peak": {"Apr-25": 70}}, **asked)
     np.testing.assert_allclose(both.forward, [54, 70])
+
+
+@pytest.mark.parametrize("hours", ["peak-pjm", "peak"])
+def test_a_peak_quote_is_for_the_peak_of_its_market(market, hours):
+    asked = {"period": "2025-04", "hours": hours, "tz": "America/New_York", "draws": 200}
+    table, _ = heard(aggfc.interval, market.prices, quote={"Apr-25": 54, "Apr-25:peak": 70}, **asked)
+    np.testing.assert_allclose(table.forward, 70)
+
+
+def test_a_window_between_quotes_is_named(prices):
+    table, said = heard(aggfc.interval, prices, quote={"2024-Q4": 70}, **QUICK)
+    assert table.forward.between(50, 70.01).all()
+    assert "No quote covers most of 2024-08, 2024-Q3:" in said
+
+
+def test_a_quote_moves_the_months_inside_it(prices):
+    points = aggfc.interval(prices, quote={"2025": 80}, period="2025-02,2025-09", draws=400).point
+    assert points.between(62, 80).all()
 
 
 def test_the_parts_add_up_and_appear_only_with_their_input(prices):
