@@ -52,7 +52,7 @@ def is_peak(times: pd.DatetimeIndex) -> np.ndarray:
 def closing_fuel(hourly: pd.DataFrame) -> pd.Series:
     """At 17:00 of each trading day."""
     times = hourly.index
-    closed = times.strftime("%m-%d").isin(["01-01", "12-24", "12-25", "12-26", "12-31"])
+    closed = (100 * times.month + times.day).isin([101, 1224, 1225, 1226, 1231])
     fuel = hourly.fuel[(times.hour == 17) & (times.day_of_week < 5) & ~closed]
     return fuel.set_axis(fuel.index.tz_localize(None).normalize().rename("date"))
 
@@ -74,23 +74,24 @@ def usual_months(rng: np.random.Generator) -> pd.DataFrame:
     usual = ratio.groupby([times.month, peak]).mean()
     hours = pd.date_range("2024-01-01", "2029-01-01", freq="h", tz=ZONE, inclusive="left")
     table = pd.DataFrame({"month": hours.tz_localize(None).to_period("M"), "peak": is_peak(hours)})
-    table["ratio"] = usual[list(zip(hours.month, table.peak, strict=True))].to_numpy()
+    table["ratio"] = usual.unstack().to_numpy()[hours.month - 1, table.peak.astype(int)]
     return table.groupby(["month", "peak"]).ratio.agg(["sum", "size"]).unstack()
 
 
 def quotes(fuel: pd.Series, rng: np.random.Generator) -> pd.DataFrame:
     """Four months, four quarters and two years a day: the expected price, with a market's error."""
     months = usual_months(rng)
+    ratios, hours = months["sum"].to_numpy(), months["size"].to_numpy()
     level_errors, slope_errors = 0.025 * persistent(len(fuel), 2, 30, rng).T
     rows = []
     for (day, cost), level, slope in zip(fuel.items(), level_errors, slope_errors, strict=True):
         years_ahead = (months.index.asi8 - day.to_period("M").ordinal) / 12
-        sums = months["sum"].to_numpy() * cost * np.exp(level + slope * years_ahead)[:, None]
+        sums = ratios * cost * np.exp(level + slope * years_ahead)[:, None]
         for length, count, form in (("M", 4, "%b-%y"), ("Q", 4, "Q%q-%y"), ("Y", 2, "Cal-%y")):
-            for period in pd.period_range(day.to_period(length) + 1, periods=count):
-                inside = months.index.asfreq(length) == period
-                total, hours = sums[inside].sum(axis=0), months["size"][inside].sum().to_numpy()
-                base, peak = total.sum() / hours.sum(), total[1] / hours[1]
+            within, current = months.index.asfreq(length).asi8, day.to_period(length)
+            for period in (current + lead for lead in range(1, count + 1)):
+                total, size = (each[within == period.ordinal].sum(0) for each in (sums, hours))
+                base, peak = total.sum() / size.sum(), total[1] / size[1]
                 rows.append((day, period.strftime(form), round(base, 2), round(peak, 2)))
     return pd.DataFrame(rows, columns=["date", "contract", "base [EUR/MWh]", "peak [EUR/MWh]"])
 

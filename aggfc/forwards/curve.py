@@ -51,7 +51,9 @@ class Curve(NamedTuple):
     def note_gaps(self, windows: Windows) -> None:
         """Name the windows whose price on the curve is mostly not the market's own."""
         inside = windows.inside[:, -windows.first :]
-        quoted = np.count_nonzero(inside[:, : len(self.quoted)] & self.quoted[: inside.shape[1]], axis=1)
+        quoted = np.count_nonzero(
+            inside[:, : len(self.quoted)] & self.quoted[: inside.shape[1]], axis=1
+        )
         thin = (2 * quoted < inside.sum(axis=1)) & ~inside[:, len(self.quoted) :].any(axis=1)
         if thin.any():
             labels = listed(windows.members[row].stretch.label for row in np.flatnonzero(thin))
@@ -105,7 +107,9 @@ def _in_market(quotes: Quotes, market: str | None) -> Quotes:
     if not (market and plain.any()):
         return quotes
     note(f"The quotes' peak is taken as peak-{market}, like that of these prices' market.")
-    return replace(quotes, hours=np.where(plain, np.char.add(quotes.hours, f"-{market}"), quotes.hours))
+    return replace(
+        quotes, hours=np.where(plain, np.char.add(quotes.hours, f"-{market}"), quotes.hours)
+    )
 
 
 def _reprice(

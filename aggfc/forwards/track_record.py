@@ -14,11 +14,11 @@ _LOOK_BACK_DAYS = 200
 _LEAST_CONTRACTS = 4
 _LAST_TENTH = 10
 _SETTLED_MISS = 0.05
-"""In six real markets, the median quote in the last tenth of a delivery missed by under 0.03."""
+"""In five real markets, the median quote in the last tenth of a delivery missed by under 0.03."""
 
 
 def check_settlements(known: Quotes, prices: Dataset, today: int) -> None:
-    """Near the end of its delivery, a base quote has all but met the mean of its market's prices."""
+    """Near the end of its delivery, a base quote has all but met the mean price."""
     recent = known[len(known.before(today - _LOOK_BACK_DAYS)) :]
     late = _LAST_TENTH * (recent.end - recent.quoted) <= recent.end - recent.start
     over = (recent.quoted < recent.end) & (recent.end <= today)
@@ -31,7 +31,9 @@ def check_settlements(known: Quotes, prices: Dataset, today: int) -> None:
         timeline.containing(clock.from_wall(days * DAY, timeline.zone) + timeline.step // 2)
         for days in (settled.start, settled.end)
     )
-    means = np.array([values_between(prices, *span).mean() for span in zip(firsts, stops, strict=True)])
+    means = np.array(
+        [values_between(prices, *span).mean() for span in zip(firsts, stops, strict=True)]
+    )
     misses = np.abs(settled.price - means) / np.maximum(np.abs(means), 1e-12)
     known_misses = misses[~np.isnan(misses)]
     if len(known_misses) >= _LEAST_CONTRACTS and np.median(known_misses) > _SETTLED_MISS:

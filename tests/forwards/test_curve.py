@@ -154,7 +154,9 @@ def test_past_quotes_that_missed_their_own_settlement_are_named():
         dated = {"2026-12-18": {"2027": 50}}
         for month in pd.period_range("2026-07", "2026-11", freq="M"):
             days = pd.date_range(month.start_time, month.end_time, tz=ZONE)
-            dated[f"{days[-2]:%F}"] = {f"{days[0]:%Y-%m}": factor * np.mean(pattern(days).to_numpy())}
+            dated[f"{days[-2]:%F}"] = {
+                f"{days[0]:%Y-%m}": factor * np.mean(pattern(days).to_numpy())
+            }
         return curve(dated=dict(sorted(dated.items())), step="D")[1]
 
     assert said(1.01) == "" and "did not settle at these prices: 2026-11 at" in said(0.87)

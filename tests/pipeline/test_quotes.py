@@ -69,7 +69,9 @@ def test_peak_hours_keep_their_premium_or_take_their_own_quote(market):
 @pytest.mark.parametrize("hours", ["peak-pjm", "peak"])
 def test_a_peak_quote_is_for_the_peak_of_its_market(market, hours):
     asked = {"period": "2025-04", "hours": hours, "tz": "America/New_York", "draws": 200}
-    table, _ = heard(aggfc.interval, market.prices, quote={"Apr-25": 54, "Apr-25:peak": 70}, **asked)
+    table, _ = heard(
+        aggfc.interval, market.prices, quote={"Apr-25": 54, "Apr-25:peak": 70}, **asked
+    )
     np.testing.assert_allclose(table.forward, 70)
 
 
