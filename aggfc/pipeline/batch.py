@@ -121,7 +121,8 @@ def interval_task(job: Job, task: Task | Fitted) -> Forecast:
     windows = job.windows(task.origin)
     fitted = task if isinstance(task, Fitted) else fit_task(job, task, keep=windows.past.shape[1])
     scenario = scenario_from(job.inputs.scenario, task.origin) if job.inputs.scenario else None
-    curve = job.curve(fitted)
+    if curve := job.curve(fitted):
+        curve.note_gaps(windows)
     result = forecast(fitted, windows, job.inputs.future_weather, job.settings, scenario, curve)
     if not job.is_backtest:
         end = windows.timeline.instant(windows.future.shape[1])
