@@ -58,7 +58,7 @@ def is_energy(unit: str) -> bool:
 
 def standard(unit: str) -> str:
     """One spelling for each unit: `€ / mwh` is `EUR/MWh`, and `kilowatt hours` is `kWh`."""
-    unit = _bracketed(unit) or unit.strip()
+    unit = _bracketed(unit) or unit.strip(" .*\xa0")
     if energy := _ENERGY.fullmatch(unit):
         prefix = (energy[1] or energy[2] or "")[:1].upper().replace("K", "k")
         return f"{prefix}W{'h' * bool(energy[3])}"
@@ -118,7 +118,9 @@ def combined(stated: list[str], of_price: bool | None) -> str:
 def unit_of(table: Table, index: int, portal: Portal) -> str:
     name = table.names[index]
     below = table.units[index] if index < len(table.units) else ""
-    if unit := _price_unit(below) or _bracketed(below) or below.strip("-") or _price_unit(name):
+    if (named := _price_unit(name)) and not differ(named, below):
+        return named
+    if unit := _price_unit(below) or _bracketed(below) or below.strip("-") or named:
         return standard(unit) if is_volume(unit) else unit
     if currency := _CURRENCY.search(name):
         return currency[1].upper() + ("/MWh" if portal.name else "")

@@ -113,7 +113,7 @@ def _with_repeat_flag(table: Table, stamps: Stamps) -> Stamps:
     for index in table.matching(_REPEAT_FLAG):
         texts, codes = distinct(table.column(index))
         flagged = np.array([text.lower() in ("y", "true", "1") for text in texts])[codes]
-        # A flag that is set in the first row of a day marks all of summer time, not the second pass.
+        # A flag in a day's first row marks all of summer time, not the second pass.
         if not flagged[stamps.seconds == stamps.seconds.min()].any():
             return replace(stamps, repeat=flagged.astype(np.int64))
     return stamps

@@ -127,6 +127,9 @@ def _written(table: Table, index: int, cells: pa.Array, options: ReadOptions) ->
     texts = pc.if_else(missing, None, texts)
     positions, unit = encoded.indices.to_numpy(), ""
     if _any(texts, r"[^-\d.,]|.-"):
+        # Only full-width digits, as normalising would also turn a footnote's ¹ into a digit.
+        wide = pc.match_substring_regex(texts, r"[\x{ff10}-\x{ff19}]")
+        texts = pc.if_else(wide, pc.utf8_normalize(texts, "NFKC"), texts)
         texts, unit = _without_unit(texts, np.bincount(positions, minlength=len(texts)))
         for pattern, replacement in _REWRITES:
             texts = pc.replace_substring_regex(texts, pattern, replacement)

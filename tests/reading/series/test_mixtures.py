@@ -66,6 +66,11 @@ def test_the_unit_of_another_column_or_of_an_empty_row_does_no_harm(tmp_path):
     assert_holds(read(save(tmp_path, content)), PRICES)
 
 
+def test_a_line_of_units_that_says_less_than_the_header(tmp_path):
+    content = text(PRICES, "time,Price [EUR/MWh]\n,€")
+    assert read(save(tmp_path, content)).units == ("EUR/MWh",)
+
+
 def test_weather_in_two_units_is_refused(tmp_path):
     with pytest.raises(DataError, match=r"°C.*°F.*one unit"):
         read(*halves(tmp_path, "line of units", ("°C", "°F"), pasted=False), reader=read_weather)

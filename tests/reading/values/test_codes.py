@@ -128,6 +128,14 @@ def test_weather_in_another_unit_is_a_gap(tmp_path, cell):
     assert f'line 9: "{cell}" in column "temp" is not a number in °C' in warnings
 
 
+def test_full_width_digits_are_digits_and_a_footnote_is_not(tmp_path):
+    wide = {ord(digit): 0xFF10 + int(digit) for digit in "0123456789"}
+    cells = series().map(lambda value: str(value).translate(wide))
+    cells.iloc[7] = "12.5¹"
+    weather, _, _ = heard(save(tmp_path, text(cells, "time,temp")), reader=read_weather)
+    assert_holds(weather, series().drop(cells.index[7]), "temp")
+
+
 @pytest.mark.parametrize("hours", [(7, 13, 20), (6, 12, 18), (7, 14, 21), (8, 14, 19)])
 def test_uneven_readings_keep_their_hours(tmp_path, hours):
     values = series(days=30)
