@@ -21,7 +21,13 @@ from aggfc.forwards.contracts import (
 )
 from aggfc.forwards.quotes import NO_QUOTES, Forwards
 from aggfc.forwards.reading.columns import Columns, find_columns
-from aggfc.forwards.reading.history import PREFIX, Cells, undated_quotes, without_repeats
+from aggfc.forwards.reading.history import (
+    PREFIX,
+    Cells,
+    undated_quotes,
+    warn_of_bygone,
+    without_repeats,
+)
 from aggfc.forwards.reading.prices import Source, checked_unit, price_sources, read_prices
 from aggfc.forwards.reading.rows import (
     Names,
@@ -31,7 +37,13 @@ from aggfc.forwards.reading.rows import (
     with_hours,
     with_months,
 )
-from aggfc.forwards.reading.titles import ADDED_DATE, title_hours, with_dates, with_upper_header
+from aggfc.forwards.reading.titles import (
+    ADDED_DATE,
+    title_hours,
+    with_dates,
+    with_units_row,
+    with_upper_header,
+)
 from aggfc.reading.cells import formats, frames
 from aggfc.reading.options import ReadOptions, checked
 from aggfc.reading.table import Table, distinct, quoted, quoted_list
@@ -76,11 +88,12 @@ def from_tables(tables: Sequence[Table], options: ReadOptions, price_unit: str) 
         findings = dict.fromkeys(part.facts[topic] for part in parts if part.facts.get(topic))
         facts |= {topic: some(list(findings), 3, "; ")} if findings else {}
     quotes = without_repeats(dated, options) if dated else NO_QUOTES
+    warn_of_bygone(quotes)
     return Forwards(quotes, undated, facts=facts)
 
 
 def _cells(table: Table, options: ReadOptions, price_unit: str, prefixes: set[str]) -> Cells:
-    table = with_upper_header(_without_notes(table))
+    table = with_upper_header(with_units_row(_without_notes(table)))
     found = find_columns(table, options)
     if found.quoted is None and (dated := with_dates(table, found.has_row_per_contract)):
         table, found = dated, find_columns(dated, replace(options, time_column=(ADDED_DATE,)))
@@ -155,12 +168,11 @@ def _readable(table: Table, rows: IntArray, names: Names) -> BoolArray:
     if causes:
         first = int(readable.argmin())
         code = int(names.codes[first])
-        problem = (
-            f"{table.at(rows[first])}: the contract {quoted(names.texts[code])} {causes[code]}"
-        )
+        shown = {each: re.sub(":(base|peak)$", "", names.texts[each]) for each in causes}
+        problem = f"{table.at(rows[first])}: the contract {quoted(shown[code])} {causes[code]}"
         if not readable.any():
             raise DataError(f"{problem}. Write {EXAMPLES}.")
-        others = quoted_list((names.texts[other] for other in causes if other != code), 5)
+        others = quoted_list(sorted(set(shown.values()) - {shown[code]}), 5)
         warn(
             f"{problem}. Its quotes are left out{f', like those of {others}' if others else ''}. "
             f"Write {EXAMPLES}."

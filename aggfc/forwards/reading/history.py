@@ -26,6 +26,7 @@ from aggfc.reading.values.columns import choices
 
 PREFIX = "prefix"
 """As a column of `where`, it picks the contracts that have a word in their name."""
+_SETTLED_WITHIN_DAYS = 7
 _MOST_CLASHES = 0.05
 """Beyond this share of quotes with two prices, the table holds two markets and not a slip."""
 
@@ -108,6 +109,18 @@ def without_repeats(parts: list[Cells], options: ReadOptions) -> Quotes:
             raise DataError(f"{problem}. Keep the quotes of one market{remedy}.")
         warn(f"{problem}. Both are left out ({counted(int(clash.sum()), 'such pair')}).")
     return quotes[np.append(~repeated, True) & ~np.isin(group, group[1:][clash])]
+
+
+def warn_of_bygone(quotes: Quotes) -> None:
+    """A contract that is only ever quoted after its delivery has been misnamed or misread."""
+    late = quotes.quoted > quotes.end + _SETTLED_WITHIN_DAYS
+    periods = quotes.start * 2**20 + quotes.end
+    if late.any() and (late := late & ~np.isin(periods, periods[~late])).any():
+        warn(
+            f"some quotes ({quotes[late].listed()}) are not used, as their delivery was over on "
+            f"their date, {to_date(quotes.quoted[late][0])}. Check those contracts: a spreadsheet "
+            "may have turned Jan-27 into 27 January."
+        )
 
 
 def _remedies(first: _Place, second: _Place, options: ReadOptions) -> Iterator[str]:

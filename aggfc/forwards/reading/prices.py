@@ -27,7 +27,7 @@ _PRICES = (
 )
 """The first that any column matches is taken."""
 _NOT_PRICES = re.compile(
-    r"volum|interest|change|prev|(\b|_)(bid|ask|offer|open|high|low|d-1)(\b|_)|trades|lots|qty"
+    r"volum|interest|(?<!ex)change|prev|(\b|_)(bid|ask|offer|open|high|low|d-1)(\b|_)|trades|lots|qty"
     r"|quantity|%|^(index|unnamed: \d+|id|no\.?|#)$"
 )
 _SIDES = (r"(best[ _])?bid([ _]price)?", r"(best[ _])?(ask|offer)([ _]price)?")
@@ -38,7 +38,12 @@ def price_sources(table: Table, found: Columns, options: ReadOptions) -> list[So
     if options.column:
         return [(table.index(name, options.flag("column", "NAME")),) for name in options.column]
     free = [index for index in range(len(table.names)) if index not in found.used]
-    numeric = [index for index in free if any(map(_is_number, table.sample(index)))]
+    # One that is named for its contract must be read, or else refused.
+    numeric = [
+        index
+        for index, name in ((index, table.names[index]) for index in free)
+        if is_contract(name) or any(map(_is_number, table.sample(index)))
+    ]
     numeric = [index for index in numeric if not _NOT_PRICES.search(folded(table.names[index]))]
     if not found.has_row_per_contract:
         if any(is_contract(table.names[index]) for index in numeric):
@@ -64,7 +69,9 @@ def price_sources(table: Table, found: Columns, options: ReadOptions) -> list[So
 
 
 def _is_number(cell: str) -> bool:
-    return bool(re.search(r"\d", cell)) and not re.search(r"\d.*[a-z].*\d", cell.lower())
+    """Perhaps with a unit, unlike a code such as DE000A1B2."""
+    is_code = re.search(r"\d.*[a-z].*\d", re.sub(r"(?<=\d)e[-+]?\d+$", "", cell.lower()))
+    return bool(re.search(r"\d", cell)) and not is_code
 
 
 def read_prices(table: Table, source: Source, options: ReadOptions) -> FloatArray:

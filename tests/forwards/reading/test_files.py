@@ -63,6 +63,9 @@ BASE_LAYOUTS = {
     "no header": "@,Jan-27,95.5|@,Q1-27,90|@,Cal-27,70",
     "Poland": "date,market,contract,price|@,PL,Jan-27,95.5|@,PL,Q1-27,90|@,PL,Cal-27,70",
     "a spreadsheet's month": "date,contract,price|@,2027-01-01,95.5|@,Q1-27,90|@,Cal-27,70",
+    "exponents": "date,Jan-27,Q1-27,Cal-27|@,9.55E+01,9e1,70",
+    "a line of units": "date,contract,Exchange price|,,EUR/MWh"
+    "|@,Jan-27,95.5|@,Q1-27,90|@,Cal-27,70",
     "gaps": "date,Jan-27,Feb-27,Q1-27,Cal-27|2026-12-17,,,,|@,95.5,n/a,90,70",
 }
 PEAK_LAYOUTS = {
@@ -162,6 +165,11 @@ def test_a_contract_that_cannot_be_read_is_named_and_left_out(read):
     found, said = read(BASE_LAYOUTS["German"] + "|18.12.2026;Q5-27;50|18.12.2026;FTS YR-27;30")
     assert found == BASE
     assert all(words in said for words in ("line 5", '"Q5-27"', '"FTS YR-27"'))
+
+
+def test_a_month_that_a_spreadsheet_turned_into_a_past_day_is_named(read):
+    _, said = read("date,contract,price|@,2026-01-27,95.5|@,Q1-27,90|@,Cal-27,70")
+    assert "(2026-01-27 at 95.5) are not used" in said
 
 
 @pytest.mark.parametrize("dated", [True, False])
