@@ -35,12 +35,15 @@ _HOURS = {
     "peak": r"(?:ON[- ]?)?PEAK(?: ?LOAD)?|PK|SPITZENLAST|PUNTA|POINTE|FTK",
 }
 _LENGTHS = {"Q": r"Q|QUARTERS?|QUARTERLY|QUARTAL", "Y": r"Y|YR|YEARS?|YEARLY|CAL|JAHR"}
+OTHER_GOODS = r"GAS|TTF|NBP|THE|PEG|PSV|PVB|FGE|EUA|CARBON|COAL|BRENT|SOLAR|FTS|WIND|PPA|CALL|PUT"
+"""FGE and FTS are OMIP's codes for gas and solar."""
+_ZONE_CODE = r"(NO|SE|DK|NSW|QLD|VIC|SA|TAS)\d|[NSZ]P\d\d"
 _CHANGES_MEANING = re.compile(
-    r".*\d.*|[FG]Y|FIN(ANCIAL)?|FISCAL|GAS|BO[MWQY]|BAL\w*|REST|WE|WKE?ND|WEEKEND|WD|SPREAD|VS"
-    r"|CALL|PUT|CAP|SOLAR|WIND|SUPER|EVENING|MORNING|NIGHT|SEASON|SUM(MER)?|WIN(TER)?|WEEK"
-    r"|TTF|NBP|THE|PEG|PSV|PVB|EUA|COAL|BRENT|PPA|FTS|FGE|PL"
+    r".*\d.*|[FG]Y|FIN(ANCIAL)?|FISCAL|BO[MWQY]|BAL\w*|REST|WE|WKE?ND|WEEKEND|WD|SPREAD|VS"
+    r"|CAP|SUPER|EVENING|MORNING|NIGHT|SEASON|SUM(MER)?|WIN(TER)?|WEEK"
+    rf"|PL|{OTHER_GOODS}"
 )
-"""Other years, parts of a period, options, other hours and other goods. FTS is OMIP's solar."""
+"""Other years, parts of a period, other hours and other goods."""
 _MONTH_CODES = "FGHJKMNQUVXZ"
 
 
@@ -174,7 +177,8 @@ def _spelling(name: str) -> tuple[str, str]:
 def _check_harmless(words: list[str]) -> None:
     for word in words:
         is_month = re.fullmatch(_MONTH, word) and month_number(word)
-        if is_month or (_CHANGES_MEANING.fullmatch(word) and not re.fullmatch(_PRODUCT_CODE, word)):
+        is_code = re.fullmatch(f"{_PRODUCT_CODE}|{_ZONE_CODE}", word)
+        if is_month or (_CHANGES_MEANING.fullmatch(word) and not is_code):
             raise ContractError(f'has "{word}" beside its period, which is not understood')
 
 

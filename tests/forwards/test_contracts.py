@@ -13,7 +13,7 @@ NAMES = {
     ("2027-03-01", "2027-04-01"): "Mrz 27|März 2027|March-27|M+3",
     ("2027-01-01", "2027-04-01"): "2027-Q1|Q1 2027|Q1-27|Q127|1Q27|2027Q1|Q1/27|Q+1|ENOQ1-27"
     "|FTB Q1-27|Jan-Mar 27|Jan27-Mar27|2027-01..2027-03|DEBQ 2027-01|Base Quarter Jan-27"
-    "|DEBQF27|FHBQF7^2|T1 2027|BASE_Q-1-27|Front quarter",
+    "|NO1 Q1-27|DEBQF27|FHBQF7^2|T1 2027|BASE_Q-1-27|Front quarter",
     ("2027-01-01", "2028-01-01"): "2027|Cal-27|Cal 2027|CAL27|YR-27|Y+1|Cal+1|ENOYR-27|F1BY Cal-27"
     "|DE Base 2027|Market 2027|PL Base Y-27|DEBY Jan-27|Cal–27|EEX: Cal-27|2027:base"
     "|cal_27 (€/MWh)",

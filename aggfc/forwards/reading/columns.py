@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
-from aggfc.forwards.contracts import is_contract, named_hours, parse_contract
+from aggfc.forwards.contracts import OTHER_GOODS, is_contract, named_hours, parse_contract
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import NUMBER, time_kind
 from aggfc.reading.table import Table, folded
 
-_START = re.compile(r"start|begin|first|inicio|d[ée]but|(\b|_)(from|von)\b")
-_END = re.compile(r"(\b|_|delivery|liefer)(end|ende|to|until|bis|fin)(\b|_|date)|last.?(day|deliv)")
+START = re.compile(r"start|begin|first|inicio|d[ée]but|(\b|_)(from|von)\b")
+END = re.compile(r"(\b|_|delivery|liefer)(end|ende|to|until|bis|fin)(\b|_|date)|last.?(day|deliv)")
 _EXPIRY = re.compile(r"expir|last.?trad|first.?trad|letzter|updated|modified")
 _CONTRACT = re.compile(
     r"contract|kontrakt|contrat|produ[ck]t|period|deliver|liefer|maturity|tenor|month|monat|year|jahr"
@@ -58,7 +58,7 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     if options.time_column:
         quoted = table.index(options.time_column[0], options.flag("time_column", "NAME"))
         times = [index for index in times if index != quoted]
-    start, end = take(_START), take(_END)
+    start, end = take(START), take(END)
     quoted = take(_QUOTED) if quoted is None else quoted
     contract = max(range(len(names)), key=lambda i: (shares[i], bool(_CONTRACT.search(names[i]))))
     by_name = shares[contract] > 0 and (start is None or end is None)
@@ -86,9 +86,7 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
 
 def _holds_times(table: Table, index: int, sample: list[str]) -> bool:
     name = folded(table.names[index])
-    named = any(pattern.search(name) for pattern in (_START, _END)) or re.search(
-        "dat[eu]|tag", name
-    )
+    named = any(pattern.search(name) for pattern in (START, END)) or re.search("dat[eu]|tag", name)
     kinds = {"written", "compact", "serial", "epoch"} if named else {"written", "compact"}
     timely = 2 * sum(time_kind(cell) in kinds for cell in sample) > len(sample)
     return timely or pa.types.is_timestamp(table.types[index])
@@ -105,7 +103,9 @@ def _share_of_contracts(table: Table, index: int, sample: list[str]) -> float:
 
 def _qualifies(sample: list[str]) -> bool:
     return any(
-        named_hours(cell) or (is_contract(both) and parse_contract(both) != parse_contract(period))
+        named_hours(cell)
+        or re.fullmatch(f"(NATURAL )?({OTHER_GOODS})", cell.upper())
+        or (is_contract(both) and parse_contract(both) != parse_contract(period))
         for cell in sample
         for period in ("2027", "Jan-27")
         if "+" not in (both := f"{cell} {period}")

@@ -20,6 +20,7 @@ from aggfc.forwards.contracts import (
     parse_contract,
 )
 from aggfc.forwards.quotes import NO_QUOTES, Forwards
+from aggfc.forwards.reading.codes import spelt_out, table_of
 from aggfc.forwards.reading.columns import Columns, find_columns
 from aggfc.forwards.reading.history import (
     PREFIX,
@@ -44,9 +45,9 @@ from aggfc.forwards.reading.titles import (
     with_units_row,
     with_upper_header,
 )
-from aggfc.reading.cells import formats, frames
+from aggfc.reading.cells import formats
 from aggfc.reading.options import ReadOptions, checked
-from aggfc.reading.table import Table, distinct, quoted, quoted_list
+from aggfc.reading.table import NoTableError, Table, distinct, quoted, quoted_list
 from aggfc.reading.values.columns import filtered
 
 
@@ -55,7 +56,7 @@ def read_quotes(given: Any, options: ReadOptions, price_unit: str = "") -> Forwa
     options = checked(options)
     if isinstance(given, tuple):
         return from_tables(formats.load_lists(given, options), options, price_unit)
-    return from_tables([frames.read_frame("the quotes", given)], options, price_unit)
+    return from_tables([table_of(given)], options, price_unit)
 
 
 def read_if_quotes(paths: tuple[str, ...], options: ReadOptions) -> Forwards | None:
@@ -80,7 +81,16 @@ def from_tables(tables: Sequence[Table], options: ReadOptions, price_unit: str) 
     picked = [filtered(table, by_column) for table in tables]
     if all(miss for _, miss in picked):
         raise picked[0][1] or DataError("there is no table of quotes.")
-    parts = [_cells(table, options, price_unit, prefixes) for table, miss in picked if not miss]
+    parts, strays = [], []
+    for table in (table for table, miss in picked if not miss):
+        try:
+            parts.append(_cells(table, options, price_unit, prefixes))
+        except NoTableError as error:
+            strays.append((table.title, error))
+    if not parts:
+        raise strays[0][1]
+    if strays:
+        warn(f"no quotes were found in {some([title for title, _ in strays], 5)}.")
     dated = [part for part in parts if part.times is not None]
     undated = undated_quotes([part for part in parts if part.times is None], options)
     facts = {"Files": some(list(dict.fromkeys(part.table.title for part in parts)), 6)}
@@ -93,7 +103,7 @@ def from_tables(tables: Sequence[Table], options: ReadOptions, price_unit: str) 
 
 
 def _cells(table: Table, options: ReadOptions, price_unit: str, prefixes: set[str]) -> Cells:
-    table = with_upper_header(with_units_row(_without_notes(table)))
+    table = spelt_out(with_upper_header(with_units_row(_without_notes(table))))
     found = find_columns(table, options)
     if found.quoted is None and (dated := with_dates(table, found.has_row_per_contract)):
         table, found = dated, find_columns(dated, replace(options, time_column=(ADDED_DATE,)))
@@ -150,7 +160,7 @@ def _names(table: Table, found: Columns, sources: list[Source], options: ReadOpt
 def _has_prefix(table: Table, names: Names, prefixes: set[str]) -> BoolArray:
     chosen = np.array([not prefixes.isdisjoint(name_words(text)) for text in names.texts])
     if not chosen.any():
-        raise DataError(
+        raise NoTableError(
             f"{table.title} has no contract with {quoted(min(prefixes))} in its name. "
             f"It has {quoted_list(names.texts, 6)}."
         )

@@ -12,7 +12,7 @@ from aggfc.forwards.contracts import EXAMPLES, is_contract, named_hours
 from aggfc.forwards.reading.columns import Columns
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import GENERIC
-from aggfc.reading.table import Table, distinct, folded, quoted, quoted_list
+from aggfc.reading.table import NoTableError, Table, distinct, folded, quoted, quoted_list
 from aggfc.reading.units import differ, is_price, unit_columns, unit_of
 from aggfc.reading.values.columns import choices
 from aggfc.reading.values.numbers import fault, read_numbers
@@ -48,7 +48,7 @@ def price_sources(table: Table, found: Columns, options: ReadOptions) -> list[So
     if not found.has_row_per_contract:
         if any(is_contract(table.names[index]) for index in numeric):
             return [(index,) for index in numeric]
-        raise DataError(
+        raise NoTableError(
             f"{table.title} names no contracts in {quoted_list(table.names, 8)}. Quotes need a "
             f"column of names ({EXAMPLES}), columns for start and end, or a column per contract."
         )

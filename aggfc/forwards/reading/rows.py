@@ -122,7 +122,10 @@ def _names_of_dates(table: Table, found: Columns, options: ReadOptions) -> Names
 
 
 def _are_inclusive(start: IntArray, end: IntArray, header: str) -> BoolArray:
-    """Whole months and weeks show how their end is meant, and other rows follow most of them."""
+    """Whole months and weeks show how their end is meant, and other rows follow most of them.
+
+    Without any, periods that follow each other show it.
+    """
 
     def whole(stop: IntArray) -> BoolArray:
         edges = np.array([start, stop])
@@ -132,6 +135,8 @@ def _are_inclusive(start: IntArray, end: IntArray, header: str) -> BoolArray:
 
     inclusive, exclusive = whole(end + 1) | (end == start), whole(end)
     lead = int(inclusive.sum()) - int(exclusive.sum())
+    if not lead:
+        lead = int(np.isin(end + 1, start).sum()) - int(np.isin(end, start).sum())
     usual = lead > 0 if lead else "excl" not in folded(header)
     return np.where(inclusive == exclusive, usual, inclusive)
 

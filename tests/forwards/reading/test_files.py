@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from aggfc.core import messages
+from aggfc.core.messages import AggfcWarning
 from aggfc.errors import DataError
 from aggfc.forwards.describe import quotes_table
 from aggfc.forwards.reading.files import read_quotes
@@ -66,6 +67,10 @@ BASE_LAYOUTS = {
     "exponents": "date,Jan-27,Q1-27,Cal-27|@,9.55E+01,9e1,70",
     "a line of units": "date,contract,Exchange price|,,EUR/MWh"
     "|@,Jan-27,95.5|@,Q1-27,90|@,Cal-27,70",
+    "numbers beside a year": "date,year,quarter,month,price"
+    "|@,2027,,1,95.5|@,2027,1,,90|@,2027,,,70",
+    "first and last month": "date,from,to,price|@,2027-01,2027-01,95.5|@,2027-01,2027-03,90"
+    "|@,Jan-27,Dec-27,70",
     "gaps": "date,Jan-27,Feb-27,Q1-27,Cal-27|2026-12-17,,,,|@,95.5,n/a,90,70",
 }
 PEAK_LAYOUTS = {
@@ -73,6 +78,10 @@ PEAK_LAYOUTS = {
     "|@,Cal-27,Base,70|@,Jan-27,Peak,115.5|@,Q1-27,Peak,110|@,Cal-27,Peak,90",
     "BL and PL": "date,contract,kind,price|@,Jan-27,BL,95.5|@,Q1-27,BL,90|@,Cal-27,BL,70"
     "|@,Jan-27,PL,115.5|@,Q1-27,PL,110|@,Cal-27,PL,90",
+    "a flag": "date,contract,is_peak,price|@,Jan-27,0,95.5|@,Q1-27,0,90|@,Cal-27,0,70"
+    "|@,Jan-27,1,115.5|@,Q1-27,1,110|@,Cal-27,1,90",
+    "B and P": "date,contract,type,price|@,Jan-27,B,95.5|@,Q1-27,B,90|@,Cal-27,B,70"
+    "|@,Jan-27,P,115.5|@,Q1-27,P,110|@,Cal-27,P,90",
     "a column for each": "date,contract,Baseload,Peakload|@,Jan-27,95.5,115.5|@,Q1-27,90,110"
     "|@,Cal-27,70,90",
     "in the headers": "date,BASE_M-01-27,BASE_Q-1-27,BASE_Y-27,PEAK_M-01-27,PEAK_Q-1-27,PEAK_Y-27"
@@ -141,6 +150,34 @@ def test_frames_and_other_formats_read_like_text(tmp_path):
     paths = [(str(tmp_path / name),) for name in ("q.json", "q.parquet")]
     for given in (frame, wide, frame.set_index(["date", "contract"]).price, *paths):
         assert rows(read_quotes(given, ReadOptions())) == BASE
+
+
+def test_pandas_periods_and_years_keep_their_length():
+    quarters = pd.Series([90.0, 80.0], pd.PeriodIndex(["2027Q1", "2027Q2"], freq="Q"))
+    for given in (quarters, quarters.rename_axis("contract").reset_index(name="price")):
+        assert {row[1] for row in rows(read_quotes(given, ReadOptions()))} == {"2027-Q1", "2027-Q2"}
+    assert rows(read_quotes(pd.Series({2027: 70}), ReadOptions())) == {(None, "2027", "base", 70)}
+
+
+def test_a_workbook_with_a_sheet_for_base_and_one_for_peak(tmp_path):
+    header = ["Date", pd.Timestamp("2027-01-01"), "Q1-27", 2027]
+    with pd.ExcelWriter(tmp_path / "q.xlsx") as book:
+        for sheet, more in (("Base", 0), ("Peak", 20)):
+            row = [pd.Timestamp(DAY), 95.5 + more, 90 + more, 70 + more]
+            pd.DataFrame([row], columns=header).to_excel(book, sheet_name=sheet, index=False)
+        pd.DataFrame({"note": ["version"], "number": [2]}).to_excel(book, sheet_name="About")
+    with pytest.warns(AggfcWarning, match="no quotes were found in .*About"):
+        assert rows(read_quotes((str(tmp_path / "q.xlsx"),), ReadOptions())) == BASE | PEAK
+
+
+def test_periods_that_follow_each_other_show_how_their_end_is_meant(read):
+    found, _ = read("date,start,end,price|@,2027-01-05,2027-01-06,90|@,2027-01-06,2027-01-07,80")
+    assert {row[1] for row in found} == {"2027-01-05", "2027-01-06"}
+
+
+def test_gas_among_the_quotes_is_left_out(read):
+    found, said = read("date,contract,commodity,price|@,Cal-27,Power,70|@,Q1-27,Gas,39")
+    assert found == {(DAY, "2027", "base", 70)} and '"Gas Q1-27"' in said
 
 
 def test_the_table_of_inspect_reads_back_the_same(read, tmp_path):

@@ -39,7 +39,8 @@ def _names_years(row: Row) -> bool:
     """Whether it is a header such as `date,2027,2028`, unlike `Jan-27,2000`."""
     numbers = [cell for cell in row.filled if blocks.is_number(cell)]
     pair = len(row.filled) == 2 and _has_digit(row.filled[0])
-    dated = any(map(blocks.is_date, row.filled))
+    # A spreadsheet turns a header such as Jan-27 into a date.
+    dated = any(map(blocks.is_date, row.filled)) and _has_digit(row.filled[0])
     return all(time_kind(cell) == "year" for cell in numbers) and not (pair or dated)
 
 
