@@ -27,6 +27,8 @@ _DATA_OPTIONS = (
     "future_drivers",
     "forwards",
     "profile",
+    "load",
+    "hedges",
     "model",
 )
 _IN_MEMORY = "(in memory)"
@@ -78,7 +80,10 @@ def fit(prices: Any = None, weather: Any = None, **options: Any) -> Model:
 
 def interval(prices: Any = None, weather: Any = None, **options: Any) -> pd.DataFrame:
     """The interval table: a row per series, method, window and level."""
-    return _finished("interval", prices=prices, weather=weather, **options).table
+    result = _finished("interval", prices=prices, weather=weather, **options)
+    if result.hedging is not None:
+        result.table.attrs["hedging"] = result.hedging.to_dict("records")
+    return result.table
 
 
 def backtest(prices: Any = None, weather: Any = None, **options: Any) -> pd.DataFrame:

@@ -18,7 +18,8 @@ from aggfc.pipeline.forecast import Fitted
 from aggfc.pipeline.inputs import Frames, Inputs
 from aggfc.pipeline.model import Model, fit_options, joined_prices
 from aggfc.pipeline.result import Result, describe_dataset
-from aggfc.pipeline.tables import draws_table, instants, to_table
+from aggfc.pipeline.tables import draws_table, hedging_table, instants, to_table
+from aggfc.position.files import describe_lists
 from aggfc.settings.options import Settings
 
 
@@ -81,6 +82,7 @@ def interval(settings: Settings, frames: Frames) -> Result:
         caveat=caveat,
         draws=draws_table(forecasts, len(settings.level)) if settings.save_draws else None,
         error=_lost(failures, data.prices),
+        hedging=hedging_table(forecasts),
     )
 
 
@@ -95,7 +97,7 @@ def backtest(settings: Settings, frames: Frames) -> Result:
     if data.forwards:
         data = replace(data, forwards=quotes.for_backtest(data.forwards))
     if settings.forecasts:
-        table, failures = score_earlier(settings.forecasts, data), batch.unreadable(data.prices)
+        table, failures = score_earlier(settings, data), batch.unreadable(data.prices)
     else:
         table, failures = run_backtest(data, settings)
     summary = summarise(table, failures)
@@ -130,7 +132,7 @@ def _job(settings: Settings, frames: Frames) -> Job:
     prices = inputs.load_prices(settings, frames)
     inputs.check_age(prices, settings)
     data = inputs.with_drivers(inputs.load_inputs(settings, frames, prices), settings, frames)
-    advice.on_settings(settings, prices)
+    advice.on_settings(settings, data)
     cut = inputs.as_of(settings, prices) if settings.forwards else None
     return Job(_with_quotes(data, settings, frames, settings.methods, cut), settings)
 
@@ -156,20 +158,25 @@ def _stored_fits(settings: Settings, frames: Frames) -> tuple[Job, Sequence[Task
     prices = joined_prices(fits)
     inputs.check_age(prices, settings)
     staleness.check_origin(model, prices, settings, frames)
-    reading = replace(settings, weather=(), tz=model.options.get("tz"))
+    settings = replace(settings, holidays=model.options.get("holidays"))
+    zone, as_of = model.options.get("tz"), model.options.get("as_of")
+    reading = replace(settings, weather=(), tz=zone, as_of=as_of)
     data = inputs.load_inputs(reading, frames, prices, model.weather_names)
     data = inputs.with_drivers(data, settings, frames, model.driver_units)
     cut = prices.end if "as_of" in model.options else None
     data = _with_quotes(data, settings, frames, (each.method for each in fits), cut)
+    advice.on_hours(settings, data)
     return Job(data, settings, stored=model.fits), fits
 
 
 def _describe(data: Inputs) -> dict[str, dict[str, str]]:
-    kinds = {"Prices": data.prices, "Weather": data.weather, "Profile": data.profile}
+    kinds = {"Prices": data.prices, "Weather": data.weather}
+    kinds |= {"Profile": data.position.profile, "Load": data.position.load}
     kinds |= {"Drivers": data.drivers, "Scenario": data.scenario}
     if data.future_weather is not data.weather:
         kinds["Future weather"] = data.future_weather
     facts = {kind: describe_dataset(dataset) for kind, dataset in kinds.items() if dataset}
+    facts |= describe_lists(data.position)
     return facts | ({"Quotes": describe_quotes(data.forwards)} if data.forwards else {})
 
 

@@ -29,6 +29,8 @@ HORIZON = 5 * YEAR
 WINDOWS = 2_000
 WINDOW_CELLS = 25_000_000
 """Windows times the steps up to the end of the last."""
+LOAD_CELLS = 10_000_000
+"""Draws times days, where a load is simulated with the price."""
 COVARIATES = 4_000
 LAD_CELLS = 100_000_000
 """Prices times covariates."""

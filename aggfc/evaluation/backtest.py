@@ -1,31 +1,33 @@
 """The forecast of `interval`, repeated from past origins and set against what followed."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from aggfc.core import clock, limits
 from aggfc.core.messages import note, warn
-from aggfc.core.spans import DAY, WEEK, counted, in_words, parse_span
+from aggfc.core.spans import DAY, WEEK, YEAR, counted, in_words, parse_span
 from aggfc.errors import DataError, UsageError
-from aggfc.evaluation.scores import outcomes, scored
+from aggfc.evaluation.scores import realised, scored
 from aggfc.pipeline.batch import Failure, Job, Task, interval_task, run_batch
 from aggfc.pipeline.forecast import Columns, needed_history
 from aggfc.pipeline.inputs import Inputs
 from aggfc.pipeline.tables import to_table
+from aggfc.position.load.forecast import LEAST_HISTORY
 from aggfc.settings.options import Settings, flag
 from aggfc.windows.build import stretches
 
 
 def backtest_task(job: Job, task: Task) -> tuple[Columns | None, int]:
     """The scored rows, and how many windows could not be scored."""
-    windows = job.windows(task.origin)
-    sums = outcomes(job.inputs.prices.column(task.column), windows)
-    unscored = int(np.isnan(sums).sum())
-    if unscored == len(sums):
+    series, position = job.inputs.prices.column(task.column), job.inputs.position
+    found = realised(series, job.book(task.origin).windows, position, job.settings.statistic)
+    unscored = int(np.isnan(found["actual"]).sum())
+    if unscored == len(found["actual"]):
         return None, unscored
-    actual = sums / windows.totals if job.settings.statistic == "mean" else sums
-    rows = interval_task(job, task).rows
-    return scored(rows, np.repeat(actual, len(job.settings.level))), unscored
+    found = {name: np.repeat(values, len(job.settings.level)) for name, values in found.items()}
+    return scored(interval_task(job, task).rows | found, found["actual"]), unscored
 
 
 def run_backtest(inputs: Inputs, settings: Settings) -> tuple[pd.DataFrame, list[Failure]]:
@@ -35,6 +37,7 @@ def run_backtest(inputs: Inputs, settings: Settings) -> tuple[pd.DataFrame, list
         for column in range(len(inputs.prices.names))
         for method in settings.methods
     ]
+    inputs = replace(inputs, position=replace(inputs.position, live=False))
     job = Job(inputs, settings, is_backtest=True)
     results, failures = run_batch(backtest_task, job, tasks)
     parts = [rows for rows, _ in results if rows]
@@ -42,7 +45,7 @@ def run_backtest(inputs: Inputs, settings: Settings) -> tuple[pd.DataFrame, list
         if failures:
             raise failures[-1].error
         raise DataError(
-            "no window can be scored: each runs past the prices or the profile, or is mostly "
+            "no window can be scored: each runs past the prices or the volumes, or is mostly "
             "gaps. Shorten --horizon, or choose an earlier --start."
         )
     if unscored := sum(count for _, count in results) // len(settings.methods):
@@ -84,16 +87,24 @@ def _first_origin(inputs: Inputs, settings: Settings) -> int:
     """The first Monday with the history that the methods need, and if possible that they want."""
     prices, zone = inputs.prices, inputs.prices.timeline.zone
     start = prices.timeline.start
-    asked = stretches(settings, prices.timeline, inputs.profile)
+    asked = stretches(settings, prices.timeline, inputs.position.profile)
     # A relative period may end up to its own length later, depending on the origin.
     reach = max(s.end - start + (s.end - s.start if "+" in s.label else 0) for s in asked)
     needed = max(needed_history(method, reach) for method in settings.methods)
     wanted = max(needed, parse_span(settings.history).seconds if settings.history else 2 * reach)
-    for history in (wanted, needed):
-        wall = clock.to_wall(np.array([start + int(history)]), zone)
+    load = inputs.position.load
+    for history, of_load in ((wanted, YEAR), (needed, LEAST_HISTORY)):
+        first = max(start + int(history), load.timeline.start + of_load if load else start)
+        wall = clock.to_wall(np.array([first]), zone)
         monday = int(clock.from_wall(wall + -clock.second_of_week(wall) % WEEK, zone)[0])
-        if monday + (reach if history > needed else 0) < prices.end:
+        ideal = history > needed or (load and of_load == YEAR)
+        if monday + (reach if ideal else 0) < min(prices.end, (load or prices).end):
             return monday
+    if load and load.timeline.start + LEAST_HISTORY > start + needed:
+        raise DataError(
+            f"this backtest needs {in_words(LEAST_HISTORY)} of --load before its first origin, and "
+            "some to score. Supply more."
+        )
     raise DataError(
         f"this backtest needs {in_words(needed)} of prices before its first origin, and some to "
         f"score; there are {in_words(prices.end - start)}. Supply more, or shorten --horizon."

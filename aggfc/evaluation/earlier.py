@@ -8,10 +8,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from aggfc.core.arrays import FloatArray
 from aggfc.core.messages import note, warn
 from aggfc.core.spans import counted
 from aggfc.errors import DataError
-from aggfc.evaluation.scores import outcomes, scored
+from aggfc.evaluation.scores import realised, scored
 from aggfc.pipeline.forecast import Columns
 from aggfc.pipeline.inputs import Inputs
 from aggfc.pipeline.tables import (
@@ -22,28 +23,43 @@ from aggfc.pipeline.tables import (
     to_table,
     window_keys,
 )
-from aggfc.windows.build import Window, weigh
+from aggfc.position.book import Scene, open_book
+from aggfc.settings.options import Settings
+from aggfc.windows.build import Window
+from aggfc.windows.hours import Calendar
 from aggfc.windows.periods import Stretch
 
 _TEXT = ("series", "method", "horizon", "statistic", "period", "hours", "zone")
 _NUMBERS = ["steps", "level", "point", "lower", "upper"]
+_OPTIONAL_NUMBERS = ("expected", "forward", "hedged_share", "open_volume", "fixed_cost")
 
 
-def score_earlier(patterns: tuple[str, ...], inputs: Inputs) -> pd.DataFrame:
-    table = _join([_read(path) for pattern in patterns for path in saved_tables(pattern)])
-    if ("volume" in table) != (inputs.profile is not None) or table.get(
-        "volume", table.level
-    ).hasnans:
-        raise DataError(
-            "forecasts made with a --profile must be scored with it, and apart from the others."
-        )
+def score_earlier(settings: Settings, inputs: Inputs) -> pd.DataFrame:
+    table = _join([_read(path) for each in settings.forecasts for path in saved_tables(each)])
+    position = inputs.position
+    for column, given in (
+        ("volume", position.has_volumes),
+        ("volume_lower", position.is_uncertain),
+    ):
+        if (column in table) != given or table.get(column, table.level).hasnans:
+            raise DataError(
+                "forecasts made with a --profile or a --load must be scored with it, and apart "
+                "from the others."
+            )
+    if "fixed_cost" in table and not position.hedges:
+        raise DataError("forecasts made with --hedges must be scored with them.")
     groups = table.groupby(["origin", "series", *(["zone"] if "zone" in table else [])])
     names = _match_series(list(table.series.unique()), inputs.prices.names)
-    parts = [_score(rows, inputs, names[key[1]]) for key, rows in groups]
-    result = to_table(parts, inputs.prices.timeline.zone)
+    parts = [_score(rows, inputs, names[key[1]], settings) for key, rows in groups]
+    if changed := sum(count for _, count in parts):
+        warn(
+            f"{counted(changed, 'row')} had other hedges than those given, and cannot be scored. "
+            'A column "traded" in the hedges tells which were held when.'
+        )
+    result = to_table([rows for rows, _ in parts], inputs.prices.timeline.zone)
     if result.empty:
         raise DataError("none of these forecasts can be scored yet. Wait for later prices.")
-    if waiting := len(table) - len(result):
+    if waiting := len(table) - len(result) - changed:
         note(f"Not scored, being past the last price or mostly gaps: {counted(waiting, 'row')}.")
     return result
 
@@ -74,7 +90,7 @@ def _read(path: Path) -> pd.DataFrame:
         for name in TIME_COLUMNS:
             table[name] = instants(pd.to_datetime(table[name], utc=True, format="ISO8601"))
         # CSV leaves the cells empty where a method has no such figure.
-        for name in table.columns.intersection([*_NUMBERS, "expected", "forward"]):
+        for name in table.columns.intersection([*_NUMBERS, *_OPTIONAL_NUMBERS]):
             table[name] = pd.to_numeric(table[name])
         if table[_NUMBERS].isna().any(axis=None) or not table.level.between(1, 99.9).all():
             raise ValueError("a bound or level is missing")
@@ -116,7 +132,10 @@ def _match_series(forecast: list[str], available: tuple[str, ...]) -> dict[str, 
     return {name: available.index(name) for name in forecast}
 
 
-def _score(rows: pd.DataFrame, inputs: Inputs, column: int) -> Columns:
+def _score(
+    rows: pd.DataFrame, inputs: Inputs, column: int, settings: Settings
+) -> tuple[Columns, int]:
+    """The rows that can be scored, and how many were made with other hedges."""
     series, first = inputs.prices.column(column), rows.iloc[0]
     timeline = series.timeline.starting_at(series.timeline.position(int(first.origin)))
     timeline = replace(timeline, zone=first.get("zone", timeline.zone))
@@ -125,20 +144,34 @@ def _score(rows: pd.DataFrame, inputs: Inputs, column: int) -> Columns:
         Window(Stretch(f"{start}/{end}", "", start, end), label)
         for start, end, label in zip(rows.start, rows.end, hours, strict=True)
     ]
-    windows = weigh(list(dict.fromkeys(asked)), timeline, inputs.profile, skip_unfit=True)
-    values = outcomes(series, windows)
-    if first.statistic == "mean":
-        values = values / windows.totals
-    found = {
-        (window.stretch.label, window.hours): (value, total)
-        for window, value, total in zip(windows.members, values, windows.totals, strict=True)
-    }
-    lacking = (np.nan, np.nan)
-    actual, total = np.array([found.get((w.stretch.label, w.hours), lacking) for w in asked]).T
-    if inputs.profile and (np.abs(total / rows.volume - 1) > 1e-6).any():
+    position = replace(inputs.position, live=False)
+    scene = Scene(timeline, Calendar(settings.holidays, series.source.has_zone), is_backtest=True)
+    settings = replace(settings, statistic=first.statistic)
+    windows = open_book(position, settings, scene, list(dict.fromkeys(asked))).windows
+    places = {(w.stretch.label, w.hours): place for place, w in enumerate(windows.members)}
+
+    def by_row(values: FloatArray) -> FloatArray:
+        return np.append(values, np.nan)[
+            [places.get((w.stretch.label, w.hours), -1) for w in asked]
+        ]
+
+    found = realised(series, windows, position, first.statistic)
+    found, total = {name: by_row(values) for name, values in found.items()}, by_row(windows.totals)
+    if (
+        position.profile
+        and not position.load
+        and (abs(total - rows.volume) > 1e-6 * abs(total)).any()
+    ):
         raise DataError("these forecasts were made with other volumes. Give the same --profile.")
-    if not inputs.profile and first.statistic == "sum" and (np.abs(total - rows.steps) > 0).any():
+    if (
+        not position.has_volumes
+        and first.statistic == "sum"
+        and (abs(total - rows.steps) > 0).any()
+    ):
         raise DataError(
             "these sums were forecast on another step than the prices have. Give the same --step."
         )
-    return scored({name: rows[name].to_numpy() for name in rows}, actual)
+    fixed = by_row(windows.fixed)
+    changed = abs(fixed - np.nan_to_num(rows.get("fixed_cost", 0))) > 1e-9 * abs(fixed)
+    columns = {name: rows[name].to_numpy() for name in rows} | found
+    return scored(columns, np.where(changed, np.nan, found["actual"])), int(changed.sum())

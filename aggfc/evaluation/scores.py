@@ -5,6 +5,7 @@ import numpy as np
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset
 from aggfc.pipeline.forecast import Columns
+from aggfc.position.book import Position, as_metered
 from aggfc.windows.build import Windows
 from aggfc.windows.known import values_between, weighted_sums
 
@@ -26,6 +27,17 @@ def outcomes(series: Dataset, windows: Windows) -> FloatArray:
     sums, present = weighted_sums(values, weights)
     last = len(series) - 1 - np.isnan(series.values[::-1, 0]).argmin()
     return np.where((present >= 0.5) & ~weights[:, positions > last].any(axis=1), sums, np.nan)
+
+
+def realised(series: Dataset, windows: Windows, position: Position, statistic: str) -> Columns:
+    """Each window's `actual` outcome, hedges included. An uncertain load counts as metered."""
+    volumes, found = windows.totals, {}
+    if position.load is not None and position.is_uncertain:
+        windows, volumes = as_metered(windows, position.load)
+        found["actual_volume"] = volumes
+    divisor = volumes if statistic == "mean" else np.where(np.isnan(volumes), np.nan, 1)
+    sums = windows.fixed + outcomes(series, windows)
+    return found | {"actual": sums / np.where(divisor == 0, np.nan, divisor)}
 
 
 def scored(rows: Columns, actual: FloatArray) -> Columns:

@@ -17,6 +17,7 @@ class Serves(IntEnum):
     UNBROKEN = 2
     ANY_WEIGHTS = 3
     JOINT_DRAWS = 4
+    DAILY_PATHS = 5
 
 
 class Method(NamedTuple):
@@ -52,7 +53,7 @@ METHODS = {
     for method in (
         Method(
             "adaptive",
-            Serves.JOINT_DRAWS,
+            Serves.DAILY_PATHS,
             208 * WEEK,
             history_per_horizon=0,
             uses_drivers=True,

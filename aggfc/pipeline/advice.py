@@ -15,8 +15,10 @@ from aggfc.methods.registry import METHODS, Method, get_method
 from aggfc.pipeline.forecast import Fitted
 from aggfc.pipeline.inputs import Inputs, last_value_end
 from aggfc.pipeline.tables import instants
+from aggfc.position.files import hours_held
 from aggfc.settings.options import Settings, flag
 from aggfc.windows.build import stretches
+from aggfc.windows.hours import hour_labels, needs_region, review_hours
 
 _CLOCK_SLACK = DAY // 2
 """Local weeks can be an hour longer or shorter."""
@@ -24,8 +26,18 @@ _LATE_AFTER = WEEK
 """Exchanges close for up to five days, and weather archives lag by as many."""
 
 
-def on_settings(settings: Settings, prices: Dataset) -> None:
-    if unused := _unused_options(settings):
+def on_hours(settings: Settings, data: Inputs) -> None:
+    review_hours(_hours_in_use(settings, data), data.prices, settings.holidays)
+
+
+def _hours_in_use(settings: Settings, data: Inputs) -> list[str]:
+    return hour_labels(settings.hours, False) + hours_held(data.position)
+
+
+def on_settings(settings: Settings, data: Inputs) -> None:
+    prices = data.prices
+    on_hours(settings, data)
+    if unused := _unused_options(settings, data):
         note(f"No effect on {listed(settings.methods)} as set up here: {listed(unused)}.")
     unable = [name for name in settings.methods if not METHODS[name].uses_drivers]
     if settings.drivers and unable and not settings.forecasts:
@@ -139,7 +151,8 @@ def on_intervals(table: pd.DataFrame, data: Inputs, settings: Settings) -> None:
     origin, timeline = int(instants(table.origin).max()), data.prices.timeline
     if behind := table.series[instants(table.origin) <= origin - DAY].tolist():
         warn(f"these end a day or more before the others, and start from there: {listed(behind)}.")
-    asked = stretches(settings, timeline.starting_at(timeline.position(origin)), data.profile)
+    profile = data.position.profile
+    asked = stretches(settings, timeline.starting_at(timeline.position(origin)), profile)
     answered = set(table.horizon)
     if empty := [each.label for each in asked if each.label not in answered]:
         note(f"Left out, as they hold none of the hours asked for: {listed(empty)}.")
@@ -148,7 +161,7 @@ def on_intervals(table: pd.DataFrame, data: Inputs, settings: Settings) -> None:
         note("Weather after the origin is not used. If it is a forecast, add --future-weather.")
 
 
-def _unused_options(settings: Settings) -> list[str]:
+def _unused_options(settings: Settings, data: Inputs) -> list[str]:
     """Options that were set, but that none of the chosen methods looks at."""
     methods, unused = set(settings.methods), []
     if not methods & {"adj", "qtl", "clt"}:
@@ -161,4 +174,6 @@ def _unused_options(settings: Settings) -> list[str]:
         unused += ["weather", "holidays", "covariates"]
     elif not MethodOptions.of(settings).wants_weather:
         unused += ["weather", "drivers"]
+    if settings.load or needs_region(_hours_in_use(settings, data)):
+        unused = [name for name in unused if name != "holidays"]
     return [flag(name) for name in unused if getattr(settings, name) != getattr(Settings, name)]

@@ -23,8 +23,9 @@ from aggfc.pipeline import advice, screening
 from aggfc.pipeline.forecast import Fitted, Forecast, fit_series, forecast, history_span
 from aggfc.pipeline.inputs import Inputs, as_of, check_age, last_value_end
 from aggfc.pipeline.quotes import SHAPING_METHOD, curve_of
+from aggfc.position.book import Book, Scene, open_book
 from aggfc.settings.options import Settings
-from aggfc.windows.build import Windows, build_windows
+from aggfc.windows.hours import Calendar
 from aggfc.workers.parallel import run_tasks
 
 
@@ -69,17 +70,19 @@ class Job:
         advice.on_price_like(refused)
         return past
 
-    def windows(self, origin: int) -> Windows:
-        def make() -> Windows:
-            timeline = self.inputs.prices.timeline
-            return build_windows(
-                self.settings,
+    def book(self, origin: int) -> Book:
+        def make() -> Book:
+            data, timeline = self.inputs, self.inputs.prices.timeline
+            scene = Scene(
                 timeline.starting_at(timeline.position(origin)),
-                self.inputs.profile,
-                skip_unfit=self.is_backtest,
+                Calendar(self.settings.holidays, data.prices.source.has_zone),
+                self.is_backtest,
+                self.weather(origin),
+                data.future_weather,
             )
+            return open_book(data.position, self.settings, scene)
 
-        return self._once_per_origin("windows", origin, make)
+        return self._once_per_origin("book", origin, make)
 
     def curve(self, fitted: Fitted) -> Curve | None:
         forwards = self.inputs.forwards
@@ -118,12 +121,13 @@ def fit_task(job: Job, task: Task, keep: int = 0) -> Fitted:
 
 def interval_task(job: Job, task: Task | Fitted) -> Forecast:
     """The forecast of a stored fit, or of one that is made here and not kept."""
-    windows = job.windows(task.origin)
+    book = job.book(task.origin)
+    windows = book.windows
     fitted = task if isinstance(task, Fitted) else fit_task(job, task, keep=windows.past.shape[1])
     scenario = scenario_from(job.inputs.scenario, task.origin) if job.inputs.scenario else None
     if curve := job.curve(fitted):
         curve.note_gaps(windows)
-    result = forecast(fitted, windows, job.inputs.future_weather, job.settings, scenario, curve)
+    result = forecast(fitted, book, job.inputs.future_weather, job.settings, scenario, curve)
     if not job.is_backtest:
         end = windows.timeline.instant(windows.future.shape[1])
         advice.on_idle_covariates(fitted, job.inputs, job.settings, end)

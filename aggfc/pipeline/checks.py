@@ -46,6 +46,9 @@ def check_methods(settings: Settings, names: Iterable[str]) -> None:
         "--hours": Serves.ANY_WEIGHTS if set(settings.hours) - {"base"} else None,
         "--by": Serves.ANY_WEIGHTS if settings.by else None,
         "--profile": Serves.ANY_WEIGHTS if settings.profile else None,
+        "--load": (Serves.ANY_WEIGHTS if settings.profile else Serves.DAILY_PATHS)
+        if settings.load
+        else None,
         "--simultaneous": Serves.JOINT_DRAWS if settings.simultaneous else None,
         "--above": Serves.JOINT_DRAWS if settings.above is not None else None,
         "--save-draws": Serves.JOINT_DRAWS if settings.save_draws else None,

@@ -15,17 +15,21 @@ from aggfc.errors import DataError
 from aggfc.forwards.curve import Curve
 from aggfc.methods.base import Fit, Future, History, MethodOptions, Prediction
 from aggfc.methods.joint import simultaneous_quantiles
-from aggfc.methods.registry import METHODS
+from aggfc.methods.registry import METHODS, Serves
 from aggfc.pipeline.screening import check_limits
+from aggfc.position.book import Book, hedged_shares
+from aggfc.position.cost import Outcomes, predict_outcomes
+from aggfc.position.hedging import compare_shares, tradable
 from aggfc.settings.options import Settings
 from aggfc.windows.build import Windows
-from aggfc.windows.known import known_sums, warn_of_unpriced_hours
+from aggfc.windows.known import warn_of_unpriced_hours
 
 Columns = dict[str, Any]
 """Rows of a table, as an array per column. Times are instants."""
 
 # A few missing hours should not turn "two weeks of history" into a refusal.
 _TOLERATED_SHARE = 0.9
+_KEYS = ("series", "method", "horizon", "period", "hours", "statistic")
 _PARTS = ("season", "weather", "quotes", "drivers")
 
 
@@ -65,6 +69,8 @@ class Forecast(NamedTuple):
     rows: Columns
     """A row per window and level, with the levels varying fastest."""
     draws: FloatArray | None
+    hedging: list[dict[str, Any]]
+    """A row per window and hedged share, where a position can be traded on a curve."""
 
 
 def generator(seed: int, *keys: str | int) -> np.random.Generator:
@@ -118,57 +124,84 @@ def fit_series(
 
 def forecast(
     fitted: Fitted,
-    windows: Windows,
+    book: Book,
     future_weather: Dataset | None,
     settings: Settings,
     scenario: Dataset | None = None,
     curve: Curve | None = None,
 ) -> Forecast:
+    windows, method = book.windows, METHODS[fitted.method]
     _check_horizon(fitted, windows)
     warn_of_unpriced_hours(fitted.prices, windows)
     probabilities = level_probabilities(settings.level)
-    ahead = windows.future.sum(axis=1)
-    # A window with nothing left to come still needs a valid question; its answer gets no weight.
-    weights = np.where(ahead[:, None] > 0, windows.future, 1)
-    weights /= weights.sum(axis=1, keepdims=True)
     future = Future(
         windows.timeline,
-        weights,
+        windows.future,
         probabilities,
         settings.draws,
         future_weather,
         *fitted.limits,
         scenario,
     )
-    if curve and METHODS[fitted.method].uses_quotes:
+    if curve and method.uses_quotes:
         future = replace(future, curve=curve.where_quoted(future.steps), quotes=curve.quotes)
-    prediction = fitted.fit.predict(future, generator(settings.seed, fitted.method, fitted.origin))
-    if not np.isfinite(prediction.quantiles).all():
-        raise ArithmeticError("the bounds are not finite")
-    prediction = prediction.within(future.floor, future.cap)
+    has_draws, offers = method.serves >= Serves.JOINT_DRAWS, np.empty(0, np.int64)
+    if curve and has_draws and (settings.profile or settings.load):
+        offers = tradable(windows, curve)
+    rng = generator(settings.seed, fitted.method, fitted.origin)
+    outcomes = predict_outcomes(
+        fitted.fit,
+        future,
+        book,
+        fitted.prices,
+        settings,
+        rng,
+        has_draws=has_draws,
+        blocks_in=offers,
+    )
+    rows = _rows(fitted, windows, outcomes, future, curve, settings)
+    hedging = []
+    for window, row in compare_shares(outcomes, windows, offers, curve, settings) if curve else ():
+        first = window * len(settings.level)
+        hedging.append({name: rows[name][first] for name in _KEYS if name in rows} | row)
+    return Forecast(rows, outcomes.prediction.draws, hedging)
 
-    divisor = windows.totals if settings.statistic == "mean" else 1
-    known, share = known_sums(fitted.prices, windows) / divisor, ahead / divisor
-    quantiles = known + share * np.maximum.accumulate(_quantiles(prediction, future, settings))
-    draws = None if prediction.draws is None else known + share * prediction.draws
+
+def _rows(
+    fitted: Fitted,
+    windows: Windows,
+    outcomes: Outcomes,
+    future: Future,
+    curve: Curve | None,
+    settings: Settings,
+) -> Columns:
+    prediction, known, divisor, volumes, _ = outcomes
+    quantiles, draws = _quantiles(prediction, future, settings), prediction.draws
     count = len(settings.level)
     by_window = _describe_windows(fitted, windows, settings) | {"point": quantiles[count]}
-    expected = np.nan if prediction.expected is None else prediction.expected
-    by_window["expected"] = known + share * expected
+    by_window["expected"] = np.nan if prediction.expected is None else prediction.expected
     if settings.forwards or settings.quote:
         by_window["forward"] = known + (curve.sums(windows.future) if curve else np.nan) / divisor
     if draws is not None and settings.above is not None:
         by_window |= {"above": settings.above, "probability": (draws > settings.above).mean(axis=0)}
     if settings.explain:
-        parts = {name: share * prediction.parts.get(name, 0) for name in _PARTS}
+        parts = {name: prediction.parts.get(name, 0.0) for name in _PARTS}
         parts = {"level": quantiles[count] - known - sum(parts.values()), **parts, "known": known}
         by_window |= {f"{name}_part": part for name, part in parts.items()}
     size = len(windows.members)
     rows = {name: np.repeat(np.broadcast_to(v, size), count) for name, v in by_window.items()}
     rows["level"] = np.tile(sorted(settings.level), size)
-    rows["lower"] = quantiles[:count][::-1].T.ravel()
-    rows["upper"] = quantiles[count + 1 :].T.ravel()
-    return Forecast(rows, draws)
+    rows["lower"], rows["upper"] = _bounds(quantiles)
+    if volumes is not None:
+        bounds = _bounds(np.quantile(volumes, future.probabilities, axis=0))
+        rows["volume_lower"], rows["volume_upper"] = bounds
+    return rows
+
+
+def _bounds(quantiles: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """The lower and the upper ones, by window and then by level."""
+    count = len(quantiles) // 2
+    return quantiles[:count][::-1].T.ravel(), quantiles[count + 1 :].T.ravel()
 
 
 def level_probabilities(levels: tuple[float, ...]) -> FloatArray:
@@ -219,8 +252,11 @@ def _describe_windows(fitted: Fitted, windows: Windows, settings: Settings) -> C
     if settings.hours or settings.by:
         columns["hours"] = np.array([window.hours for window in windows.members], object)
         columns["zone"] = np.array(windows.timeline.zone, object)
-    if settings.profile:
+    if settings.profile or settings.load:
         columns["volume"] = windows.totals
+    if settings.hedges:
+        columns["hedged_share"] = hedged_shares(windows)
+        columns["open_volume"], columns["fixed_cost"] = windows.weights.sum(axis=1), windows.fixed
     if settings.simultaneous:
         columns["simultaneous"] = True
     return columns

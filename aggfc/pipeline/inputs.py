@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,18 @@ import numpy as np
 from aggfc import reading
 from aggfc.core import clock
 from aggfc.core.dataset import Dataset
-from aggfc.core.messages import note
+from aggfc.core.messages import collect, note
 from aggfc.core.spans import in_words, parse_span
 from aggfc.covariates.weather import no_finer_than
 from aggfc.drivers.daily import load_drivers, load_scenario
 from aggfc.errors import DataError, StaleDataError, UsageError
 from aggfc.forwards.quotes import Forwards
 from aggfc.pipeline import quotes
+from aggfc.position.book import Position
+from aggfc.position.files import read_position
 from aggfc.reading import ReadOptions
 from aggfc.settings.config import TYPES, checked_value
 from aggfc.settings.options import Settings, flag
-from aggfc.windows.profile import as_power
 
 Frames = Mapping[str, Any]
 """Pandas objects that stand in for files, under the name of the option."""
@@ -33,7 +35,7 @@ class Inputs:
     prices: Dataset
     weather: Dataset | None = None
     future_weather: Dataset | None = None
-    profile: Dataset | None = None
+    position: Position = field(default_factory=Position)
     weather_names: tuple[str, ...] = ()
     """Of the past weather, or of that which a model was fitted on."""
     drivers: Dataset | None = None
@@ -93,8 +95,11 @@ def load_inputs(
         if weather is None:
             raise UsageError("--realised-weather needs --weather.")
         future = weather
-    profile = _load_profile(settings, frames, zone, prices.units[0])
-    return Inputs(prices, weather, future, profile, history.names if history is not None else ())
+    with collect():
+        cut = as_of(settings, prices)
+    options_of = partial(_side_options, settings, zone=zone)
+    position = read_position(settings, frames, options_of, prices, cut)
+    return Inputs(prices, weather, future, position, history.names if history is not None else ())
 
 
 def with_drivers(
@@ -128,21 +133,6 @@ def load_forwards(
         return None
     quotes.check_age(forwards, settings, cut, zone)
     return replace(forwards, live=cut is None)
-
-
-def _load_profile(
-    settings: Settings, frames: Frames, zone: str | None, unit: str
-) -> Dataset | None:
-    options = _side_options(settings, "profile_read", zone)
-    if "profile" in frames:
-        curve = reading.from_pandas(frames["profile"], options)
-    elif settings.profile:
-        curve = reading.read_prices([settings.profile], options)
-    else:
-        return None
-    if len(curve.names) > 1:
-        raise UsageError("a profile is one curve. Choose it with --profile-read column=NAME.")
-    return as_power(curve, settings.profile_unit, unit)
 
 
 def _side_options(settings: Settings, option: str, zone: str | None) -> ReadOptions:

@@ -38,6 +38,8 @@ class ReadOptions:
     """The stated floor and cap, at which prices may well stay."""
     volumes: bool = False
     """The series is energy or power: no price is taken for it, and energy is summed over steps."""
+    sure_clock: bool = False
+    """Times that do not fit the local clock are refused, and not taken as standard time."""
 
     def flag(self, name: str, value: str) -> str:
         """How the user would type an option, for the remedy in an error."""

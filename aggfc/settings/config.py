@@ -20,7 +20,7 @@ _ALTERNATIVES = (("horizon", "period"), ("prices", "model"))
 _RERUN_OPTIONS = {
     *("start", "end", "every", "weather", "drivers", "forwards", "realised_weather"),
     *(name for name, option in OPTIONS.items() if option.group in ("What to forecast", "Method")),
-} - {"profile"}
+} - {"holidays"}
 MISPLACED = {
     ("backtest", "quote"): "Today's quote was not known at past origins. Give dated quotes with "
     "--forwards.",
@@ -63,7 +63,7 @@ def checked_value(name: str, value: Any, where: str) -> Any:
     if option.metavar == "FILE" and hasattr(value, "shape"):
         raise UsageError(
             f"{where} cannot be given as {type(value).__name__}. Give a file name; prices, "
-            "weather, drivers, quotes and profiles can also be a pandas Series or DataFrame."
+            "weather, drivers, quotes and a position can also be a pandas Series or DataFrame."
         )
     if get_origin(hint) is not tuple:
         return _checked_item(name, kind, value, where)

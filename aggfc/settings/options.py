@@ -41,6 +41,10 @@ def _window(default: Any, commands: str, metavar: str, help: str, **rules: Any) 
     return _option(default, "What to forecast", commands, metavar, help, **rules)
 
 
+def _position(default: Any, help: str) -> Any:
+    return _option(default, "Position", _FORECASTERS, "FILE", help)
+
+
 def _model(default: Any, commands: str, metavar: str, help: str, **rules: Any) -> Any:
     return _option(default, "Method", commands, metavar, help, **rules)
 
@@ -97,20 +101,25 @@ class Settings:
         "W+1..W+17.")
     hours: tuple[str, ...] = _window((), _FORECASTERS, "HOURS",
         'base, peak, offpeak, or your own, such as "Mon-Sat 06-22". Repeatable.')
-    profile: str | None = _window(None, _FORECASTERS, "FILE",
-        "A load or generation curve, which weights the prices.")
     by: str | None = _window(None, _FORECASTERS, "hour",
         "Split each window by the hour of the day.", choices=("hour",))
     level: tuple[float, ...] = _window((80.0, 90.0), _TABULATORS, "LIST",
         "Coverage in per cent.", between=(1, 99.9))
     statistic: str = _window("mean", _FORECASTERS, "mean|sum",
-        "With a profile, the sum is the cost.", choices=("mean", "sum"))
+        "With a profile or load, the sum is the cost.", choices=("mean", "sum"))
     simultaneous: bool = _window(False, _FORECASTERS, "",
         "Widen the intervals to a band that holds for all rows at once.")
     above: float | None = _window(None, _FORECASTERS, "VALUE",
         "Add the probability that the outcome exceeds this value.")
     explain: bool = _window(False, "interval", "",
         "Show what the point forecast is made of: level, season, weather, quotes and drivers.")
+
+    profile: str | None = _position(None,
+        "Planned volumes: a curve of any sign, or a table by month, quarter or year.")
+    load: tuple[str, ...] = _position((),
+        "Past consumption or generation, which is forecast together with the price. Repeatable.")
+    hedges: tuple[str, ...] = _position((),
+        "Contracts held: period, hours, mw or mwh (negative if sold), price. Repeatable.")
 
     method: tuple[str, ...] = _model((), _MODELLERS, "LIST",
         "adaptive (the default), adj, qtl, clt, rbs, ets, nar, arx or naive.")
@@ -207,8 +216,15 @@ class Settings:
     profile_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
         "KEY=VALUE", "The same for the profile.")
     profile_unit: str | None = _option(None, "When a file is misread", _FORECASTERS, "UNIT",
-        "MW, kW, MWh or kWh. Default: from the profile's header, else MW.",
+        "MW, kW, MWh or kWh. Default: from the profile's header, else MW (MWh by month).",
         choices=("MW", "kW", "MWh", "kWh"))
+    load_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
+        "KEY=VALUE", "A reading option for the load.")
+    load_unit: str | None = _option(None, "When a file is misread", _FORECASTERS, "UNIT",
+        "MW, kW, MWh or kWh. Default: from the load's file, else MW.",
+        choices=("MW", "kW", "MWh", "kWh"))
+    hedges_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
+        "KEY=VALUE", "A reading option for the hedges.")
 
     output: str | None = _output(None, " ".join(COMMANDS), "FILE",
         "Write the table as .csv, .parquet or .json; for fit, the model. "

@@ -18,6 +18,7 @@ from aggfc.core.dataset import Dataset, Timeline
 from aggfc.errors import DataError
 from aggfc.pipeline.forecast import Fitted, forecast
 from aggfc.pipeline.model import Model
+from aggfc.position.book import Book
 from aggfc.settings.options import Settings
 from aggfc.windows.build import build_windows
 
@@ -76,4 +77,4 @@ def _try(fitted: Fitted) -> None:
         fitted.fit.describe()
         # A sound fit may refuse a window, as too long for its history.
         with suppress(DataError):
-            forecast(fitted, windows, None, _TRIAL)
+            forecast(fitted, Book(windows), None, _TRIAL)

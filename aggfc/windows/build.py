@@ -74,7 +74,7 @@ class Windows:
     def steps(self) -> IntArray:
         return np.count_nonzero(self.inside & (self.volume != 0), axis=1)
 
-    def sums(self, by_step: FloatArray) -> FloatArray:
+    def sums(self, by_step: FloatArray | BoolArray) -> FloatArray:
         return np.array([by_step[row].sum() for row in self.inside])
 
 
@@ -98,28 +98,25 @@ def stretches(
     return horizons(entries, origin, local) + periods(settings.period, origin, local, zone)
 
 
-def build_windows(
-    settings: Settings,
-    timeline: Timeline,
-    profile: Dataset | None,
-    *,
-    skip_unfit: bool = False,
-    has_zone: bool = True,
-) -> Windows:
-    """The windows at the origin where `timeline` starts.
+def build_windows(settings: Settings, timeline: Timeline, profile: Dataset | None) -> Windows:
+    """The windows at the origin where `timeline` starts, with neither load nor hedges."""
+    calendar = Calendar(settings.holidays)
+    asked = ask_windows(settings, timeline, profile, calendar)
+    return weigh(asked, timeline, profile, calendar, settings.statistic, skip_unfit=False)
 
-    A window that is over, or that the profile does not cover, is an error or is skipped.
-    """
-    calendar = Calendar(settings.holidays, has_zone)
+
+def ask_windows(
+    settings: Settings, timeline: Timeline, profile: Dataset | None, calendar: Calendar
+) -> list[Window]:
+    """Each stretch with each set of hours, at the origin where `timeline` starts."""
     labels = hour_labels(settings.hours, settings.by == "hour")
     zones = [delivery_zone(label, timeline.zone, calendar) for label in labels]
     found = {zone: stretches(settings, timeline, profile, zone) for zone in set(zones)}
-    asked = [
+    return [
         Window(stretch, label)
         for by_label in zip(*(found[zone] for zone in zones), strict=True)
         for stretch, label in zip(by_label, labels, strict=True)
     ]
-    return weigh(asked, timeline, profile, calendar, settings.statistic, skip_unfit=skip_unfit)
 
 
 def weigh(
@@ -131,6 +128,7 @@ def weigh(
     *,
     skip_unfit: bool,
 ) -> Windows:
+    """A window that is over, or that the profile does not cover, is an error or is skipped."""
     check_count(len(asked))
     edges = nearest_edges(timeline, [(w.stretch.start, w.stretch.end) for w in asked])
     first, stop = int(edges[edges[:, 1] > 0, 0].min(initial=0)), int(max(edges.max(), 1))

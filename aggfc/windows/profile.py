@@ -6,9 +6,9 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset, Timeline
-from aggfc.core.messages import note
 from aggfc.core.spans import HOUR
 from aggfc.covariates.weather import group_means, values_at
+from aggfc.reading import units
 
 _LEAST_NET_SHARE = 0.05
 """Below this share of the gross volume, a mean price magnifies errors over twentyfold."""
@@ -16,19 +16,21 @@ NO_MEAN_PRICE = (
     "has a volume near zero, so a cost per unit of it means nothing. "
     "Ask for the cost with --statistic sum."
 )
-_MEGAWATTS = {"w": 1e-6, "kw": 1e-3, "mw": 1.0, "gw": 1e3}
+_MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
 
 
-def as_power(curve: Dataset, unit: str | None, price_unit: str) -> Dataset:
-    """The curve as power, in the unit whose hour the price is quoted for (MW unless per kWh)."""
-    unit = unit or curve.units[0]
-    if unit.lower().removesuffix("h") not in _MEGAWATTS:
-        unit = "MW"
-        note("The profile is taken to be in MW; --profile-unit says otherwise.")
-    power = curve.values * _MEGAWATTS[unit.lower().removesuffix("h")]
-    if unit.lower().endswith("h"):
+def in_unit_of_prices(unit: str, price_unit: str) -> float:
+    """The factor from a unit of power or energy to MW or MWh; to kW or kWh for prices per kWh."""
+    megawatts = _MEGAWATTS[units.standard(unit).removesuffix("h")]
+    return megawatts / _MEGAWATTS["kW" if "kwh" in price_unit.lower() else "MW"]
+
+
+def as_power(curve: Dataset, unit: str, price_unit: str) -> Dataset:
+    """The curve as power, in the unit whose hour the price is quoted for."""
+    power = curve.values * in_unit_of_prices(unit, price_unit)
+    if units.is_energy(unit):
         power = power / step_hours(curve.timeline, 0, len(curve))[:, None]
-    return replace(curve, values=power * (1e3 if "kwh" in price_unit.lower() else 1))
+    return replace(curve, values=power, units=("kW" if "kwh" in price_unit.lower() else "MW",))
 
 
 def energy(power: Dataset, timeline: Timeline, first: int, stop: int) -> FloatArray:

@@ -1,3 +1,5 @@
+import warnings
+
 import holidays
 import numpy as np
 import pandas as pd
@@ -10,6 +12,7 @@ from aggfc.settings.options import Settings
 from aggfc.windows.build import build_windows
 from aggfc.windows.hours import hours_mask
 from aggfc.windows.markets import MARKETS, nerc_holidays
+from tests.support import make_market
 
 
 def counts(hours, period, zone="UTC", **options):
@@ -84,3 +87,20 @@ def test_regions_that_are_not_in_capitals_are_known():
     assert peace_festival not in holiday_days("DE-Bayern", 2027)
     with pytest.raises(aggfc.UsageError, match="DE has: BB"):
         holiday_days("DE-Narnia", 2027)
+
+
+@pytest.mark.parametrize(
+    ("zone", "hours", "advice"),
+    [
+        ("America/Chicago", "peak", "peak-ercot"),
+        ("Europe/London", "offpeak", "offpeak-gb"),
+        ("UTC+10", "peak-asx", "--holidays AU-VIC"),
+        ("Australia/Melbourne", "peak-asx", None),
+        ("Europe/Berlin", "peak", None),
+    ],
+)
+def test_hours_that_may_not_be_the_markets_are_warned_of(zone, hours, advice):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        aggfc.interval(make_market(4).prices, tz=zone, hours=hours, horizon="1w", method="qtl")
+    assert [advice in str(each.message) for each in caught] == [True] * bool(advice)

@@ -103,7 +103,7 @@ def from_tables(tables: Sequence[Table], options: ReadOptions, price_unit: str) 
 
 
 def _cells(table: Table, options: ReadOptions, price_unit: str, prefixes: set[str]) -> Cells:
-    table = spelt_out(with_upper_header(with_units_row(_without_notes(table))))
+    table = spelt_out(with_upper_header(with_units_row(without_notes(table))))
     found = find_columns(table, options)
     if found.quoted is None and (dated := with_dates(table, found.has_row_per_contract)):
         table, found = dated, find_columns(dated, replace(options, time_column=(ADDED_DATE,)))
@@ -131,7 +131,7 @@ def _cells(table: Table, options: ReadOptions, price_unit: str, prefixes: set[st
     return Cells(table, rows, names, prices[column, rows], times, facts)
 
 
-def _without_notes(table: Table) -> Table:
+def without_notes(table: Table) -> Table:
     """Without totals, and without the header that pasted files repeat."""
     texts, codes = distinct(table.column(0)) if table.sample(0) else ([], np.zeros(0, np.int64))
     notes = rf"(grand )?total|average|mean|summe|gesamt|{re.escape(table.names[0])}"

@@ -79,6 +79,13 @@ def correction(
     steady = 2 * votes["fixed"] > votes.total() and not votes["local"] + votes["ends"]
     if times.clock is None and steady and not _padded(changes, series):
         fixed = zones.fixed(changes[-1].standard)
+        if options.sure_clock:
+            near = np.flatnonzero(np.isin(times.stamps.wall, [c.hour for c in changes]))
+            raise DataError(
+                f"{table.at(near[0]) if len(near) else table.title}: a day on which clocks change "
+                f"in {zone} has 24 hours, so the times are on another clock. Name it, such as "
+                f"{options.flag('file_tz', 'UTC')} or {options.flag('file_tz', fixed)}."
+            )
         messages.warn(
             f"{table.title} has 24 hours on a day when clocks change in {zone}, so its times were "
             f"taken as standard time all year. Confirm that with {options.flag('file_tz', fixed)}, "

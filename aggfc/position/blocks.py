@@ -1,0 +1,137 @@
+"""Blocks: an amount of power or energy over a delivery period, as rows of a table give them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from aggfc.core import clock
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Timeline
+from aggfc.errors import DataError, UsageError
+from aggfc.forwards.contracts import EPOCH, EXAMPLES, ContractError, is_relative, parse_contract
+from aggfc.forwards.reading.files import without_notes
+from aggfc.forwards.reading.rows import Names
+from aggfc.position.series import bracketed_unit
+from aggfc.reading import units
+from aggfc.reading.cells import formats, frames
+from aggfc.reading.options import ReadOptions, checked
+from aggfc.reading.portals import GENERIC
+from aggfc.reading.table import Table, quoted
+from aggfc.reading.values.columns import filtered
+from aggfc.reading.values.numbers import fault, read_numbers
+from aggfc.windows.build import nearest_edges
+from aggfc.windows.hours import Calendar, delivery_zone, hours_mask
+from aggfc.windows.periods import midnight
+from aggfc.windows.profile import in_unit_of_prices, step_hours
+
+_MISMATCH = 0.01
+"""By which a row's energy may differ from its power times its hours, through rounding."""
+
+
+class Block(NamedTuple):
+    name: str
+    """As `parse_contract` takes it."""
+    power: float
+    """NaN unless it was given, like `energy`. Both are in the unit that prices are per."""
+    energy: float
+    place: str
+    """The file and line."""
+
+    def __str__(self) -> str:
+        return f"{self.label} ({self.place})"
+
+    @property
+    def label(self) -> str:
+        return self.name if is_relative(self.name) else str(parse_contract(self.name))
+
+    def steps(self, timeline: Timeline, calendar: Calendar) -> tuple[int, int, str]:
+        """The first step, the stop and the hours. `M+1` counts from where the timeline starts."""
+        today = clock.wall_datetime(timeline.start, timeline.zone).date()
+        first_day, end_day, hours = parse_contract(self.name, today)
+        zone = delivery_zone(hours, timeline.zone, calendar)
+        span = midnight(first_day, zone), midnight(end_day, zone)
+        first, stop = nearest_edges(timeline, [span])[0].tolist()
+        return first, stop, hours
+
+    def by_step(self, timeline: Timeline, calendar: Calendar) -> FloatArray:
+        """The energy in each of its steps; NaN in those outside its hours."""
+        first, stop, label = self.steps(timeline, calendar)
+        try:
+            counts = hours_mask(label, timeline, first, stop, *calendar)
+        except UsageError as error:
+            raise DataError(f"{self.place}: {error}") from None
+        if not counts.any():
+            raise DataError(f"{self.place}: {self.name} holds no hour. Check its period and hours.")
+        hours = np.where(counts, step_hours(timeline, first, stop), np.nan)
+        power = self.energy / np.nansum(hours)
+        if abs(power - self.power) > _MISMATCH * abs(self.power):
+            raise DataError(
+                f"{self.place}: {self.name} has {np.nansum(hours):,.0f} hours, so its power and "
+                "its energy disagree. Check its hours, or give only one of the two."
+            )
+        return hours * (self.power if np.isnan(power) else power)
+
+
+def list_tables(given: Any, title: str, options: ReadOptions) -> list[Table]:
+    """From a tuple of paths or a pandas object, without rows of totals."""
+    options = checked(options)
+    is_paths = isinstance(given, tuple)
+    tables = formats.load_lists(given, options) if is_paths else [frames.read_frame(title, given)]
+    picked = [filtered(table, options) for table in tables]
+    if all(miss for _, miss in picked):
+        raise picked[0][1] or DataError(f"{title} has no rows.")
+    return [without_notes(table) for table, miss in picked if not miss]
+
+
+def numbers_of(table: Table, index: int, options: ReadOptions) -> FloatArray:
+    numbers = read_numbers(table, index, options)
+    if len(numbers.faults):
+        raise fault(table, index, int(numbers.faults[0]), options)
+    return numbers.values
+
+
+def numeric_columns(table: Table, used: list[int]) -> list[int]:
+    free = (index for index in range(len(table.names)) if index not in used)
+    return [index for index in free if any(map(str.isdigit, "".join(table.sample(index))))]
+
+
+def stated_units(table: Table, index: int, options: ReadOptions) -> list[str]:
+    """Of each row of a column of amounts: from its cells, a column of units, or its header."""
+    if typed := read_numbers(table, index, options).unit:
+        return [typed] * len(table)
+    own = units.unit_of(table, index, GENERIC) or bracketed_unit(table.names[index])
+    for column in table.matching(r"((volume|quantity).?)?(units?|uom|einheit)"):
+        if not any(map(units.is_price, table.sample(column))):
+            return [table.cell(column, row) or own for row in range(len(table))]
+    return [own] * len(table)
+
+
+def read_blocks(
+    table: Table,
+    names: Names,
+    amounts: dict[int, list[str]],
+    options: ReadOptions,
+    price_unit: str,
+) -> list[Block]:
+    """`amounts` has the columns of power or energy, each with the unit of every row."""
+    values = {index: numbers_of(table, index, options) for index in amounts}
+    blocks = []
+    for row, code in enumerate(names.codes):
+        place, name = table.at(row), names.texts[code]
+        try:
+            parse_contract(name, EPOCH)
+        except ContractError as error:
+            raise DataError(f"{place}: {quoted(name)} {error}. Write {EXAMPLES}.") from None
+        found = {}
+        for index in (index for index in amounts if not np.isnan(values[index][row])):
+            if not units.is_volume(unit := amounts[index][row]):
+                problem = f"the unknown unit {quoted(unit)}" if unit else "no unit"
+                raise DataError(
+                    f"{place}: column {quoted(table.names[index])} has {problem}. Give MW, MWh, "
+                    'kW or kWh, in a header such as "volume [MWh]" or in a column "unit".'
+                )
+            found[units.is_energy(unit)] = values[index][row] * in_unit_of_prices(unit, price_unit)
+        if not found:
+            raise DataError(f"{place}: {name} has no volume. Fill it in, or remove the row.")
+        blocks.append(Block(name, found.get(False, np.nan), found.get(True, np.nan), place))
+    return blocks

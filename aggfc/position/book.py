@@ -1,0 +1,158 @@
+"""A position, and what it has to buy and has fixed in the windows of one origin."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from aggfc.core import clock
+from aggfc.core.arrays import FloatArray
+from aggfc.core.dataset import Dataset, Timeline
+from aggfc.core.messages import warn
+from aggfc.core.spans import DAY, listed
+from aggfc.covariates.past import PastWeather
+from aggfc.errors import DataError
+from aggfc.methods.base import Future, MethodOptions
+from aggfc.position.hedges import Hedge, with_hedges
+from aggfc.position.load.forecast import LoadForecast, forecast_load
+from aggfc.position.plan import Plan
+from aggfc.settings.options import Settings
+from aggfc.windows.build import Window, Windows, ask_windows, weigh
+from aggfc.windows.hours import Calendar
+from aggfc.windows.profile import energy, near_zero
+
+_LEAST_METERED = 0.9
+"""The share of a window's steps without which its cost is not known."""
+
+
+@dataclass(frozen=True)
+class Position:
+    """Empty for a run that asks about prices alone."""
+
+    profile: Dataset | None = None
+    """Certain power: a curve, or the plan spread evenly."""
+    plan: Plan | None = None
+    load: Dataset | None = None
+    """Metered power. Beside a plan it lends only its shape."""
+    hedges: tuple[Hedge, ...] = ()
+    live: bool = False
+    """Whether the run is of today, so that hedges newer than the last price are held too."""
+
+    @property
+    def has_volumes(self) -> bool:
+        return self.profile is not None or self.load is not None
+
+    @property
+    def is_uncertain(self) -> bool:
+        return self.load is not None and self.profile is None
+
+    def held_at(self, timeline: Timeline) -> tuple[Hedge, ...]:
+        """The hedges that were traded by the day on which the timeline starts."""
+        today = timeline.wall(0, 1)[0] // DAY
+        return tuple(hedge for hedge in self.hedges if self.live or hedge.traded <= today)
+
+
+class Book(NamedTuple):
+    windows: Windows
+    """With the expected volume."""
+    load: LoadForecast | None = None
+    """Where the volume is uncertain."""
+
+
+class Scene(NamedTuple):
+    """What a position is set against."""
+
+    timeline: Timeline
+    """Step 0 begins at the origin."""
+    calendar: Calendar
+    is_backtest: bool
+    """Whether windows that cannot be served are passed over in silence."""
+    weather: PastWeather | None = None
+    future_weather: Dataset | None = None
+
+
+def open_book(
+    position: Position, settings: Settings, scene: Scene, asked: list[Window] | None = None
+) -> Book:
+    """For the windows that the settings ask for, or else those in `asked`."""
+    timeline, calendar, is_backtest = scene[:3]
+    profile, plan, load = position.profile, position.plan, None
+    if profile and profile.end <= timeline.start and not is_backtest:
+        raise DataError(
+            f"the profile {listed(profile.source.files, 1)} ends at "
+            f"{clock.show(profile.end, timeline.zone)}, before the forecast starts. If it is past "
+            "consumption or generation, give it as --load, which forecasts it."
+        )
+    weighed = partial(
+        weigh, calendar=calendar, statistic=settings.statistic, skip_unfit=is_backtest
+    )
+    windows = weighed(
+        asked or ask_windows(settings, timeline, profile, calendar), timeline, profile
+    )
+    if position.load is not None and windows.members:
+        stop = plan.reach(timeline, calendar, windows.stop) if plan else windows.stop
+        load = _forecast_load(position.load, settings, scene, stop)
+        profile = plan.spread(timeline, calendar, load.as_profile()) if plan else load.as_profile()
+        if not (plan or is_backtest):
+            _check_metered(load, windows)
+        windows = weighed(windows.members, timeline, profile)
+    if position.hedges:
+        windows, idle = with_hedges(windows, position.held_at(timeline), calendar)
+        if not is_backtest:
+            _review(windows, idle)
+    return Book(windows, load if position.is_uncertain else None)
+
+
+def hedged_shares(windows: Windows) -> FloatArray:
+    """In per cent of the volume; NaN where that nets to about nothing."""
+    totals = np.where([near_zero(windows.volume[row]) for row in windows.inside], np.nan, 1)
+    return 100 * windows.sums(windows.hedged) / (totals * windows.totals)
+
+
+def as_metered(windows: Windows, meter: Dataset) -> tuple[Windows, FloatArray]:
+    """The windows with the energy that was metered, and their totals: NaN if too much is missing.
+
+    A short gap keeps the volume that the windows had.
+    """
+    metered = energy(meter, windows.timeline, windows.first, windows.stop)
+    missing = np.isnan(metered)
+    windows = replace(windows, volume=np.where(missing, windows.volume, metered))
+    later = windows.timeline.instants(windows.first, windows.stop) >= meter.end
+    known = windows.sums(~missing) >= _LEAST_METERED * windows.inside.sum(axis=1)
+    return windows, np.where(known & (windows.sums(later) == 0), windows.totals, np.nan)
+
+
+def _forecast_load(meter: Dataset, settings: Settings, scene: Scene, steps: int) -> LoadForecast:
+    weather = scene.weather if MethodOptions.of(settings).wants_weather else None
+    future = Future(scene.timeline, np.empty((0, steps)), np.empty(0), 0, scene.future_weather)
+    return forecast_load(meter, future, weather, settings.holidays)
+
+
+def _check_metered(load: LoadForecast, windows: Windows) -> None:
+    """Of a period under way, the part that is past."""
+    count = windows.past.shape[1]
+    label = windows.members[int(windows.past.sum(axis=1).argmax())].stretch.label
+    if count > len(load.past):
+        raise DataError(
+            f"{label} began before the first reading of --load. Supply those readings, or choose "
+            "a later --period."
+        )
+    unmetered = windows.past @ np.isnan(load.past[len(load.past) - count :])
+    if unmetered.any():
+        shares = unmetered / windows.steps
+        warn(
+            f"{windows.members[int(shares.argmax())].stretch.label} is under way, and the meter "
+            f"lacks {shares.max():.1%} of it. That load is estimated, and taken as certain."
+        )
+
+
+def _review(windows: Windows, idle: list[Hedge]) -> None:
+    if idle:
+        warn(f"these hedges touch no window: {listed((str(each.block) for each in idle), 12)}.")
+    if (against := np.flatnonzero(hedged_shares(windows) < 0)).size:
+        warn(
+            f"the hedges of {listed(windows.members[at].stretch.label for at in against)} add to "
+            "the volume at spot. A hedge has the sign of its volume: with generation given as "
+            "positive, write its sales as positive too, and read the cost as revenue."
+        )

@@ -1,0 +1,126 @@
+"""From the options that name a profile, a load and hedges to a position."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from aggfc.core import messages
+from aggfc.core.dataset import Dataset
+from aggfc.core.spans import DAY, counted, listed
+from aggfc.errors import DataError, UsageError
+from aggfc.forwards.contracts import EPOCH, parse_contract
+from aggfc.position.book import Position
+from aggfc.position.hedges import Hedge, read_hedges
+from aggfc.position.load.meter import read_meter
+from aggfc.position.plan import Plan, read_plan
+from aggfc.position.series import read_series
+from aggfc.reading.options import ReadOptions
+from aggfc.settings.options import Settings
+from aggfc.windows.hours import Calendar
+from aggfc.windows.profile import as_power
+
+_FURTHEST_PRICE = 20
+"""A hedge's price this many times above or below the prices' mean may be in another unit."""
+
+
+def read_position(
+    settings: Settings,
+    frames: Mapping[str, Any],
+    options_of: Callable[[str], ReadOptions],
+    prices: Dataset,
+    cut: int | None,
+) -> Position:
+    """`options_of("load_read")` says how to read the load. `cut` is an origin set on purpose."""
+    if settings.hedges and not (settings.profile or settings.load):
+        raise UsageError("--hedges needs the volume that they are for. Add --load or --profile.")
+    position, unit = Position(live=cut is None), prices.units[0]
+    if settings.profile:
+        given = frames.get("profile", (settings.profile,))
+        profile = _read_profile(given, options_of("profile_read"), settings, unit)
+        if isinstance(profile, Plan):
+            calendar = Calendar(settings.holidays, prices.source.has_zone)
+            even = profile.spread(prices.timeline, calendar, None)
+            position = replace(position, plan=profile, profile=even)
+        elif settings.load:
+            raise UsageError(
+                "--profile is a curve, which leaves nothing for --load to forecast or shape. Give "
+                "one of the two, or a --profile by month, quarter or year."
+            )
+        else:
+            position = replace(position, profile=profile)
+    if settings.load:
+        given, options = frames.get("load", settings.load), options_of("load_read")
+        load = read_meter(given, options, settings.load_unit, prices, cut)
+        position = replace(position, load=load)
+    if settings.hedges:
+        hedges = read_hedges(frames.get("hedges", settings.hedges), options_of("hedges_read"), unit)
+        _review_prices(hedges, prices)
+        position = replace(position, hedges=hedges)
+    return position
+
+
+def hours_held(position: Position) -> list[str]:
+    """The sets of hours that the hedges and the plan name."""
+    blocks = [*(h.block for h in position.hedges), *(position.plan.blocks if position.plan else ())]
+    return [parse_contract(block.name, EPOCH).hours for block in blocks]
+
+
+def describe_lists(position: Position) -> dict[str, dict[str, str]]:
+    """What was read of a plan and of hedges, by topic."""
+    facts = {}
+    if plan := position.plan:
+        facts["Profile"] = {
+            "Files": listed(plan.source.files),
+            "Periods": listed(block.label for block in plan.blocks),
+            "Spread": "evenly" if position.load is None else "over the shape of the load",
+        }
+    if blocks := [hedge.block for hedge in position.hedges]:
+        sales = sum(block.power < 0 or block.energy < 0 for block in blocks)
+        facts["Hedges"] = {
+            "Files": listed(block.place.rpartition(", ")[0] for block in blocks),
+            "Contracts": f"{counted(len(blocks) - sales, 'purchase')}, {counted(sales, 'sale')}",
+            "Periods": listed((block.label for block in blocks), 12),
+        }
+    return facts
+
+
+def _read_profile(
+    given: Any, options: ReadOptions, settings: Settings, price_unit: str
+) -> Dataset | Plan:
+    """A curve, unless its rows lie a month or more apart."""
+    curve, refusal = None, None
+    with messages.collect() as said:
+        try:
+            curve, unit = read_series(given, "profile", options, settings.profile_unit)
+        except DataError as error:
+            refusal = error
+    # Standard input cannot be read a second time.
+    is_piped = isinstance(given, tuple) and "-" in given
+    may_be_plan = not is_piped and (curve is None or _is_sparse(curve))
+    if may_be_plan and (plan := read_plan(given, options, settings.profile_unit, price_unit)):
+        return plan
+    if curve is None:
+        raise refusal or DataError("the profile cannot be read.")
+    for message in said:
+        messages.send(message)
+    if not unit:
+        messages.note("The profile is taken to be in MW; --profile-unit says otherwise.")
+    return as_power(curve, unit or "MW", price_unit)
+
+
+def _is_sparse(curve: Dataset) -> bool:
+    rows = np.flatnonzero(~np.isnan(curve.values[:, 0]))
+    return len(rows) > 1 and np.diff(rows).min() * curve.timeline.step >= 27 * DAY
+
+
+def _review_prices(hedges: tuple[Hedge, ...], prices: Dataset) -> None:
+    usual = np.nanmean(np.abs(prices.values))
+    for hedge in hedges:
+        if not usual / _FURTHEST_PRICE <= abs(hedge.price) <= usual * _FURTHEST_PRICE:
+            messages.warn(
+                f"the hedge {hedge.block} is at {hedge.price:g}, while prices average {usual:.3g}. "
+                "Check that both are in the same unit."
+            )
+            return

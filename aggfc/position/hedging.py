@@ -1,0 +1,75 @@
+"""The outcome of a window if more or less of it were fixed, as a flat block at the curve."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.forwards.curve import Curve
+from aggfc.position.book import hedged_shares
+from aggfc.position.cost import Outcomes, flat_blocks
+from aggfc.settings.options import Settings
+from aggfc.windows.build import Windows
+
+_SHOWN = (0, 25, 50, 75, 100, 125)
+_SEARCHED = np.arange(0, 201, 10)
+"""Shares in per cent. The best of them is then refined to the nearest 1."""
+
+
+def tradable(windows: Windows, curve: Curve) -> IntArray:
+    """The windows that have not begun, lie on the curve, and have a volume to take shares of."""
+    begun = windows.inside[:, : -windows.first].any(axis=1)
+    rows = np.flatnonzero(~begun & ~np.isnan(hedged_shares(windows)))
+    return rows[~np.isnan(curve.sums(flat_blocks(windows, rows)))]
+
+
+def compare_shares(
+    outcomes: Outcomes, windows: Windows, rows: IntArray, curve: Curve, settings: Settings
+) -> Iterator[tuple[int, dict[str, Any]]]:
+    """For each of these windows and several shares: the window's number, and a row of the table."""
+    own, blocks, level = outcomes.prediction, outcomes.blocks, max(settings.level)
+    if own.draws is None or own.expected is None or blocks.draws is None or blocks.expected is None:
+        return
+    forwards, held = curve.sums(flat_blocks(windows, rows)), hedged_shares(windows)
+    for block, (row, forward) in enumerate(zip(rows.tolist(), forwards, strict=True)):
+        total, divisor = windows.totals[row], outcomes.divisor[row]
+        # Each per cent that is bought swaps the block's spot price for its forward price.
+        slope = total / 100 * (forward - blocks.draws[:, block]) / divisor
+        expected_slope = total / 100 * (forward - blocks.expected[block]) / divisor
+        if outcomes.volumes is not None and settings.statistic == "mean":
+            diluted = slope * (total / outcomes.volumes[:, row] - 1)
+            slope, expected_slope = slope + diluted, expected_slope + diluted.mean()
+        unhedged = own.draws[:, row] - held[row] * slope
+        best = _narrowest(unhedged, slope, level, held[row])
+        shown = [share for share in _SHOWN if min(abs(share - held[row]), abs(share - best)) >= 0.5]
+        for share in sorted({*shown, held[row], best}):
+            draws, traded = unhedged + share * slope, (share - held[row]) / 100 * total
+            lower, point, upper = np.quantile(draws, 0.5 + np.array([-level, 0, level]) / 200)
+            yield (
+                row,
+                {
+                    "level": level,
+                    "forward": forward,
+                    "share": float(share),
+                    "traded": traded,
+                    "held": share == held[row],
+                    "narrowest": share == best,
+                    "expected": own.expected[row] + (share - held[row]) * expected_slope,
+                    "point": point,
+                    "lower": lower,
+                    "upper": upper,
+                    "tail_mean": draws[draws >= upper].mean(),
+                },
+            )
+
+
+def _narrowest(unhedged: FloatArray, slope: FloatArray, level: float, held: float) -> float:
+    def best_of(shares: FloatArray) -> float:
+        draws = np.sort(unhedged + shares[:, None] * slope, axis=1)
+        lower, upper = np.quantile(draws, 0.5 + np.array([-level, level]) / 200, axis=1)
+        return float(shares[(upper - lower).argmin()])
+
+    near = best_of(_SEARCHED.astype(float)) + np.arange(-9, 10)
+    near = near[(near >= _SEARCHED[0]) & (near <= _SEARCHED[-1]) & (np.abs(near - held) >= 0.5)]
+    return best_of(np.append(held, near))

@@ -1,0 +1,78 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import aggfc
+from tests.position.positions import cold_market
+
+MARKET = cold_market(140)
+ZONE = "Europe/Berlin"
+
+
+@pytest.fixture
+def volume(tmp_path):
+    def run(meter, prices=MARKET.prices, **options):
+        meter.to_csv(tmp_path / "meter.csv", index=isinstance(meter, pd.Series))
+        options = {"horizon": "1w", "hours": "08-12", "level": 90, "draws": 200} | options
+        return aggfc.interval(prices, load=tmp_path / "meter.csv", **options).volume[0]
+
+    return run
+
+
+def test_a_portals_quarter_hours_are_the_same_load(volume):
+    starts = pd.date_range(MARKET.load.index[0], periods=4 * len(MARKET.load), freq="15min")
+    portal = pd.DataFrame(
+        {
+            "Meter": "DE0001",
+            "End time": (starts + pd.Timedelta("15min"))
+            .tz_convert(ZONE)
+            .strftime("%d.%m.%Y %H:%M"),
+            "Usage": np.repeat(250 * MARKET.load.to_numpy(), 4),
+            "Unit": "kWh",
+            "Cost [EUR]": np.arange(len(starts)) % 7,
+        }
+    )
+    assert volume(portal, tz=ZONE) == pytest.approx(volume(MARKET.load, tz=ZONE))
+
+
+def test_a_unit_that_is_missing_is_asked_for(volume):
+    with pytest.warns(aggfc.AggfcWarning, match="names no unit.*--load-unit"):
+        megawatts = volume(MARKET.load.rename("load"))
+    assert volume(MARKET.load.rename("load"), load_unit="kW") == pytest.approx(megawatts / 1000)
+
+
+@pytest.mark.parametrize(
+    ("meter", "said"),
+    [
+        (MARKET.load.rename("gas [therms]"), r'line 2: .*unknown unit "therms".*--load-unit'),
+        (MARKET.load.drop(MARKET.load.index[240:744]), r"line 242: .*gap of 3 weeks.*remove"),
+        (MARKET.load.cumsum(), r"line 2: .*running total.*differences"),
+    ],
+)
+def test_a_faulty_meter_is_refused_with_its_line(volume, meter, said):
+    with pytest.raises(aggfc.DataError, match=rf"meter\.csv, {said}"):
+        volume(meter)
+
+
+def test_a_meter_on_another_clock_is_refused_or_converted(volume):
+    with pytest.raises(aggfc.DataError, match=r"meter\.csv, line 2: .*--tz"):
+        volume(MARKET.load, MARKET.prices.tz_localize(None))
+    unmarked = MARKET.load.tz_localize(None)
+    with pytest.raises(aggfc.DataError, match=r"meter\.csv, line \d+: .*--load-read file-tz="):
+        volume(unmarked, tz=ZONE)
+    right = volume(MARKET.load, tz=ZONE)
+    assert volume(unmarked, tz=ZONE, load_read="file-tz=UTC") == right
+    assert volume(MARKET.load.tz_convert("America/New_York"), tz=ZONE) == right
+
+
+def test_doubtful_readings_are_named(volume):
+    meter = MARKET.load.copy()
+    meter.iloc[100] = 99999
+    with pytest.raises(aggfc.DataError, match="line 102: the reading 99999"):
+        volume(meter)
+    meter.iloc[100] = 250
+    with pytest.warns(aggfc.AggfcWarning, match="line 102: the reading 250"):
+        volume(meter)
+    meter.iloc[100], meter.iloc[-120:] = 10, 0
+    with pytest.warns(aggfc.AggfcWarning, match="line 3242: .* are 0 for the last 5 days"):
+        volume(meter, statistic="sum")

@@ -1,0 +1,123 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import aggfc
+from tests.position.positions import cold_market, flat, written
+from tests.support import BOUNDS
+
+# The prices end with June 2024. July has 744 hours, 276 of them peak.
+PRICES = cold_market(182).prices
+LOAD = flat(10, "2024-03-01", "2025-01-01")
+HEADER = "period,hours,mw,price\n"
+
+
+@pytest.fixture
+def cost(tmp_path):
+    def run(text, **options):
+        options = {"period": "2024-07", "statistic": "sum", "level": 90, "draws": 200} | options
+        hedges = written(tmp_path, text) if isinstance(text, str) else text
+        return aggfc.interval(PRICES, profile=LOAD, hedges=hedges, **options).iloc[0]
+
+    return run
+
+
+@pytest.mark.parametrize("method", ["adaptive", "adj", "qtl"])
+def test_a_fully_hedged_flat_load_costs_its_contract(cost, method):
+    row = cost("period,mwh,price\n2024-07,7440,61.5\n", method=method)
+    assert row[BOUNDS].tolist() == pytest.approx([7440 * 61.5] * 3, rel=1e-12)
+    assert (row.hedged_share, row.open_volume) == pytest.approx((100, 0))
+    assert cost(HEADER + "Jul-24,base,10,61.5\n", statistic="mean").upper == pytest.approx(61.5)
+
+
+def test_the_open_part_is_bought_at_spot(cost):
+    spot, row = cost(None), cost(HEADER + "2024-Q3,base,4,50\n")
+    for name in (*BOUNDS, "expected"):
+        assert row[name] == pytest.approx(744 * 4 * 50 + 0.6 * spot[name])
+    oversold = cost(HEADER + "2024-Q3,base,15,50\n")
+    assert oversold.lower == pytest.approx(744 * 15 * 50 - 0.5 * spot.upper)
+
+
+def test_overlapping_hedges_and_sales_add_up(cost):
+    row = cost(HEADER + "Cal-24,base,5,50\nQ3-24,peak,3,70\nJul-24,,-1,80\nJul-24,,-1,80\n")
+    assert row.fixed_cost == pytest.approx(744 * 5 * 50 + 276 * 3 * 70 - 744 * 2 * 80)
+    assert row.open_volume == pytest.approx(7440 - 744 * 3 - 276 * 3)
+    assert row.hedged_share == pytest.approx(100 * (744 * 3 + 276 * 3) / 7440)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Contract;Volume [kW];Price [EUR/MWh]\nQ3-24 Peak;-2500;70,5\n",
+        "period,hours,mw,mwh,price\n2024-Q3,peak,,-1980,70.5\n",
+        "period,hours,mw,mwh,price\n2024-Q3,peak,-2.5,-1980,70.5\nTotal,,,-1980,\n",
+        "id,start,end,shape,quantity,unit,price\n7,2024-07-01,2024-09-30,Peakload,-2.5,MW,70.5\n",
+        "period,volume,price\n2024-Q3:peak,-2500 kW,70.5\n",
+        "product,side,mw,price\n2024-Q3:peak,Sell,2.5,70.5\n",
+        "period,hours,mw,price\nQ+0,Mon-Fri 08-20,-2.5,70.5\n",
+        pd.DataFrame({"period": ["2024-Q3"], "hours": "peak", "mw": -2.5, "price": 70.5}),
+    ],
+)
+def test_one_sale_however_it_is_written(cost, text):
+    with pytest.warns(aggfc.AggfcWarning, match="add to the volume at spot"):
+        assert cost(text).fixed_cost == pytest.approx(-276 * 2.5 * 70.5)
+
+
+def test_a_hedge_that_touches_no_window_is_named(cost):
+    text = HEADER + "2024-07,base,1,60\n2034-07,base,1,60\n2024-07,peak,1,60\n"
+    named = r"no window: 2034-07 \(.*line 3\), 2024-07:peak \(.*line 4\)\.$"
+    with pytest.warns(aggfc.AggfcWarning, match=named):
+        cost(text, hours="offpeak")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (HEADER + "2024-07,base,1,60\n2024-08,base,1,\n", r"line 3: .*no price\. Fill in"),
+        (HEADER + "2024-07,base,1,60\n2024-08,base,,60\n", r"line 3: .*no volume\. Fill"),
+        (HEADER + "2024-07,base,1,60\nsoon,base,1,60\n", r"line 3: .*no delivery period\. Write"),
+        (HEADER + "2024-07,base,1,60\n2024-08,solar,1,60\n", r"line 3: .*for its hours"),
+        (HEADER + "2024-07,base,1,60\n2024-08,base,1,sixty\n", r"line 3: .*not a number"),
+        ("period,mw\n2024-07,1\n", r"line 2: the header has no column for the price"),
+        ("period,lots,price\n2024-07,1,60\n", r"line 2: .*no volume in a known unit"),
+        ("period,volume,price\n2024-07,1,60\n", r"line 2: .*has no unit\. Give MW"),
+        ("period,volume [therm],price\n2024-07,1,60\n", r'line 2: .*unknown unit "therm"'),
+        ("period,mw,mwh,price\n2024-07,1,276,60\n", r"line 2: .*744 hours.*disagree"),
+        ("period,side,mw,price\n2024-07,buy,-1,60\n", r"line 2: .*negative volume"),
+        ("period,type,mw,price\n2024-07,Call,1,60\n", r"line 2: .*is an option"),
+        ("period,mw,price [GBP/MWh]\n2024-07,1,60\n", r"GBP/MWh, but the prices are in EUR"),
+    ],
+)
+def test_a_faulty_hedge_is_refused_with_its_line(cost, tmp_path, text, said):
+    with pytest.raises(aggfc.DataError, match=rf"hedges\.csv.*{said}"):
+        cost(text, output=tmp_path / "out.csv")
+    assert not (tmp_path / "out.csv").exists()
+
+
+def test_hedges_need_a_volume_and_a_likely_price(cost, tmp_path):
+    with pytest.raises(aggfc.UsageError, match="--load or --profile"):
+        aggfc.interval(PRICES, hedges=written(tmp_path, HEADER + "2024-07,base,1,60\n"))
+    with pytest.warns(aggfc.AggfcWarning, match="same unit"):
+        cost(HEADER + "2024-07,base,1,0.06\n")
+
+
+def test_a_period_under_way_keeps_what_was_paid(cost):
+    row = cost(HEADER + "2024-Q2,base,4,50\n", period="2024-06-01..2024-06-30", as_of="2024-06-30")
+    settled = 720 * 4 * 50 + 6 * PRICES["2024-06-01":"2024-06-29"].sum()
+    assert settled < row.lower < row.upper < settled + 6 * 24 * 120
+
+
+def test_a_backtest_holds_only_what_was_traded_by_each_origin(tmp_path):
+    hedges = written(tmp_path, "traded,period,mw,price\n,2024,2,50\n2024-04-03,2024-Q2,5,70\n")
+    options = {"profile": LOAD, "hedges": hedges, "statistic": "sum", "horizon": "1w", "level": 90}
+    rows = aggfc.backtest(PRICES, start="2024-04-01", end="2024-04-08", draws=200, **options)
+    first, second = PRICES["2024-04-01":"2024-04-14"].to_numpy().reshape(2, -1).sum(axis=1)
+    np.testing.assert_allclose(rows.actual, [168 * 100 + 8 * first, 168 * 450 + 3 * second])
+
+    saved = tmp_path / "saved.csv"
+    aggfc.interval(PRICES, as_of="2024-04-01", draws=200, output=saved, **options)
+    later = aggfc.backtest(PRICES, forecasts=saved, profile=LOAD, hedges=hedges)
+    assert later[[*BOUNDS, "actual"]].iloc[0].equals(rows[[*BOUNDS, "actual"]].iloc[0])
+    other = written(tmp_path, "period,mw,price\n2024,3,50\n", "other.csv")
+    with pytest.warns(match="other hedges"), pytest.raises(aggfc.DataError):
+        aggfc.backtest(PRICES, forecasts=saved, profile=LOAD, hedges=other)
