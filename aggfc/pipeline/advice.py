@@ -117,7 +117,7 @@ def on_idle_covariates(fitted: Fitted, data: Inputs, settings: Settings, end: in
             kept = _kept(fitted, data.driver_units)
             idle += [f'"{name}"' for name in data.driver_units if name not in kept]
         if idle:
-            note(f"No effect on {method.name}, whose fit did not keep it: {listed(idle)}.")
+            note(f"No effect on {method.name}, whose fit left out {listed(idle)}.")
     if future := data.future_weather:
         if not (method.uses_weather and _kept(fitted, future.names)):
             warn(f"--future-weather has no effect on {method.name}, which kept none of its series.")
@@ -130,7 +130,7 @@ def on_scenario(fitted: Fitted, scenario: Dataset, end: int) -> str:
     method = METHODS[fitted.method]
     kept = _kept(fitted, scenario.names) if method.uses_drivers else []
     if idle := [name for name in scenario.names if name not in kept]:
-        why = "whose fit did not keep it" if method.uses_drivers else "which takes no drivers"
+        why = "whose fit left it out" if method.uses_drivers else "which takes no drivers"
         warn(f"the scenario for {listed(idle)} has no effect on {method.name}, {why}.")
     timeline = scenario.timeline
     first = int(timeline.containing(np.array([fitted.origin]))[0])

@@ -117,7 +117,8 @@ def fit_series(
     history = History(
         timeline.starting_at(first), values, weather, series.units[0], floor, cap, drivers
     )
-    rng = generator(settings.seed, method, origin, "fit")
+    # --seed is for the draws alone. New starting weights can move nar's forecast by a quarter.
+    rng = generator(Settings.seed, method, origin, "fit")
     fit = chosen.module.fit(history, MethodOptions.of(settings), rng)
     return Fitted(method, fit, prices, first - kept, settings.floor, settings.cap, was_negative)
 

@@ -70,8 +70,7 @@ def test_expected_is_the_mean_of_the_draws_adds_up_and_is_steady(method, tmp_pat
         for seed in (1, 2)
     )
     assert one.expected[:3].sum() == pytest.approx(one.expected[3], rel=1e-4)
-    # nar's seed also starts its networks, and so changes the fit.
-    np.testing.assert_allclose(one.expected, two.expected, rtol=0.1 if method == "nar" else 0.01)
+    np.testing.assert_allclose(one.expected, two.expected, rtol=0.01)
     draws = pd.read_parquet(tmp_path / "d.parquet")[two.horizon]
     np.testing.assert_allclose(draws.mean(), two.expected, rtol=0.06)
 
