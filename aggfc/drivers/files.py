@@ -16,13 +16,12 @@ from aggfc.errors import DataError
 from aggfc.forwards.contracts import is_contract, is_relative, parse_contract
 from aggfc.reading import ReadOptions
 from aggfc.reading.cells.formats import load_lists
-from aggfc.reading.table import NoTableError, Table
+from aggfc.reading.table import NoTableError, Table, distinct, quoted
 from aggfc.reading.values.numbers import fault, read_numbers
 
 _ABOUT_TRADING = re.compile(r"open|high|low|adj\.? close|vol(ume|\.)?|change.*|open int.*", re.I)
 _RATE = re.compile(r"[\[(]([^\[\]()]+/[^\[\]()]+)[\])]")
 """A unit such as p/therm or USD/t, which the reader of power prices does not know."""
-_MOST_PERIODS = 5000
 
 
 class Driver(NamedTuple):
@@ -81,9 +80,13 @@ def _read(given: Any, options: ReadOptions) -> tuple[Dataset, list[str]]:
         else:
             data = reading.from_pandas(given, options)
             data = replace(data, source=replace(data.source, files=()))
-    if data.source.failed:
-        raise DataError(next(iter(data.source.failed.values())))
-    return data, [text for kind, text in said if kind == "warning"]
+    warnings = [text for kind, text in said if kind == "warning"]
+    for cause in data.source.failed.values():
+        # Drivers start at different times, so an extract may well have an empty column.
+        if "has no numbers" not in cause:
+            raise DataError(cause)
+        warnings.append(cause)
+    return data, warnings
 
 
 def _by_day(data: Dataset, zone: str) -> list[Driver]:
@@ -101,24 +104,29 @@ def _by_day(data: Dataset, zone: str) -> list[Driver]:
 
 
 def _by_period(table: Table, options: ReadOptions, file: str) -> list[Driver]:
-    """Of a table whose first column names months, quarters or years. Nothing from any other."""
-    names = [table.cell(0, row) for row in range(min(len(table), _MOST_PERIODS))]
-    if len(names) != len(table) or not all(is_contract(n) and not is_relative(n) for n in names):
+    """Of a table whose rows name months, quarters or years. Nothing from any other."""
+    column = _period_column(table)
+    if column is None:
         return []
+    names = [table.cell(column, row) for row in range(len(table))]
+    for row, name in enumerate(names):
+        if not _is_period(name):
+            raise DataError(
+                f"{table.at(row)}: {quoted(name)} is no period such as 2027-01 or 2027-Q1. "
+                "Mend it, or remove the row."
+            )
     first, stop = np.array([parse_contract(name)[:2] for name in names], "M8[D]").astype(int).T
     order = np.argsort(first)
-    if (stop - first == 1).all():
-        return []
     if len(overlaps := np.flatnonzero(first[order][1:] < stop[order][:-1])):
         one, other = order[overlaps[0] :][:2]
         raise DataError(
             f"{table.at(other)}: {names[other]} overlaps {names[one]}. Give one value for each day."
         )
     drivers = []
-    for index, name in list(enumerate(table.names))[1:]:
+    for index, name in enumerate(table.names):
         numbers = read_numbers(table, index, options)
         rows = order[~np.isnan(numbers.values[order])]
-        if not len(rows) or (options.column and name not in options.column):
+        if index == column or not len(rows) or (options.column and name not in options.column):
             continue
         if len(numbers.faults):
             raise fault(table, index, int(numbers.faults[0]), options)
@@ -126,6 +134,23 @@ def _by_period(table: Table, options: ReadOptions, file: str) -> list[Driver]:
         source = Source(files=(file,), has_zone=False)
         drivers.append(Driver(name, _unit(name, numbers.unit), values, source, starts))
     return drivers
+
+
+def _period_column(table: Table) -> int | None:
+    """A column that names a period in most rows, and none twice."""
+    for index in range(len(table.names)):
+        sample = table.sample(index)
+        is_unique = len(distinct(table.column(index))[0]) == len(table)
+        if is_unique and 2 * sum(map(_is_period, sample)) > len(sample):
+            return index
+    return None
+
+
+def _is_period(name: str) -> bool:
+    if not is_contract(name) or is_relative(name):
+        return False
+    first, end, _ = parse_contract(name)
+    return (end - first).days > 1
 
 
 def _unit(name: str, found: str) -> str:

@@ -83,6 +83,33 @@ def test_rows_may_name_months_and_quarters(tmp_path):
         read(path)
 
 
+@pytest.mark.parametrize(
+    ("text", "days"),
+    [
+        ("gas,month\n42.5,Jan-27\n40.5,Feb-27\n", 59),
+        ("year,gas\n2027,42.5\n2028,40.5\n", 731),
+        ("date,contract,gas\n2026-12-18,Q1-27,42.5\n2026-12-18,Q2-27,40.5\n", 181),
+    ],
+)
+def test_the_periods_may_stand_in_any_column(tmp_path, text, days):
+    (tmp_path / "s.csv").write_text(text)
+    held = load_scenario((str(tmp_path / "s.csv"),), ReadOptions(), "UTC", {"gas": ""}).to_frame()
+    assert (f"{held.index[0]:%F}", len(held)) == ("2027-01-01", days)
+    assert held.gas.unique().tolist() == [42.5, 40.5]
+
+
+def test_a_row_that_is_no_period_is_named(tmp_path):
+    (tmp_path / "s.csv").write_text("month,gas\n2027-01,42\n2027-02,40\nTotal,82\n")
+    with pytest.raises(aggfc.DataError, match='line 4: "Total" is no period'):
+        read(tmp_path / "s.csv")
+
+
+def test_an_empty_column_is_named_and_the_others_are_read(tmp_path):
+    gas().to_frame().assign(**{"coal [USD/t]": np.nan}).to_csv(tmp_path / "d.csv")
+    data, said = read(tmp_path / "d.csv")
+    assert data.names == ("TTF [EUR/MWh]",) and "coal" in said[0].text
+
+
 def test_a_weekly_value_is_not_known_before_its_week_ends(tmp_path):
     gas(pd.date_range("2025-01-06", periods=8, freq="7D"), "reservoir").to_csv(tmp_path / "r.csv")
     known = read(tmp_path / "r.csv")[0].to_frame().dropna()
