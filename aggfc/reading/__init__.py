@@ -66,7 +66,7 @@ def read_any(paths: Sequence[str], options: ReadOptions) -> Dataset:
 
     def interpret(tables: list[Table]) -> Dataset:
         if all(choice.looks_like_weather(t, portals.identify(t, options.portal)) for t in tables):
-            return _weather.from_tables(joining.apart(tables), options, label_sole=False)
+            return _weather.from_tables(joining.apart(tables, options), options, label_sole=False)
         return _prices.from_tables(tables, options)
 
     return joining.read_joined(paths, options, interpret)

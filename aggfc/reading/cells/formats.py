@@ -17,7 +17,7 @@ from aggfc.reading.table import NoTableError, Table
 
 def load(paths: Sequence[str], options: ReadOptions) -> list[Table]:
     """Tables with a row for each time."""
-    return read_blobs(containers.blobs(paths), options)
+    return [across.lengthened(t, options) for t in read_blobs(containers.blobs(paths), options)]
 
 
 def load_lists(paths: Sequence[str], options: ReadOptions) -> list[Table]:
@@ -47,6 +47,7 @@ def gather(blobs: Iterable[Blob], read: Callable[[Blob], list[Table]]) -> list[T
 
 
 def read_blob(blob: Blob, options: ReadOptions, as_list: bool = False) -> list[Table]:
+    """The tables as they stand in the file, whose hours may yet run across."""
     name, content, _, allowance = blob
     with memory_named(name):
         if isinstance(content, Path) or content.startswith(containers.PARQUET):
@@ -62,4 +63,4 @@ def read_blob(blob: Blob, options: ReadOptions, as_list: bool = False) -> list[T
             tables = [replace(t, details={"encoding": encoding} | t.details) for t in tables]
         if not tables:
             raise NoTableError(f"{name} has no rows with a number.")
-        return tables if as_list else [across.lengthened(table, options) for table in tables]
+        return tables

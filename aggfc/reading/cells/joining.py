@@ -22,13 +22,14 @@ from aggfc.core.spans import some
 from aggfc.errors import DataError
 from aggfc.reading.cells import containers, decoding, formats
 from aggfc.reading.cells.containers import Blob
+from aggfc.reading.cells.layout import across
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.patterns import WRITTEN_DATE
+from aggfc.reading.patterns import COMPACT_DATE, WRITTEN_DATE
 from aggfc.reading.table import Table, folded
 
-MANY_FILES = 20
+MANY_TABLES = 20
 """Fewer take no time worth saving."""
-_MOMENT = re.compile(rf"{WRITTEN_DATE}(?:[ T-]+\d\d?:[\d:.]+)?")
+_MOMENT = re.compile(rf"{WRITTEN_DATE}(?:[ T-]+\d\d?:[\d:.]+)?|{COMPACT_DATE}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,11 +37,11 @@ class Joined(Table):
     files: tuple[str, ...] = ()
     owners: IntArray = field(default_factory=lambda: np.empty(0, np.int64))
     """Which of the files each row is from."""
-    apart: Callable[[], list[Table]] = list
+    pieces: Callable[[], list[Table]] = list
 
     @property
     def title(self) -> str:
-        return some(self.files, 1)
+        return some(list(dict.fromkeys(self.files)), 1)
 
     def at(self, row: int) -> str:
         return f"{self.files[self.owners[row]]}, {self.line_word} {self.lines[row]}"
@@ -56,22 +57,27 @@ def read_joined(
 
     def interpret(tables: list[Table]) -> Dataset:
         with decoding.guess_named(tables, options):
-            return from_tables(tables)
+            return from_tables([across.lengthened(table, options) for table in tables])
 
     found = containers.blobs(paths)
-    blobs = deque(islice(found, MANY_FILES))
+    blobs = deque(islice(found, MANY_TABLES))
     keys = [options.series_by or "", *(condition.partition("=")[0] for condition in options.where)]
-    if len(blobs) < MANY_FILES or "file" in map(folded, keys):
-        return interpret(formats.read_blobs(chain(_handed_over(blobs), found), options))
-    blobs += found
-    tables = _stack_alike(_read_runs(blobs, options))
+    by_file = "file" in map(folded, keys)
+    if len(blobs) < MANY_TABLES or by_file:
+        tables = formats.read_blobs(chain(_handed_over(blobs), found), options)
+        if len(tables) < MANY_TABLES or by_file:
+            return interpret(tables)
+    else:
+        blobs += found
+        tables = _read_runs(blobs, options)
+    tables = _stack_alike(tables)
     try:
         with messages.collect() as said:
             dataset = interpret(tables)
     except DataError:
         dataset = None
     if dataset is None or dataset.source.failed:
-        return interpret(apart(tables))
+        return interpret([piece for table in tables for piece in _pieces(table)])
     for message in said:
         messages.send(message)
     behind = {table.file: table.files for table in tables if isinstance(table, Joined)}
@@ -79,11 +85,17 @@ def read_joined(
     return replace(dataset, source=replace(dataset.source, files=tuple(files)))
 
 
-def apart(tables: list[Table]) -> list[Table]:
+def apart(tables: list[Table], options: ReadOptions) -> list[Table]:
     """A table for each file again."""
     return [
-        t for table in tables for t in (table.apart() if isinstance(table, Joined) else [table])
+        piece if piece is table else across.lengthened(piece, options)
+        for table in tables
+        for piece in _pieces(table)
     ]
+
+
+def _pieces(table: Table) -> list[Table]:
+    return table.pieces() if isinstance(table, Joined) else [table]
 
 
 def _handed_over(blobs: deque[Blob]) -> Iterator[Blob]:
@@ -98,12 +110,14 @@ def _read_runs(waiting: deque[Blob], options: ReadOptions) -> list[Table]:
 
     def read(blob: Blob) -> list[Table]:
         tables = formats.read_blob(blob, options)
-        if len(tables) > 1 or "delimiter" not in tables[0].details or blob.name in unjoinable:
+        details = tables[0].details
+        # Where the date is in the title, the rows of two files cannot stand under one.
+        plain = "delimiter" in details and "date" not in details and tables[0].line_word == "line"
+        if len(tables) > 1 or not plain or blob.name in unjoinable:
             return tables
         head, tail = _frame(tables[0], _text(blob, options))
         texts = (_text(other, options) for other in chain([blob], waiting))
-        alike = takewhile(lambda text: text.startswith(head) and text.endswith(tail), texts)
-        bodies = [text[len(head) : len(text) - len(tail)].strip(b"\n") for text in alike]
+        bodies = list(takewhile(bool, (_body(text, head, tail) for text in texts)))
         if len(bodies) < 2:
             return tables
         run = [blob, *islice(waiting, len(bodies) - 1)]
@@ -132,6 +146,21 @@ def _frame(table: Table, text: bytes) -> tuple[bytes, bytes]:
     return b"\n".join([*head, b""]), b"\n".join([b"", *tail])
 
 
+def _body(text: bytes, head: bytes, tail: bytes) -> bytes:
+    """The rows of a file whose titles and footer are those given, but for their dates."""
+    body = text.split(b"\n", head.count(b"\n"))[-1]
+    rows = body.rsplit(b"\n", tail.count(b"\n"))[0]
+    own = text[: len(text) - len(body)], body[len(rows) :]
+    alike = all(
+        a == b or _undated(a) == _undated(b) for a, b in zip(own, (head, tail), strict=True)
+    )
+    return rows.strip(b"\n") if alike else b""
+
+
+def _undated(text: bytes) -> str:
+    return _MOMENT.sub("", text.decode())
+
+
 def _parsed_at_once(
     run: list[Blob], head: bytes, bodies: list[bytes], tail: bytes, options: ReadOptions
 ) -> Joined | None:
@@ -144,7 +173,7 @@ def _parsed_at_once(
         return None
     counts = np.array([body.count(b"\n") + 1 for body in bodies])
     offsets = table.lines - head.count(b"\n") - 1
-    if more or said or not np.array_equal(np.unique(offsets), np.arange(counts.sum())):
+    if more or said or not np.array_equal(offsets, np.arange(counts.sum())):
         return None
     owners = np.repeat(np.arange(len(run)), counts)[offsets]
     return _joined(
@@ -176,7 +205,7 @@ def _stacked(tables: list[Table]) -> Joined:
 
 
 def _joined(
-    table: Table, files: list[str], owners: IntArray, apart: Callable[[], list[Table]]
+    table: Table, files: list[str], owners: IntArray, pieces: Callable[[], list[Table]]
 ) -> Joined:
     own = {each.name: getattr(table, each.name) for each in fields(table)}
-    return Joined(**own, files=tuple(files), owners=owners, apart=apart)
+    return Joined(**own, files=tuple(files), owners=owners, pieces=pieces)

@@ -22,6 +22,8 @@ DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _WIDE = 10
 _PLAIN_DECIMAL = re.compile(r"-?(0|[1-9]\d*)\.(\d\d?|\d{4,})")
 _WRAPPED_LINE = re.compile(r'"((?:[^"]|"")*+)"[,;\t]*\n?')
+_NEEDS_CARE = re.compile(r"""["'=]|(?<![^\W_]) """)
+"""Quotes, a spreadsheet's guards, or a space that may be padding."""
 _SWALLOWED_ROW = re.compile(rf"\n.*(?:{WRITTEN_DATE}|\d{{8}}).*[,;\t|]")
 
 
@@ -40,11 +42,12 @@ def read_text(file: str, data: bytes, options: ReadOptions, as_list: bool) -> li
         return Sheet(file, anchor, options, details=details)
 
     if as_list or not blocks.mostly_dated([_cells(line, delimiter) for line in sample], anchor):
-        mark = max(marks, key=lambda mark: _rows_with_numbers(sample, mark))
+        numeric = {mark: _rows_with_numbers(sample, mark) for mark in marks}
+        mark = max(marks, key=numeric.__getitem__)
         loose = _rows(file, _lines(data), mark)
         if as_list:
             return lists.read_list(sheet(mark), list(loose))
-        if _rows_with_numbers(sample, mark) and (tables := undated.read(sheet(mark), loose)):
+        if numeric[mark] and (tables := undated.read(sheet(mark), loose)):
             return tables
     found = sheet(delimiter)
     if delimiter == " " or not (options.delimiter or dated):
@@ -93,6 +96,8 @@ def _rows_with_numbers(sample: list[str], delimiter: str) -> int:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
+    if line and delimiter != " " and not _NEEDS_CARE.search(line):
+        return line.split(delimiter)
     try:
         return next(_rows("", [line], delimiter), Row(0, [])).cells
     except DataError:

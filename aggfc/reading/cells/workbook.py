@@ -7,14 +7,16 @@ import re
 import subprocess
 import sys
 import zipfile
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from itertools import islice
 from pathlib import Path
 
-from aggfc.core import limits
+from aggfc.core import limits, messages
 from aggfc.errors import DataError
 from aggfc.reading.cells.allowance import Allowance
 from aggfc.reading.cells.containers import DAMAGE, XLSX
-from aggfc.reading.cells.layout.blocks import Row, Sheet
+from aggfc.reading.cells.layout.blocks import Row, Sheet, is_number
 from aggfc.reading.cells.layout.sheets import read_sheet
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import NoTableError, Table, check_size, quoted_list
@@ -23,6 +25,7 @@ XLS = b"\xd0\xcf\x11\xe0"
 _CELL_MEMORY = 32
 _CELL_BYTES = 4
 """What a cell of a sheet's rectangle counts for when unpacked: about what it would take in CSV."""
+_FEWEST_NUMBERS = 12
 _XLS_MEMORY = 2**28
 _XLS_SECONDS = 60
 
@@ -30,21 +33,29 @@ _XLS_SECONDS = 60
 def read_workbook(
     file: str, content: bytes, options: ReadOptions, allowance: Allowance, as_list: bool
 ) -> list[Table]:
-    tables, skipped = [], []
     xlsx = not content.startswith(XLS) and XLSX in zipfile.ZipFile(io.BytesIO(content)).namelist()
-    read = _xlsx_sheets if xlsx else _sheets_from_process
-    for name, values in read(file, content, allowance).items():
+    sheets = (_xlsx_sheets if xlsx else _sheets_from_process)(file, content, allowance)
+
+    def read(name: str) -> list[Table]:
         rows = [
             Row(line, [_as_text(value) for value in row])
-            for line, row in enumerate(values, 1)
+            for line, row in enumerate(sheets[name], 1)
             if row.count("") < len(row)
         ]
-        found = read_sheet(Sheet(file, 0, options, name, line_word="row"), rows, as_list)
-        # A cover sheet often has a date on it.
-        if found and (as_list or len(found[0]) > 3 or found[0].details["header"] != "none"):
-            tables += found
+        return read_sheet(Sheet(file, 0, options, name, line_word="row"), rows, as_list)
+
+    # A cover sheet often has dates on it. Beside a series, it counts only under the same header.
+    covers = [] if as_list else [name for name in sheets if _is_slight(sheets[name])]
+    found = {name: read(name) for name in sheets if name not in covers}
+    headers = {table.names for tables in found.values() for table in tables}
+    for name in covers:
+        if headers:
+            with suppress(DataError), messages.collect():
+                found[name] = [table for table in read(name) if table.names in headers]
         else:
-            skipped.append(name)
+            found[name] = [t for t in read(name) if len(t) > 3 or t.details["header"] != "none"]
+    tables = [table for name in sheets for table in found.get(name, [])]
+    skipped = [name for name in sheets if not found.get(name)]
     if not tables:
         raise NoTableError(
             f"{file} has no sheet with a column of times and a column of values. "
@@ -53,6 +64,11 @@ def read_workbook(
     if skipped:
         tables[0].details["sheets without a series"] = quoted_list(skipped)
     return tables
+
+
+def _is_slight(rows: list[list]) -> bool:
+    numbers = (cell for row in rows for cell in row if is_number(_as_text(cell)))
+    return len(list(islice(numbers, _FEWEST_NUMBERS))) < _FEWEST_NUMBERS
 
 
 def _sheets_from_process(file: str, content: bytes, allowance: Allowance) -> dict[str, list[list]]:

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from aggfc.core import messages
 from aggfc.core.arrays import BoolArray, IntArray
+from aggfc.reading.cells.allowance import memory_named
 from aggfc.reading.cells.layout.blocks import is_number
 from aggfc.reading.cells.layout.hour_labels import Day, Label, days_in
 from aggfc.reading.options import ReadOptions
@@ -63,7 +64,8 @@ def lengthened(table: Table, options: ReadOptions) -> Table:
             f"{table.title}: the hours run from {first} to {last}, and {quoted_list(odd, 3)} was "
             "left out. If it is one of them, name it like the others."
         )
-    long = _long(table, days, [index for index in others if index not in summaries])
+    with memory_named(table.title):
+        long = _long(table, days, [index for index in others if index not in summaries])
     return replace(long, details=table.details | details)
 
 
@@ -83,19 +85,16 @@ def _long(table: Table, days: list[Day], keys: list[int]) -> Table:
     kept = np.flatnonzero(_on_its_day(labels, filled.reshape(len(rows), -1)))
     times = {name: texts.take(part[kept]) for name, texts in _time_columns(labels).items()}
     added = [*times.values(), *(column.take(kept) for column in values)]
-    source = rows[row[kept]]
+    repeated = table.take(rows[row[kept]])
 
     def column(index: int) -> pa.Array:
-        if index < len(keys):
-            return table.column(keys[index]).take(source)
-        return added[index - len(keys)]
+        return repeated.column(keys[index]) if index < len(keys) else added[index - len(keys)]
 
     return replace(
-        table,
+        repeated,
         names=column_names([*(table.names[index] for index in keys), *times, *names]),
         types=(*(table.types[index] for index in keys), *(cells.type for cells in added)),
         column=column,
-        lines=table.lines[source],
         units=(*[""] * (len(keys) + len(times)), *units),
     )
 
@@ -174,7 +173,8 @@ def _in_order(day: Day) -> Day:
 
 def _on_its_day(labels: list[Label], filled: BoolArray) -> BoolArray:
     """By day and part, all but the empty cells of parts that the day does not have."""
-    again = pd.Index([(label.text, label.quarter) for label in labels]).duplicated()
+    parts = [(label.text, label.quarter) for label in labels]
+    again = pd.Series(parts).duplicated().to_numpy()
     numbers = np.array([0 if label.on_clock else int(label.text) for label in labels])
     counts = np.full(len(filled), max(24, numbers.max() // 24 * 24))
     # Among quarter hours, a day of only 24 periods is from before the market got finer.

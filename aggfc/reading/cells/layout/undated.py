@@ -19,7 +19,10 @@ from aggfc.reading.table import Table, column_names, quoted_list
 _HEAD = 400
 """Rows enough for the titles and one day of five-minute steps."""
 _LABEL_COLUMNS = 4
-_DATE = re.compile(rf"(?<![\w.])(?:{WRITTEN_DATE}|{COMPACT_DATE})(?!\d)")
+_DATE = re.compile(
+    rf"(?<![\w.])(?![^\W\d]+\W+\d+[-/.]\d+[-/.]\d)(?:{WRITTEN_DATE}|{COMPACT_DATE})(?!\d)"
+)
+"""In `Market 01/03/2024`, the word is no month."""
 _MONTH = re.compile(
     r"(?i)jan|ene|f[eé][bv]|m[aä]r|a[pvb]r|ma[yig]|ju[nli]|a[ug][go]|se[pt]|o[ckt]t|nov|d[eéi][czs]"
 )
@@ -92,9 +95,9 @@ def _count_up(day: Day) -> bool:
 def _hours_down(sheet: Sheet, rows: Iterable[Row], checked: bool) -> Iterator[Block]:
     rows = list(rows)
     for column in range(_LABEL_COLUMNS):
-        cells = [replace(sheet, anchor=column).time_cell(row) for row in rows[:_HEAD]]
-        if days := days_in(cells):
-            sheet, kind = replace(sheet, anchor=column), days[0][min(days[0])].kind
+        sheet = replace(sheet, anchor=column)
+        if days := days_in([sheet.time_cell(row) for row in rows[:_HEAD]]):
+            kind = days[0][min(days[0])].kind
             break
     else:
         return
@@ -104,13 +107,13 @@ def _hours_down(sheet: Sheet, rows: Iterable[Row], checked: bool) -> Iterator[Bl
         if not (label and label.kind == kind and len(row.cells) > 1):
             between.append(row)
             continue
-        header = _header(sheet, between, row)
+        header = _header(sheet, between, row) if between else None
         if header:
             if block:
                 yield block
             titles = [other for other in between if other.line < header.line]
             block = Block(titles, header, [])
-        elif block and checked:
+        elif block and checked and between:
             blocks.check_interruption(sheet, between)
         if block:
             block.body.append(row)

@@ -93,7 +93,8 @@ class Search:
 
     def _parallel(self, node: dict[str, Any], depth: int) -> Columns | None:
         """An array of times, and the equally long ones beside and below it."""
-        if not (times := _time_keys(node)):
+        times = _time_keys(node) or [key for key in node if self.as_list and _is_array(node[key])]
+        if not times:
             return None
         time = max(times, key=lambda key: len(node[key]))
         count = len(node[time])
