@@ -1,7 +1,7 @@
 """What each portal's files cannot say themselves. Patterns match text in lower case."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import nan
 
 from aggfc.reading.table import Table, folded
@@ -40,6 +40,15 @@ class Portal:
 
 
 GENERIC = Portal()
+_OMIE = Portal(
+    "OMIE",
+    title=r"^marginalpdbc\b",
+    zone="Europe/Madrid",
+    stamps="end",
+    value="spain",
+    unit="EUR/MWh",
+    names=("year", "month", "day", "period", "Portugal", "Spain"),
+)
 
 PORTALS = (
     Portal("ENTSO-E", r"(^|\|)mtu ?\(", date_order="dmy", value=r"day-ahead (energy )?price.*"),
@@ -70,24 +79,8 @@ PORTALS = (
         value=r"(spot|dayahead)priceeur",
         unit="/MWh",
     ),
-    Portal(
-        "OMIE",
-        title=r"^marginalpdbc\b",
-        zone="Europe/Madrid",
-        stamps="end",
-        value="spain",
-        unit="EUR/MWh",
-        names=("year", "month", "day", "period", "Portugal", "Spain"),
-    ),
-    Portal(
-        "OMIE PT",
-        title=r"^marginalpdbcpt\b",
-        zone="Europe/Madrid",
-        stamps="end",
-        value="portugal",
-        unit="EUR/MWh",
-        names=("year", "month", "day", "period", "Portugal", "Spain"),
-    ),
+    _OMIE,
+    replace(_OMIE, name="OMIE PT", title=r"^marginalpdbcpt\b", value="portugal"),
     Portal(
         "OMIE report",
         title=r"^omie - mercado",

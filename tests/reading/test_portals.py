@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -10,6 +11,7 @@ import pytest
 
 from aggfc.errors import DataError
 from aggfc.reading import read_any, read_weather
+from aggfc.reading.portals import PORTALS
 from tests.reading.samples import BERLIN, assert_holds, german, read, save, series, text
 
 HOUR = pd.Timedelta(hours=1)
@@ -190,6 +192,30 @@ def elexon(p):
     yield from (f"{t:%d/%m/%Y},{period(t, HOUR / 2)},{v},{abs(v)}" for t, v in p.items())
 
 
+def miso(p):
+    yield from ("Day Ahead Market ExPost LMPs", "All Hours-Ending are Eastern Standard Time (EST)")
+    yield "Date,Node,Value," + ",".join(f"HE {hour}" for hour in range(1, 25))
+    for day, part in p.groupby(p.index.date):
+        for name, values in (("LMP", part), ("MCC", part / 4)):
+            yield f"{day:%m/%d/%Y},HUB,{name}," + ",".join(map(str, values))
+
+
+def caiso(p):
+    yield "INTERVALSTARTTIME_GMT,OPR_DT,OPR_HR,NODE,POS,MW,GROUP"
+    for t, v in p.sort_values().items():
+        yield f"{t.tz_convert(None):%FT%T}-00:00,{t:%F},{period(t)},HUB,1,{v},1"
+
+
+def jepx(p):
+    yield "受渡日,時刻コード,約定総量(kWh),システムプライス(円/kWh)"
+    yield from (f"{t:%Y/%m/%d},{period(t, HOUR / 2)},{abs(v)},{v}" for t, v in p.items())
+
+
+def ote(p):
+    yield "Den;Hodina;Cena (EUR/MWh);Množství (MWh)"
+    yield from (f"{t:%d.%m.%Y};{period(t)};{german(v)};{german(abs(v))}" for t, v in p.items())
+
+
 CASES = [
     (entsoe_old, "ENTSO-E", BERLIN, "1h", {}),
     (entsoe_wrapped, "ENTSO-E", BERLIN, "1h", {}),
@@ -219,17 +245,28 @@ CASES = [
     (ieso, "IESO", "UTC-05:00", "1h", {}),
     (spp, "SPP", "America/Chicago", "1h", {}),
     (elexon, "Elexon", "Europe/London", "30min", {}),
+    (miso, "MISO", "UTC-05:00", "1h", {}),
+    (caiso, "CAISO", "America/Los_Angeles", "1h", {}),
+    (jepx, "JEPX", "Asia/Tokyo", "30min", {}),
+    (ote, "OTE", "Europe/Prague", "1h", {}),
 ]
 
 
 @pytest.mark.parametrize("season", [0, 1], ids=["spring", "autumn"])
 @pytest.mark.parametrize(("layout", "portal", "zone", "step", "options"), CASES)
 def test_portal_across_a_clock_change(tmp_path, layout, portal, zone, step, options, season):
-    prices = series((AMERICA if "America" in zone else EUROPE)[season], 3, step, zone)
+    prices = series(
+        (AMERICA if zone.startswith(("America", "UTC-")) else EUROPE)[season], 3, step, zone
+    )
     dataset = read(save(tmp_path, "\r\n".join(layout(prices)), "download"), **options)
     assert_holds(dataset, prices)
     assert (dataset.source.portal, dataset.timeline.zone) == (portal, zone)
-    assert dataset.units[0].endswith("/MWh")
+    assert dataset.units[0].endswith(("/MWh", "/kWh")) or portal == "CAISO"
+
+
+def test_every_portal_is_documented():
+    page = (Path(__file__).parents[2] / "docs/input.md").read_text(encoding="utf-8")
+    assert [portal.key for portal in PORTALS if f"`{portal.key}`" not in page] == []
 
 
 @pytest.mark.parametrize(
