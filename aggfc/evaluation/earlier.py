@@ -10,7 +10,7 @@ import pandas as pd
 
 from aggfc.core.arrays import FloatArray
 from aggfc.core.messages import note, warn
-from aggfc.core.spans import counted
+from aggfc.core.spans import counted, listed
 from aggfc.errors import DataError
 from aggfc.evaluation.scores import realised, scored
 from aggfc.pipeline.forecast import Columns
@@ -29,13 +29,18 @@ from aggfc.windows.build import Window
 from aggfc.windows.hours import Calendar
 from aggfc.windows.periods import Stretch
 
-_TEXT = ("series", "method", "horizon", "statistic", "period", "hours", "zone")
+_TEXT = ("series", "method", "horizon", "statistic", "period", "hours", "zone", "scenario")
 _NUMBERS = ["steps", "level", "point", "lower", "upper"]
 _OPTIONAL_NUMBERS = ("expected", "forward", "hedged_share", "open_volume", "fixed_cost")
 
 
 def score_earlier(settings: Settings, inputs: Inputs) -> pd.DataFrame:
     table = _join([_read(path) for each in settings.forecasts for path in saved_tables(each)])
+    if "scenario" in table and (labels := [text for text in table.scenario.dropna() if text]):
+        warn(
+            "these forecasts assumed a scenario, so their scores also judge whether it came true: "
+            f"{listed(labels, 2)}."
+        )
     position = inputs.position
     for column, given in (
         ("volume", position.has_volumes),

@@ -20,7 +20,8 @@ def findings(result: Result) -> list[str]:
     lines: list[str] = []
     for (_, method), rows in table.groupby(["series", "method"], sort=False):
         rows = rows if len(rows) <= _MOST_WINDOWS else _a_few(rows)
-        show, by = rounder(rows.upper), f" ({method})" if table.method.nunique() > 1 else ""
+        show = rounder([*rows.lower, *rows.upper])
+        by = f" ({method})" if table.method.nunique() > 1 else ""
         sure = f"{rows.level.iloc[0]:g}% probability"
         sure += " for all at once" if "simultaneous" in rows else ""
         sure += " if the scenario holds" if scenario(rows) else ""

@@ -1,5 +1,8 @@
 """A position as rounded text: its volumes, and its cost at other hedged shares."""
 
+from collections.abc import Callable
+
+import numpy as np
 import pandas as pd
 
 from aggfc.evaluation.realised import kinds_of
@@ -28,7 +31,7 @@ def has_position(rows: pd.DataFrame) -> bool:
 
 def volume_view(result: Result, windows: pd.DataFrame) -> View:
     """`windows` are the rows of one series and method, at one level."""
-    series, show = windows.series.iloc[0], rounder(windows.volume)
+    series, show = windows.series.iloc[0], _volume_rounder(windows)
     columns = {"Window": window_labels(windows), "Volume": list(map(show, windows.volume))}
     subtitle = f"Volume in {energy_unit(result, series)}"
     if filled(windows, "volume_lower"):
@@ -44,7 +47,7 @@ def volume_view(result: Result, windows: pd.DataFrame) -> View:
 
 
 def volume_in_words(result: Result, window: pd.Series) -> str:
-    show, unit = rounder([window.volume]), energy_unit(result, window.series)
+    show, unit = _volume_rounder(window), energy_unit(result, window.series)
     text = "Expected volume" if "volume_lower" in window else "Volume"
     text += f" {show(window.volume)} {unit}"
     if "open_volume" in window:
@@ -82,20 +85,16 @@ def hedging_label(result: Result, rows: pd.DataFrame) -> str:
 
 def narrowest_in_words(result: Result, rows: pd.DataFrame) -> str:
     narrowest, held = rows[rows.narrowest].iloc[0], rows[rows.held].iloc[0]
-    show = rounder(rows.upper)
-    text = (
-        f"{hedging_label(result, rows)}: the {held.level:g}% interval is narrowest with "
-        f"{per_cent(narrowest.share)} hedged, where it is {show(narrowest.upper - narrowest.lower)}"
-    )
+    show = rounder([*rows.lower, *rows.upper])
+    text = f"• {hedging_label(result, rows)}: {per_cent(narrowest.share)}"
+    text += f", with a width of {show(narrowest.upper - narrowest.lower)}"
     if narrowest.held:
-        return f"{text} wide. That is the share held."
-    return (
-        f"{text} wide. With the {per_cent(held.share)} held, it is {show(held.upper - held.lower)}."
-    )
+        return f"{text}. That is the share held."
+    return f"{text} against {show(held.upper - held.lower)} at the {per_cent(held.share)} held."
 
 
 def hedging_view(result: Result, rows: pd.DataFrame) -> View:
-    first, show = rows.iloc[0], rounder(rows.upper)
+    first, show = rows.iloc[0], rounder([*rows.lower, *rows.upper])
     marks = [
         ", ".join(name for name in ("held", "narrowest") if row[name]) for _, row in rows.iterrows()
     ]
@@ -113,6 +112,10 @@ def hedging_view(result: Result, rows: pd.DataFrame) -> View:
     price = f"{rounder([first.forward])(first.forward)} {result.unit(first.series)}".strip()
     subtitle = f"{quantity(result, rows)}. The block is priced at {price}."
     return view_of(hedging_label(result, rows), subtitle, columns)
+
+
+def _volume_rounder(windows: pd.DataFrame | pd.Series) -> Callable[[float], str]:
+    return rounder(np.ravel([windows.volume, windows.get("open_volume", windows.volume)]))
 
 
 def _in(unit: str) -> str:

@@ -1,7 +1,6 @@
 """One self-contained HTML page: the finding, the chart, the table, the data and the settings."""
 
 import html
-import re
 import shlex
 from base64 import b64encode
 from importlib.resources import files
@@ -10,7 +9,13 @@ from string import Template
 from aggfc.core.spans import counted
 from aggfc.output.charts.figures import render, render_hedging
 from aggfc.output.findings import findings
-from aggfc.output.position_views import hedging_view, hedging_windows, in_detail, narrowest_in_words
+from aggfc.output.position_views import (
+    has_position,
+    hedging_view,
+    hedging_windows,
+    in_detail,
+    narrowest_in_words,
+)
 from aggfc.output.views import views
 from aggfc.output.wording import View, filled, printable
 from aggfc.pipeline.result import Result
@@ -34,7 +39,7 @@ _COLUMN_AID = {
 }
 _HEDGING_AID = (
     "Each share is reached from the hedges held by buying a flat block at the forward curve; a "
-    "negative volume is sold. Mean beyond is the mean of the outcomes above the interval. Fees, "
+    "negative volume is sold. Mean beyond is the mean cost beyond the upper bound. Fees, "
     "margins and the spread between bid and offer are left out. This describes the position and "
     "is no advice: the narrowest interval need not have the lowest cost."
 )
@@ -87,7 +92,8 @@ def _title(result: Result) -> str:
     is_scenario = result.command == "interval" and "scenario" in table and table.scenario.any()
     names = table.series.unique()
     title = "Scenario for" if is_scenario else f"{title} of"
-    title += f" {names[0]}" if len(names) == 1 else f" {len(names)} series"
+    subject = "the position" if has_position(table) else names[0]
+    title += f" {subject}" if len(names) == 1 else f" {len(names)} series"
     return title + (f", {table.origin.max():%d %B %Y}" if result.command == "interval" else "")
 
 
@@ -102,9 +108,10 @@ def _hedging(result: Result) -> list[str]:
         return []
     detailed = in_detail(windows)
     listed = windows if len(windows) <= _MOST_HEDGING_LINES else detailed
+    lead = f"The hedged share with the narrowest {result.table.level.max():g}% interval:"
     return [
         _tag("h2", "Should I fix more?"),
-        _box("lead", [narrowest_in_words(result, rows) for rows in listed]),
+        _box("lead", [lead, *(narrowest_in_words(result, rows) for rows in listed)]),
         _tag("p", _HEDGING_AID, "quiet"),
         _image(render_hedging(result, detailed, "png"), "The cost at each hedged share"),
         *(_table(hedging_view(result, rows)) for rows in detailed),
@@ -131,8 +138,6 @@ def _box(style: str, lines: list[str]) -> str:
 
 def _table(view: View) -> str:
     def row(name: str, cells: list[str]) -> str:
-        # A browser drops the spaces that line figures up, but not those as wide as a digit.
-        cells = [re.sub("(?<= ) ", "\N{FIGURE SPACE}", cell) for cell in cells]
         tags = (_tag(name, cell, "label" * (at < view.labels)) for at, cell in enumerate(cells))
         return f"<tr>{''.join(tags)}</tr>\n"
 

@@ -47,7 +47,8 @@ def _scores_view(cells: pd.DataFrame, title: str, subtitle: str) -> View:
     ]
     subtitle += "; ! is clearly too low" if (cells.coverage_p < SIGNIFICANT).any() else ""
     header = ["Window", "Level", "Scored", "Covered", "95% range", "Below", "Above"]
-    return View(title, subtitle, [*header, "Width", "Winkler", "MAE"], rows)
+    losses = ("Width", "Winkler", "MAE")
+    return View(title, subtitle, [*header, *losses], rows, keys=2, movable=losses[::-1])
 
 
 def _quotes_view(cells: pd.DataFrame) -> View:
@@ -83,7 +84,7 @@ def _years_view(rows: pd.DataFrame) -> View:
         }
         columns[window] = [texts.get(year, "") for year in origins.index]
     subtitle = f"By year of origin: per cent covered (and mean width) at level {rows.level.max():g}"
-    return view_of("", subtitle, columns)
+    return view_of("", subtitle, columns, movable=tuple(columns)[:2:-1])
 
 
 def simulate_views(result: Result) -> list[View]:

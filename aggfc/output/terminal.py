@@ -60,7 +60,10 @@ def _fitted(view: View, console: Console) -> list[View]:
         return base._replace(header=header, rows=rows)
 
     kept = [at for at in range(len(view.header)) if at not in moved]
-    return [only(view, kept), only(View("", "", [], []), [0, *sorted(moved)])]
+    return [
+        only(view, kept),
+        only(View("", "Continued", [], []), [*range(view.keys), *sorted(moved)]),
+    ]
 
 
 def _table(view: View, console: Console) -> list[Text | Table]:

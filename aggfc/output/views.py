@@ -75,4 +75,4 @@ def _parts_view(windows: pd.DataFrame) -> View:
     show = rounder(windows[names].to_numpy().ravel())
     columns = {"Window": window_labels(windows)}
     columns |= {n.removesuffix("_part").title(): list(map(show, windows[n])) for n in names}
-    return view_of("", "What the point is made of", columns)
+    return view_of("", "What the point is made of", columns, movable=("Point",))

@@ -20,6 +20,8 @@ class View(NamedTuple):
     """How many columns hold text, before those that hold figures."""
     bars: list[np.ndarray] | None = None
     """For each row: the widest lower bound, the narrowest, the point, and so on up, from 0 to 1."""
+    keys: int = 1
+    """How many columns tell the rows apart."""
     movable: tuple[str, ...] = ()
     """Columns that go to a second table, in this order, while the terminal is too narrow."""
 
@@ -76,9 +78,9 @@ def quantity(result: Result, rows: pd.DataFrame) -> str:
     unit, money = result.unit(series), currency(result, series)
     hedged = "open_volume" in result.table
     if hedged or (is_sum and "volume" in result.table):
-        name = "Hedged cost" if hedged else "Cost"
-        name += "" if is_sum else f" per {energy_unit(result, series)}"
-        return f"{name} in {money}, at {series}" if money else f"{name} at {series}"
+        name = "Cost" if is_sum else f"Cost per {energy_unit(result, series)}"
+        name += f" in {money}," if money else ""
+        return f"{name} at {series}" + (", hedges included" if hedged else "")
     name = "Sum" if is_sum else "Volume-weighted mean" if "volume" in result.table else "Mean"
     return f"{name} of {series}" + (f", in {unit}" if unit and unit not in series else "")
 

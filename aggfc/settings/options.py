@@ -41,6 +41,10 @@ def _window(default: Any, commands: str, metavar: str, help: str, **rules: Any) 
     return _option(default, "What to forecast", commands, metavar, help, **rules)
 
 
+def _market(default: Any, commands: str, metavar: str, help: str) -> Any:
+    return _option(default, "Market", commands, metavar, help)
+
+
 def _position(default: Any, help: str) -> Any:
     return _option(default, "Position", _FORECASTERS, "FILE", help)
 
@@ -70,14 +74,6 @@ class Settings:
         "Covariates: a file, folder or quoted glob. Repeatable.")
     future_weather: tuple[str, ...] = _data((), "interval", "FILE",
         "Weather known in advance. The usual weather takes over where it ends.")
-    drivers: tuple[str, ...] = _data((), _FITTERS, "FILE",
-        "Covariates whose moves last: fuels, carbon, reservoirs, another price. Repeatable.")
-    future_drivers: tuple[str, ...] = _data((), "interval", "FILE",
-        "A scenario for any of the drivers, which is taken as certain.")
-    forwards: tuple[str, ...] = _data((), "inspect interval backtest", "FILE",
-        "Quotes for delivery periods, of one day or many. Repeatable.")
-    quote: tuple[str, ...] = _data((), "inspect interval", "CONTRACT=PRICE",
-        "A quote of the origin's day: 2027-Q1=92.5 or Cal-27:peak=104. Repeatable.")
     model: str | None = _data(None, "interval", "FILE",
         "Forecast from a file saved by fit, in place of PRICES.")
     column: tuple[str, ...] = _data((), _READERS, "NAME",
@@ -113,6 +109,15 @@ class Settings:
         "Add the probability that the outcome exceeds this value.")
     explain: bool = _window(False, "interval", "",
         "Show what the point forecast is made of: level, season, weather, quotes and drivers.")
+
+    forwards: tuple[str, ...] = _market((), "inspect interval backtest", "FILE",
+        "Quotes for delivery periods, of one day or many. Repeatable.")
+    quote: tuple[str, ...] = _market((), "inspect interval", "CONTRACT=PRICE",
+        "A quote of the origin's day: 2027-Q1=92.5 or Cal-27:peak=104. Repeatable.")
+    drivers: tuple[str, ...] = _market((), _FITTERS, "FILE",
+        "Covariates whose moves last: fuels, carbon, reservoirs, another price. Repeatable.")
+    future_drivers: tuple[str, ...] = _market((), "interval", "FILE",
+        "A scenario for any of the drivers, which is taken as certain.")
 
     profile: str | None = _position(None,
         "Planned volumes: a curve of any sign, or a table by month, quarter or year.")

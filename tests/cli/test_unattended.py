@@ -24,6 +24,12 @@ def test_version_and_an_example_in_every_help(cli):
         assert f"Example: aggfc {command}" in cli(command, "--help").stdout
 
 
+def test_the_help_groups_the_market_and_the_position(cli):
+    text = cli("interval", "--help").stdout
+    words = [" Market ", "--forwards", "--future-drivers", " Position ", "--hedges", " Method "]
+    assert sorted(words, key=text.index) == words
+
+
 def test_help_imports_no_numerical_library():
     command = [sys.executable, "-X", "importtime", "-m", "aggfc", "interval", "--help"]
     imported = subprocess.run(command, capture_output=True, text=True, check=True).stderr

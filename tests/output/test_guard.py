@@ -40,7 +40,7 @@ def test_every_option_that_reads_files(cli, files, download, option):
 
 def test_the_options_that_read_files_are_known_as_such():
     assert {"prices", "weather", "future_weather", "profile", "model", "forecasts"} < set(INPUTS)
-    assert {"forwards", "drivers", "future_drivers"} < set(INPUTS)
+    assert {"forwards", "drivers", "future_drivers", "load", "hedges"} < set(INPUTS)
 
 
 @pytest.mark.parametrize("link", [os.symlink, os.link])

@@ -1,36 +1,14 @@
 """What the terminal and the report say of expected values, quotes, scenarios and years."""
 
 import re
-from html import unescape
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
 
-from aggfc.output import report
+from tests.output.printed import cells, report_text
 
 QUICK = ["--draws", "200", "-o", "t.csv"]
-
-
-@pytest.fixture
-def daily(cli, market, monkeypatch):
-    """Writes the daily prices to p.csv. Reports get no chart, which is slow to draw."""
-    monkeypatch.setattr(report, "render", lambda *arguments: b"")
-    prices = market.prices.resample("D").mean().rename("price [EUR/MWh]")
-    prices.to_csv("p.csv")
-    return prices
-
-
-def cells(printed, label):
-    """The words after the label, for each line that starts with it."""
-    return [
-        line.removeprefix(label).split() for line in printed.splitlines() if line.startswith(label)
-    ]
-
-
-def report_text():
-    return " ".join(unescape(re.sub("<[^>]*>", " ", Path("r.html").read_text())).split())
 
 
 def test_expected_stands_beside_the_median_where_a_method_has_it(cli, daily):
@@ -95,3 +73,19 @@ def test_a_backtest_shows_each_year_and_the_error_of_the_quotes(cli, daily):
 def test_of_many_periods_the_report_leads_with_the_first_of_each_kind(cli, daily):
     cli("interval", "p.csv", "--period", "M+1..M+6,Q+1,Q+2,Y+1", "--report", "r.html", *QUICK)
     assert re.findall(r"• (\S+)", report_text()) == ["M+1", "Q+1", "Y+1"]
+
+
+def test_scoring_the_tables_of_a_scenario_says_so(cli, daily):
+    cli("interval", "p.csv", "--as-of", "2025-01-06", "--horizon", "1w", *QUICK)
+    assert "scenario" not in cli("backtest", "p.csv", "--forecasts", "t.csv").stderr
+    pd.read_csv("t.csv").assign(scenario="gas at 60").to_csv("t.csv", index=False)
+    assert "came true: gas at 60." in cli("backtest", "p.csv", "--forecasts", "t.csv").stderr
+
+
+def test_the_scores_of_large_sums_fit_80_columns(cli, daily):
+    (1e7 * daily).to_csv("p.csv")
+    options = ["--horizon", "1w..4w", "--every", "18w", "--start", "2024-01-17", "--level", "90"]
+    printed = cli("backtest", "p.csv", *options, "--statistic", "sum", *QUICK).stdout
+    assert max(map(len, printed.splitlines())) <= 80
+    first, continued = cells(printed, "Window")[:2]
+    assert continued[0] == "Level" and (first + continued[1:])[-3:] == ["Width", "Winkler", "MAE"]

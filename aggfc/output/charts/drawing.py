@@ -8,49 +8,58 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.transforms import ScaledTranslation
+from matplotlib.figure import Figure
 
 from aggfc.output.wording import rounder
 
 INK, MUTED, FAINT = "#1d2733", "#55606b", "#b9c1ca"
 BLUE, ORANGE, RED = "#1f6fb2", "#e08a1e", "#d1402f"
 PALETTE = (BLUE, ORANGE, "#2f9e6e", "#8d5fc2", RED, "#7a6a53", "#d465a8", "#17a2b8")
-LARGE = 10_000
-"""From here on, figures are hard to read without a break between thousands."""
-_TITLE_LETTER, _LETTER = 6.8, 4.7
+_TITLE_LETTER, _LETTER = 7, 5
 """A letter's mean width in points."""
 
 
-def heading(axes: Axes, title: str, subtitle: str) -> None:
-    """Long lines are broken, as they would squeeze the panel."""
-    points = 72 * axes.bbox.width / axes.figure.dpi
+def heading(axes: Axes, title: str, subtitle: str, last: Axes | None = None) -> None:
+    """Over a panel, or over those from it to `last`. Long lines are broken."""
+    points = 72 * ((last or axes).bbox.x1 - axes.bbox.x0) / axes.figure.dpi
     title = textwrap.fill(title, round(points / _TITLE_LETTER))
     lines = (textwrap.fill(line, round(points / _LETTER)) for line in subtitle.splitlines())
     subtitle = "\n".join(lines)
     axes.set_title(title, color=INK, pad=22 + 11 * subtitle.count("\n"))
-    axes.annotate(subtitle, (0, 1), (0, 7), "axes fraction", "offset points", color=MUTED, size=9)
+    # The title's pad makes room for it. Its width would squeeze the panel.
+    style: dict[str, Any] = {"color": MUTED, "size": 9, "in_layout": False}
+    axes.annotate(subtitle, (0, 1), (0, 7), "axes fraction", "offset points", **style)
 
 
-def legend(axes: Axes) -> None:
-    """Under the axis labels, however tall they are, so call it once they are set."""
-    labels = axes.xaxis.get_tightbbox() or axes.bbox
-    inches = (axes.bbox.y0 - labels.y0) / axes.figure.dpi + 0.14
-    drop = ScaledTranslation(0, -inches, axes.figure.dpi_scale_trans)
-    place = {"bbox_to_anchor": (0, 0), "bbox_transform": axes.transAxes + drop}
-    for columns in range(len(axes.get_legend_handles_labels()[1]), 0, -1):
-        made = axes.legend(loc="upper left", borderaxespad=0, borderpad=0, ncols=columns, **place)
-        if made.get_window_extent().width <= axes.bbox.width:
+def legend(figure: Figure) -> None:
+    """One for all panels, in a strip of its own under them."""
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    for columns in range(len(entries), 0, -1):
+        figure.legends.clear()
+        made = figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+        if made.get_window_extent().width <= figure.bbox.width:
             break
+
+
+def shorten_ticks(axes: Axes) -> None:
+    size, suffix = _magnitude(np.abs(axes.get_ylim()).max())
+    if suffix:
+        axes.yaxis.set_major_formatter(lambda value, _: f"{value / size:z,.10g}{suffix}")
 
 
 def short_figures(values: pd.Series) -> Callable[[float], str]:
     """Three digits, or for large amounts four and a k or an M."""
-    largest = values.abs().max()
-    if largest < LARGE:
-        return rounder(values, digits=3)
-    size, suffix = (1e6, "M") if largest >= 1e6 else (1e3, "k")
-    show = rounder([largest / size])
+    size, suffix = _magnitude(values.abs().max())
+    show = rounder(values / size, digits=4 if suffix else 3)
     return lambda value: show(value / size) + suffix
+
+
+def _magnitude(largest: float) -> tuple[float, str]:
+    return (1e6, "M") if largest >= 2e6 else (1e3, "k") if largest >= 1e4 else (1, "")
 
 
 def wall(times: pd.Series) -> np.ndarray:

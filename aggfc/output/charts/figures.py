@@ -8,7 +8,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from aggfc.core.messages import note
@@ -24,11 +23,9 @@ import matplotlib  # noqa: E402
 from matplotlib.figure import Figure  # noqa: E402
 
 from aggfc.output.charts import forecasts, hedging, scores  # noqa: E402
-from aggfc.output.charts.drawing import LARGE  # noqa: E402
+from aggfc.output.charts.drawing import legend, shorten_ticks  # noqa: E402
 
 _MOST_PANELS = 12
-_FEW_BOXES = 4
-"""As many as a third of the page has room for."""
 _STYLE: dict[Any, Any] = {
     "figure.constrained_layout.hspace": 0.07,
     "figure.constrained_layout.h_pad": 0.1,
@@ -82,8 +79,8 @@ def _saved(draw: Callable[[], Figure], kind: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = draw()
         for axes in figure.axes:
-            if np.abs(axes.get_ylim()).max() >= LARGE:
-                axes.yaxis.set_major_formatter("{x:,.10g}")
+            shorten_ticks(axes)
+        legend(figure)
         for text in figure.findobj(matplotlib.text.Text):
             text.set_text(printable(text.get_text()))
         figure.savefig(buffer, format=kind, dpi=150, metadata=_NO_DATES[kind])
@@ -100,7 +97,7 @@ def _groups(table: pd.DataFrame, keys: list[str], most: int = _MOST_PANELS) -> l
 def _grid(groups: list[pd.DataFrame], columns: int, draw: Callable[..., None]) -> Figure:
     columns = min(columns, len(groups))
     lines = math.ceil(len(groups) / columns)
-    size = (9, 4.8) if len(groups) == 1 else (9 if columns == 1 else 12, 3.8 * lines)
+    size = (9, 4.8) if len(groups) == 1 else (9 if columns == 1 else 11, 0.4 + 3.5 * lines)
     figure = Figure(figsize=size, layout="constrained")
     for index, rows in enumerate(groups, 1):
         draw(figure.add_subplot(lines, columns, index), rows)
@@ -112,22 +109,30 @@ def _interval(result: Result) -> Figure:
     if result.settings.by:
         groups = _groups(table, ["series", "method", "horizon"])
         return _grid(groups, 2, partial(forecasts.by_hour, result=result))
-    keys = ["series", "method", *(["hours"] if "hours" in table else [])]
-    draw, kinds = partial(forecasts.forecast, result=result), kinds_of(table)
-    if "period" in table and table.statistic.iloc[0] == "sum" and kinds.nunique() > 1:
-        # On the axis of a year's sum, a month's interval would be a line.
-        groups = _groups(table.assign(kind=kinds), [*keys, "kind"])
-        few = max(rows.horizon.nunique() for rows in groups) <= _FEW_BOXES
-        return _grid(groups, min(kinds.nunique(), 3) if few else 1, draw)
-    groups = _groups(table, keys)
-    return _grid(groups, 1 + (len(groups) > 2), draw)
+    groups = _groups(table, ["series", "method", *(["hours"] if "hours" in table else [])])
+    # On the axis of a year's sum, a month's interval would be a line.
+    if "period" in table and table.statistic.iloc[0] == "sum" and kinds_of(table).nunique() > 1:
+        return _kinds_apart(groups, result)
+    return _grid(groups, 1 + (len(groups) > 2), partial(forecasts.forecast, result=result))
+
+
+def _kinds_apart(groups: list[pd.DataFrame], result: Result) -> Figure:
+    figure = Figure(figsize=(10, 1 + 3.6 * len(groups)), layout="constrained")
+    lines = figure.add_gridspec(len(groups), 1)
+    for line, rows in enumerate(groups):
+        parts = [part for _, part in rows.groupby(kinds_of(rows), sort=False)]
+        widths = [0.6 + part.horizon.nunique() for part in parts]
+        places = lines[line].subgridspec(1, len(parts), width_ratios=widths)
+        panels = [figure.add_subplot(places[at]) for at in range(len(parts))]
+        forecasts.by_kind(panels, parts, result)
+    return figure
 
 
 def _backtest(result: Result) -> Figure:
     """For each series and method: the first and the last window over time, then the coverage."""
     assert result.summary is not None
     groups = _groups(result.table, ["series", "method"], most=4)
-    figure = Figure(figsize=(11, 6 * len(groups)), layout="constrained")
+    figure = Figure(figsize=(11, 0.4 + 5.2 * len(groups)), layout="constrained")
     grid = figure.add_gridspec(2 * len(groups), 2, width_ratios=(2.1, 1))
     for index, rows in enumerate(groups):
         top = rows[rows.level == rows.level.max()]

@@ -1,6 +1,6 @@
 """The panels of a forecast's chart: a fan over horizons, or a box for each period or hour."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,6 @@ from aggfc.output.charts.drawing import (
     RED,
     bands,
     heading,
-    legend,
     short_figures,
     wall,
 )
@@ -34,15 +33,15 @@ _REALISED_PERIODS = 12
 _REALISED_YEARS = 5
 _REALISED_SLOT = 0.4
 """The room for a realised period, where a box has 1."""
-_FEWEST_SLOTS = 2.4
-"""So that a lone box does not fill its panel."""
-_CHARACTER, _SLANTED_LABEL = 0.08, 0.19
+_WIDEST_SLOT = 1.8
+"""In inches, so that a lone box does not fill its panel."""
+_CHARACTER, _SLANTED_LABEL = 0.075, 0.19
 """The inches that each needs."""
 _LINE = 14
 """Points between figures above each other."""
 _MARKS: dict[str, dict[str, Any]] = {
-    "expected": {"marker": "x", "color": INK, "markersize": 5, "zorder": 3},
-    "forward": {"marker": "D", "color": ORANGE, "markersize": 4.5},
+    "expected": {"marker": "x", "color": INK, "markersize": 5, "zorder": 5},
+    "forward": {"marker": "D", "color": ORANGE, "markersize": 4.5, "zorder": 4},
 }
 
 
@@ -51,8 +50,16 @@ def forecast(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     _start(axes, rows)
     (_fan if nested else _periods)(axes, rows, result)
     what = "From the origin up to each date" if nested else "Over each period"
-    what += "" if _hours(rows) == "base" else f", {_hours(rows)} hours"
-    _finish(axes, rows, result, what)
+    _finish(axes, rows, result, what + _which_hours(rows))
+
+
+def by_kind(panels: Sequence[Axes], parts: Sequence[pd.DataFrame], result: Result) -> None:
+    """Months, quarters and years side by side, each on an axis of its own."""
+    for axes, rows in zip(panels, parts, strict=True):
+        _start(axes, rows)
+        _periods(axes, rows, result)
+    what = "Over each period, on separate scales" + _which_hours(parts[0])
+    _finish(panels[0], parts[0], result, what, panels[-1])
 
 
 def by_hour(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
@@ -73,11 +80,12 @@ def _start(axes: Axes, rows: pd.DataFrame) -> None:
         axes.axhline(value, color=RED, linewidth=1, linestyle="--", label=f"budget {value:,.10g}")
 
 
-def _finish(axes: Axes, rows: pd.DataFrame, result: Result, what: str) -> None:
+def _finish(
+    axes: Axes, rows: pd.DataFrame, result: Result, what: str, last: Axes | None = None
+) -> None:
     source = f"{rows.method.iloc[0]} forecast of {rows.origin.iloc[0]:%Y-%m-%d}"
     source += ", all at once" if "simultaneous" in rows else ""
-    heading(axes, quantity(result, rows), f"{what}; {source}\n{scenario(rows)}".strip())
-    legend(axes)
+    heading(axes, quantity(result, rows), f"{what}; {source}\n{scenario(rows)}".strip(), last)
 
 
 def _widest(rows: pd.DataFrame) -> pd.DataFrame:
@@ -86,6 +94,10 @@ def _widest(rows: pd.DataFrame) -> pd.DataFrame:
 
 def _hours(rows: pd.DataFrame) -> str:
     return rows.hours.iloc[0] if "hours" in rows else "base"
+
+
+def _which_hours(rows: pd.DataFrame) -> str:
+    return "" if _hours(rows) == "base" else f", {_hours(rows)} hours"
 
 
 def _series(rows: pd.DataFrame, result: Result) -> Dataset:
@@ -142,10 +154,11 @@ def _periods(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
         places[own] = edge + 0.75 + np.arange(len(own))
         labels |= dict(zip(places[own], names[own], strict=True))
         edge += len(own) + 0.4
-    spare = max(_FEWEST_SLOTS - edge, 0) / 2
-    slot = axes.bbox.width / axes.figure.dpi / (edge + 2 * spare)
+    inches = axes.bbox.width / axes.figure.dpi
+    slot = min(inches / edge, _WIDEST_SLOT)
+    spare = (inches / slot - edge) / 2
     show = short_figures(windows.upper)
-    roomy = slot > _CHARACTER * (3 + max(len(show(value)) for value in windows.upper))
+    roomy = slot > _CHARACTER * (4 + max(len(show(value)) for value in windows.upper))
     _boxes(axes, rows, places, 0.8, marks_aside=0.32 * roomy)
     if realised:
         label = "realised price, unweighted" if "volume" in rows else "realised"

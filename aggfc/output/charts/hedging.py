@@ -4,7 +4,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
-from aggfc.output.charts.drawing import BLUE, INK, ORANGE, RED, bands, heading, legend
+from aggfc.output.charts.drawing import BLUE, INK, ORANGE, RED, bands, heading
 from aggfc.output.position_views import hedging_label
 from aggfc.output.wording import quantity
 from aggfc.pipeline.result import Result
@@ -21,4 +21,3 @@ def by_share(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     axes.xaxis.set_major_formatter(PercentFormatter(decimals=0))
     axes.set_xlabel("hedged share of the expected volume")
     heading(axes, hedging_label(result, rows), quantity(result, rows))
-    legend(axes)

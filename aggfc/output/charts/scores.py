@@ -6,7 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.dates import date2num
 from matplotlib.ticker import MaxNLocator
 
-from aggfc.output.charts.drawing import INK, ORANGE, PALETTE, RED, bands, heading, legend, wall
+from aggfc.output.charts.drawing import INK, ORANGE, PALETTE, RED, bands, heading, wall
 from aggfc.output.wording import filled, quantity, window_labels
 from aggfc.pipeline.result import Result
 
@@ -21,7 +21,9 @@ def track(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     for _, style in bands(rows):
         axes.stairs(rows.upper, date2num(edges), baseline=rows.lower, fill=True, **style)
     if filled(rows, "forward"):
-        axes.plot(times, rows.forward, color=ORANGE, linewidth=0.9, label="forward")
+        axes.plot(
+            times, rows.forward, ".-", color=ORANGE, linewidth=0.9, markersize=2, label="forward"
+        )
     axes.plot(times, rows.actual, ".-", color=INK, linewidth=0.9, markersize=2.5, label="outcome")
     axes.plot(times[missed], rows.actual[missed], "o", color=RED, markersize=4, label="missed")
     subtitle = f"{rows.method.iloc[0]}, {rows.horizon.iloc[0]}"
@@ -29,7 +31,6 @@ def track(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     subtitle += f", by origin: {missed.sum()} of {len(rows)} missed"
     subtitle += ", with realised weather" if "future_weather" in rows else ""
     heading(axes, quantity(result, rows), subtitle)
-    legend(axes)
 
 
 def backtest_coverage(axes: Axes, cells: pd.DataFrame) -> None:
@@ -40,13 +41,14 @@ def backtest_coverage(axes: Axes, cells: pd.DataFrame) -> None:
         at += 0.3 * (index - (len(levels) - 1) / 2) / len(levels)
         axes.axhline(level, color=colour, linewidth=0.9, linestyle="--")
         axes.vlines(at, line.coverage_low, line.coverage_high, colour, alpha=0.35, linewidth=2)
-        axes.plot(at, line.coverage, "o", color=colour, markersize=4.5, label=f"{level:g}%")
+        axes.plot(
+            at, line.coverage, "o", color=colour, markersize=4.5, label=f"coverage at {level:g}%"
+        )
     every = -(-len(labels) // (9 if max(map(len, labels)) < 5 else 4))
     axes.set_xticks(range(0, len(labels), every), labels[::every])
     axes.set_xlim(-0.6, len(labels) - 0.4)
     axes.set_ylim(top=101)
     heading(axes, "Coverage by horizon, in %", "With 95% ranges; dashed: as claimed")
-    legend(axes)
 
 
 def simulated_coverage(axes: Axes, cells: pd.DataFrame, contenders: list[tuple[str, str]]) -> None:
@@ -70,4 +72,3 @@ def simulated_coverage(axes: Axes, cells: pd.DataFrame, contenders: list[tuple[s
     axes.set(xlabel="hours ahead", ylim=(None, 101))
     title = f"Scenario {first.scenario}, {first.errors} errors"
     heading(axes, title, f"Coverage of {first.level:g}% intervals, sparsity {first.sparsity}%")
-    legend(axes)

@@ -43,9 +43,9 @@ def marks(axes, label):
 )
 def test_the_legend_lies_under_the_labels_and_on_the_page(panels, options):
     for axes in panels(**options)[1]:
-        legend, page = axes.get_legend().get_window_extent(), axes.figure.bbox
+        legend, page = axes.figure.legends[0].get_window_extent(), axes.figure.bbox
         assert legend.y1 < min(label.get_window_extent().y0 for label in axes.get_xticklabels())
-        assert legend.y0 >= 0 and legend.x1 <= page.x1
+        assert min(legend.x0, legend.y0) >= 0 and legend.x1 <= page.x1
 
 
 def test_realised_periods_expected_and_forward_are_marked(panels, market):

@@ -1,0 +1,75 @@
+"""What the terminal and the report say of volumes, hedges and other hedged shares."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from tests.output.printed import cells, report_text
+
+COST = ["interval", "p.csv", "--statistic", "sum", "--draws", "200", "-o", "t.csv"]
+PLAN = ["--profile", "plan.csv"]
+HEDGED = [*PLAN, "--hedges", "hedges.csv", "--report", "r.html"]
+
+
+@pytest.fixture(autouse=True)
+def position(daily):
+    """A flat 10 MW, of which 4 are fixed at 60 for April's 720 hours."""
+    days = pd.date_range("2025-02-24", "2026-12-31", tz="UTC", name="timestamp")
+    pd.Series(10.0, days, name="load [MW]").to_csv("plan.csv")
+    Path("hedges.csv").write_text("period,hours,mw,price\n2025-04,base,4,60\n")
+
+
+def test_the_hedged_share_and_the_open_volume(cli):
+    printed = cli(*COST, *HEDGED, "--period", "2025-04").stdout
+    assert printed.startswith("Cost in EUR, at price [EUR/MWh], hedges included")
+    assert cells(printed, "2025-04")[1] == ["7,200", "40%", "4,320", "172,800"]
+    assert "Volume 7,200 MWh, 40% hedged, 4,320 MWh open." in report_text()
+    assert "Should I fix more?" not in report_text()
+
+
+def test_a_plain_profile_keeps_its_one_table(cli):
+    printed = cli(*COST, *PLAN, "--period", "2025-04").stdout
+    assert [row[0] for row in cells(printed, "2025-04")] == ["7,200"]
+
+
+def test_an_uncertain_load_has_a_range(cli, daily):
+    load = 10 + np.random.default_rng(0).normal(size=len(daily))
+    pd.Series(load, daily.index, name="load [MW]").to_csv("meter.csv")
+    printed = cli(*COST, "--load", "meter.csv", "--period", "2025-04").stdout
+    row = pd.read_csv("t.csv").iloc[-1]
+    shown = f"{row.volume:,.0f} {row.volume_lower:,.0f} to {row.volume_upper:,.0f}"
+    assert "Expected volume in MWh" in printed and cells(printed, "2025-04")[1] == shown.split()
+
+
+def test_a_flat_load_is_narrowest_when_all_of_it_is_fixed(cli):
+    cli(*COST, *HEDGED, "--period", "2025-04", "--quote", "2025-04=55")
+    row, text = pd.read_csv("t.csv").iloc[-1], report_text()
+    width = f"{row.upper - row.lower:,.0f}"
+    assert f"2025-04: 100%, with a width of 0 against {width} at the 40% held." in text
+    assert f"held 40% 0 {row.expected:,.0f} {row.lower:,.0f} to {row.upper:,.0f} {width}" in text
+    # 2,880 MWh at 60 and 4,320 at 55.
+    assert "narrowest 100% 4,320 410,400 410,400 to 410,400 0 410,400" in text
+    assert "is no advice" in text and Path("r.html").read_text().count("<img") == 2
+
+
+def test_a_position_that_is_all_fixed_has_one_figure(cli):
+    Path("hedges.csv").write_text("period,hours,mw,price\n2025-04,base,10,60\n")
+    cli(*COST, *HEDGED, "--period", "2025-04", "--quote", "2025-04=55", "--plot", "c.png")
+    assert "2025-04: exactly 432,000" in report_text()
+    assert "100%, with a width of 0. That is the share held." in report_text()
+
+
+@pytest.mark.parametrize(
+    ("windows", "detailed"),
+    [
+        ("--period=2026-01..2026-04,2026-Q1,2026-Q2", ["2026-01", "2026-Q1"]),
+        ("--horizon=1w..5w", ["5w"]),
+    ],
+)
+def test_of_many_windows_a_few_get_a_table(cli, windows, detailed):
+    cli(*COST, *PLAN, windows, "--quote", "2026=55", "--quote", "2025-Q2=55", "--report", "r.html")
+    section = Path("r.html").read_text().partition("Should I fix more?")[2].partition("<h2")[0]
+    assert re.findall("<h3>(.*?)</h3>", section) == detailed
