@@ -10,6 +10,7 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.spans import DAY, WEEK, YEAR
 from aggfc.evaluation.scores import outcomes
 from aggfc.windows.build import Window, Windows, weigh
+from aggfc.windows.hours import Calendar
 from aggfc.windows.known import values_between
 from aggfc.windows.periods import Stretch, periods
 
@@ -26,7 +27,7 @@ def _nearest_unit(seconds: float) -> str:
 
 
 def realised_periods(
-    series: Dataset, origin: int, unit: str, count: int, hours: str
+    series: Dataset, origin: int, unit: str, count: int, hours: str, holidays: str | None
 ) -> dict[str, float]:
     """The means of the last `count` periods that were over by the origin, the oldest first.
 
@@ -36,20 +37,24 @@ def realised_periods(
     (period,) = periods((f"{unit}+0",), origin, zone)
     for _ in range(count):
         (period,) = periods((f"{unit}+0",), period.start - 1, zone)
-        windows = _weighed(series, period, hours)
+        windows = _weighed(series, period, hours, holidays)
         found += [(period.name, mean) for mean in outcomes(series, windows) / windows.totals]
     return {name: mean for name, mean in reversed(found) if not math.isnan(mean)}
 
 
-def values_in_hours(series: Dataset, start: int, end: int, hours: str) -> pd.Series:
+def values_in_hours(
+    series: Dataset, start: int, end: int, hours: str, holidays: str | None
+) -> pd.Series:
     """The values from `start` to `end` that lie in these hours, by their local time."""
-    windows = _weighed(series, Stretch("", "", max(start, end - limits.HORIZON), end), hours)
+    stretch = Stretch("", "", max(start, end - limits.HORIZON), end)
+    windows = _weighed(series, stretch, hours, holidays)
     first, count = series.timeline.position(windows.timeline.start), windows.future.shape[1]
     times = windows.timeline.wall(0, count).astype("datetime64[s]")
     values = pd.Series(values_between(series, first, first + count), times)
     return values[np.any(windows.future, axis=0)]
 
 
-def _weighed(series: Dataset, stretch: Stretch, hours: str) -> Windows:
+def _weighed(series: Dataset, stretch: Stretch, hours: str, holidays: str | None) -> Windows:
     timeline = series.timeline.starting_at(series.timeline.position(stretch.start))
-    return weigh([Window(stretch, hours)], timeline, None, skip_unfit=True)
+    calendar = Calendar(holidays, series.source.has_zone)
+    return weigh([Window(stretch, hours)], timeline, None, calendar, skip_unfit=True)

@@ -63,9 +63,10 @@ def _bounds_view(rows: pd.DataFrame, title: str, subtitle: str) -> View:
             columns[name.title()] = list(map(show, windows[name]))
     for index, level in enumerate(levels):
         columns[f"{level:g}%"] = ranges(lower[:, index], upper[:, index], show)
+    movable: tuple[str, ...] = ("Forward", "Expected", "Volume")
     if "probability" in rows:
-        columns[f"P(>{rows.above.iloc[0]:,.10g})"] = list(map(chance, windows.probability))
-    movable = ("Forward", "Expected", "Volume")
+        movable += (f"P(>{rows.above.iloc[0]:,.10g})",)
+        columns[movable[-1]] = list(map(chance, windows.probability))
     return view_of(title, subtitle, columns, labels=labels, bars=list(bars), movable=movable)
 
 

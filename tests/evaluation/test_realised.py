@@ -9,9 +9,8 @@ ORIGIN = int(pd.Timestamp("2024-06-15", tz="UTC").timestamp())
 
 
 def months(prices, hours):
-    return realised_periods(
-        reading.from_pandas(prices, reading.ReadOptions()), ORIGIN, "M", 3, hours
-    )
+    series = reading.from_pandas(prices, reading.ReadOptions())
+    return realised_periods(series, ORIGIN, "M", 3, hours, holidays=None)
 
 
 def test_only_periods_that_were_over_by_the_origin_count(market):

@@ -48,13 +48,16 @@ def legend(figure: Figure) -> None:
 def shorten_ticks(axes: Axes) -> None:
     size, suffix = _magnitude(np.abs(axes.get_ylim()).max())
     if suffix:
-        axes.yaxis.set_major_formatter(lambda value, _: f"{value / size:z,.10g}{suffix}")
+        axes.yaxis.set_major_formatter(
+            lambda value, _: f"{value / size:,.10g}{suffix}" if value else "0"
+        )
 
 
-def short_figures(values: pd.Series) -> Callable[[float], str]:
+def short_figures(rows: pd.DataFrame) -> Callable[[float], str]:
     """Three digits, or for large amounts four and a k or an M."""
-    size, suffix = _magnitude(values.abs().max())
-    show = rounder(values / size, digits=4 if suffix else 3)
+    largest = np.abs([rows.lower, rows.upper]).max()
+    size, suffix = _magnitude(largest)
+    show = rounder([largest / size], digits=4 if suffix else 3)
     return lambda value: show(value / size) + suffix
 
 

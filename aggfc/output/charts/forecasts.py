@@ -127,7 +127,7 @@ def _recent_days(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     start, end = (
         clock.instant_of(time.tz_localize(None).normalize(), zone) for time in (since, origin)
     )
-    values = values_in_hours(series, start, end, _hours(rows))
+    values = values_in_hours(series, start, end, _hours(rows), result.settings.holidays)
     if values.notna().any():
         daily = values.groupby(values.index.normalize()).mean()
         weekly = daily.rolling("7D", center=True).mean().where(daily.notna())
@@ -157,8 +157,8 @@ def _periods(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     inches = axes.bbox.width / axes.figure.dpi
     slot = min(inches / edge, _WIDEST_SLOT)
     spare = (inches / slot - edge) / 2
-    show = short_figures(windows.upper)
-    roomy = slot > _CHARACTER * (4 + max(len(show(value)) for value in windows.upper))
+    show = short_figures(windows)
+    roomy = slot > _CHARACTER * (4 + max(len(show(value)) for value in windows.point))
     _boxes(axes, rows, places, 0.8, marks_aside=0.32 * roomy)
     if realised:
         label = "realised price, unweighted" if "volume" in rows else "realised"
@@ -174,7 +174,8 @@ def _realised(rows: pd.DataFrame, result: Result, unit: str, count: int) -> dict
         return {}
     origin = int(rows.origin.iloc[0].timestamp())
     count = min(count, _REALISED_YEARS) if unit == "Y" else count
-    return realised_periods(_series(rows, result), origin, unit, count, _hours(rows))
+    series, holidays = _series(rows, result), result.settings.holidays
+    return realised_periods(series, origin, unit, count, _hours(rows), holidays)
 
 
 def _label_periods(axes: Axes, labels: dict[float, str], past: set[float], slot: float) -> None:
@@ -207,7 +208,7 @@ def _figures(
     axes: Axes, rows: pd.DataFrame, places: Iterable[Any], *, beside: bool = False
 ) -> None:
     """Bounds and median in figures, on a box or beside a fan's end."""
-    show = short_figures(rows.upper)
+    show = short_figures(rows)
     style: dict[str, Any] = {"textcoords": "offset points", "va": "center", "color": BLUE}
     style["ha"] = "left" if beside else "center"
     style["path_effects"] = [withStroke(linewidth=2, foreground="white", alpha=0.7)]

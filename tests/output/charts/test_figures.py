@@ -68,3 +68,14 @@ def test_the_figures_on_a_flat_box_do_not_overlap(panels):
     figures = [text.get_window_extent() for text in axes.texts if text.get_text()[0].isdigit()]
     assert len(figures) == 3
     assert not any(one.overlaps(other) for one, other in combinations(figures, 2))
+
+
+def test_the_past_leaves_out_the_same_holidays_as_the_forecast(panels, market):
+    options = {"hours": "Mon-Fri no-holidays", "holidays": "DE"}
+    _, (axes,) = panels(period="M+1", **options)
+    january = market.prices["2025-01-02":"2025-01-31"]
+    assert marks(axes, "realised")[-1] == pytest.approx(
+        january[january.index.day_of_week < 5].mean()
+    )
+    _, (axes,) = panels(horizon="1w,2w", **options)
+    assert len(marks(axes, "daily mean")) == 12 * 5 - 3
