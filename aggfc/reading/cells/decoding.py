@@ -23,7 +23,7 @@ _LEGACY = (
 _NOT_WESTERN = re.compile(r"[^\0-\x7f\xa0€£°²³µ–äöüßåæøéèàçñáíóúãÄÖÜÅÆØÉ]|(?<!m)³|[^\0-\x7f]{3}")
 """A few signs such as £ and ° are too little for a detector to go by, and mean Windows-1252."""
 _DECLARED = re.compile(rb"""\s*<.{0,2000}?(?:encoding|charset)=["']?([\w-]{3,20})""", re.S | re.I)
-_BEYOND_ASCII = re.compile(rb"[ -~]{0,40}[\x80-\xff][ -\xff]{0,200}")
+_BEYOND_ASCII = re.compile(rb"[\x80-\xff][ -\xff]{0,200}")
 _SAMPLES = 500
 
 
@@ -73,7 +73,8 @@ def _candidates(content: bytes) -> Iterator[str]:
                 yield declared[1].decode().lower()
     # Among so many digits, a detector would hardly notice the few words.
     found = islice(_BEYOND_ASCII.finditer(content), _SAMPLES)
-    words = b"\n".join(dict.fromkeys(match[0] for match in found))
+    pieces = (content[max(match.start() - 20, 0) : match.end()] for match in found)
+    words = b"\n".join(dict.fromkeys(piece.rpartition(b"\n")[2] for piece in pieces))
     if _NOT_WESTERN.search(words.decode("cp1252", "replace")):
         import chardet
 

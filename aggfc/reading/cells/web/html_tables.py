@@ -13,7 +13,7 @@ from aggfc.reading.cells.layout.blocks import Row
 from aggfc.reading.cells.web.records import too_deep
 
 START = re.compile(
-    rb"(?is)\s*(<\?.{0,200}?>\s*|<!--.{0,2000}?-->\s*){0,5}"
+    rb"(?is)\s*+(?><\?.{0,200}?>\s*|<!--.{0,2000}?-->\s*){0,5}"
     rb"<(!doctype html|html|head|meta|body|table|style|div|title|h[1-6]|p|br|(ss:)?workbook)[\s>/]"
 )
 _ROWS, _CELLS = ("tr", "row"), ("td", "th", "cell")

@@ -8,10 +8,14 @@ from aggfc.errors import DataError
 from aggfc.reading.cells.web.records import too_deep
 from aggfc.reading.table import quoted
 
-START = re.compile(rb'\s*(\{\s*["}]|\[\s*([\[{"]|\]\s*$))')
+_BETWEEN = r"(?:\s|(?:```|//|#).*)*+"
+"""Comments and Markdown's fences get saved along with it."""
+START = re.compile(_BETWEEN.encode() + rb'(\{\s*["}]|\[\s*([\[{"]|\]\s*$))')
 """How JSON begins, unlike a CSV file with a name or a unit in brackets."""
 _MICROSOFT_DATE = re.compile(r'"\\?/Date\((\d{12,13})(?:[+-]\d{4})?\)\\?/"')
-_NEXT = re.compile(r"\S")
+_SURROGATE = re.compile(r"(?i)\\ud[89a-f][0-9a-f]{2}")
+"""JSON allows half of a character, which nothing else does."""
+_NEXT = re.compile(_BETWEEN + "(?=.)")
 
 
 def parse(file: str, text: str) -> Any:
@@ -26,11 +30,11 @@ def parse(file: str, text: str) -> Any:
         return fields
 
     decoder = json.JSONDecoder(object_pairs_hook=unique, strict=False)
-    text = _MICROSOFT_DATE.sub(r"\1", text)
+    text = _SURROGATE.sub(r"\\ufffd", _MICROSOFT_DATE.sub(r"\1", text))
     values, position = [], 0
     try:
-        while start := _NEXT.search(text, position):
-            value, position = decoder.raw_decode(text, start.start())
+        while start := _NEXT.match(text, position):
+            value, position = decoder.raw_decode(text, start.end())
             values.append(value)
     except RecursionError:
         raise too_deep(file) from None

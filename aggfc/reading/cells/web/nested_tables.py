@@ -168,11 +168,9 @@ def _titles(texts: dict[str, list[str]], shared: dict[str, str]) -> tuple[tuple[
 
 
 def _text(value: Any) -> str | None:
-    """With no lone surrogates, which JSON allows and Arrow does not."""
     if value is None:
         return None
-    text = "[...]" if isinstance(value, dict | list) else str(value)
-    return text if text.isascii() else text.encode(errors="replace").decode()
+    return "[...]" if isinstance(value, dict | list) else str(value)
 
 
 def _to_arrow(values: list[Any]) -> pa.Array:

@@ -84,6 +84,22 @@ def test_starts_and_ends_on_a_fixed_clock(tmp_path, label, first, step):
     assert_holds(read(save(tmp_path, as_csv(rows))), prices)
 
 
+def test_typed_columns_and_headers(tmp_path):
+    frame = PRICES.set_axis([PRICES.index.date, PRICES.index.time]).unstack()
+    frame.to_excel(tmp_path / "across.xlsx")
+    frame.T.to_excel(tmp_path / "down.xlsx")
+    frame.rename(columns=str).to_parquet(tmp_path / "across.parquet")
+    for path in tmp_path.iterdir():
+        assert_holds(read(path), PRICES)
+
+
+def test_variables_that_share_no_days_stay_in_rows(tmp_path):
+    prices = series(days=30)
+    header, *rows = counted(prices, width=24)
+    rows = [["Variable", *header], *([f"run {k}", *row] for k, row in enumerate(rows))]
+    assert_holds(heard(save(tmp_path, as_csv(rows)))[0], prices)
+
+
 def test_a_zone_in_the_labels_is_the_clock(tmp_path):
     rows = counted(PRICES, "{:02}:00 UTC".format, 24, 0)
     assert_holds(read(save(tmp_path, as_csv(rows)), tz=BERLIN), PRICES)
@@ -115,6 +131,12 @@ def test_a_summary_or_one_hour_is_a_daily_series_only_if_asked_for(tmp_path):
     dataset, warnings, _ = heard(path, column=("Hour 1",))
     assert_holds(dataset, PRICES[::24])
     assert "one part of each day" in warnings
+
+
+def test_a_summary_with_a_faulty_cell_is_still_left_out(tmp_path):
+    rows = on_the_wall(PRICES)
+    rows[1][-1], rows[2][-2] = "#DIV/0!", "12.5-"
+    assert_holds(read(save(tmp_path, as_csv(rows))), PRICES)
 
 
 def test_an_hour_under_an_odd_name_is_not_dropped_in_silence(tmp_path):

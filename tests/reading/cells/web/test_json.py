@@ -169,6 +169,16 @@ def test_lists_under_different_keys_are_sheets(tmp_path):
     assert_holds(read(path, where=("sheet=data.fi",)), PRICES + 1)
 
 
+@pytest.mark.parametrize("frame", ["// saved on Monday\n{}\n", "```json\n{}\n```\n"])
+def test_comments_and_fences_around_it(tmp_path, frame):
+    assert_holds(read(save(tmp_path, frame.format(json.dumps(awattar(PRICES))))), PRICES)
+
+
+def test_half_a_character_in_a_name(tmp_path):
+    content = json.dumps([{"time": utc(t), "a\ud800": v} for t, v in PRICES.items()])
+    assert read(save(tmp_path, content)).names == ("a\ufffd",)
+
+
 def test_null_is_a_gap(tmp_path):
     gappy = PRICES.where(PRICES.index != PRICES.index[7])
     content = pd.Series(energy_charts(gappy)).to_json()
