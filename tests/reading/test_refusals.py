@@ -9,6 +9,8 @@ import pytest
 
 from aggfc.core import limits
 from aggfc.errors import DataError, UsageError
+from aggfc.reading.cells.formats import load_lists
+from aggfc.reading.options import ReadOptions
 from tests.reading.samples import assert_holds, heard, read, save, series, text
 
 PRICES = series()
@@ -50,6 +52,13 @@ REFUSED = {
     "damaged or encrypted archive": gzip.compress(CLEAN.encode())[:-20],
     "damaged Parquet": PRICES.rename("price").to_frame().to_parquet()[:-20],
 }
+
+
+def test_lists_meet_the_limits_before_any_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr("aggfc.core.limits.ALWAYS_UNPACKED_BYTES", 1000)
+    paths = [save(tmp_path, b"\1\0\2\3\4", "a"), save(tmp_path, gzip.compress(b"0" * 10**6), "b")]
+    with pytest.raises(DataError, match="over the limit"):
+        load_lists(paths, ReadOptions())
 
 
 @pytest.mark.parametrize("cause", REFUSED)

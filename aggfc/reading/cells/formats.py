@@ -22,7 +22,8 @@ def load(paths: Sequence[str], options: ReadOptions) -> list[Table]:
 
 def load_lists(paths: Sequence[str], options: ReadOptions) -> list[Table]:
     """Tables whose rows need no time, such as lists of contracts. No row is taken for a footer."""
-    return read_blobs(containers.blobs(paths), options, as_list=True)
+    # Lists are slow to parse, so the limits on unpacking are met first.
+    return read_blobs(list(containers.blobs(paths)), options, as_list=True)
 
 
 def read_blobs(blobs: Iterable[Blob], options: ReadOptions, as_list: bool = False) -> list[Table]:
