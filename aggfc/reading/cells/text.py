@@ -4,13 +4,15 @@ import csv
 import io
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from aggfc.core import limits
+from aggfc.core import limits, messages
 from aggfc.errors import DataError
 from aggfc.reading.cells.layout import blocks, lists, undated
 from aggfc.reading.cells.layout.blocks import Row, Sheet
@@ -20,6 +22,8 @@ from aggfc.reading.table import Table, check_size, is_text
 
 DELIMITERS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma"}
 _WIDE = 10
+_LIST_HEAD = 1000
+"""Rows enough to find a list's header."""
 _PLAIN_DECIMAL = re.compile(r"-?(0|[1-9]\d*)\.(\d\d?|\d{4,})")
 _WRAPPED_LINE = re.compile(r'"((?:[^"]|"")*+)"[,;\t]*\n?')
 _NEEDS_CARE = re.compile(r"""["'=]|(?<![^\W_]) """)
@@ -46,7 +50,9 @@ def read_text(file: str, data: bytes, options: ReadOptions, as_list: bool) -> li
         mark = max(marks, key=numeric.__getitem__)
         loose = _rows(file, _lines(data), mark)
         if as_list:
-            return lists.read_list(sheet(mark), list(loose))
+            head = list(islice(loose, _LIST_HEAD))
+            whole = _rectangular_list(sheet(mark), head, data, mark)
+            return [whole] if whole else lists.read_list(sheet(mark), [*head, *loose])
         if numeric[mark] and (tables := undated.read(sheet(mark), loose)):
             return tables
     found = sheet(delimiter)
@@ -178,6 +184,24 @@ def _rectangular_table(
         return None
     blocks.check_footer(sheet, footer)
     return blocks.assemble(sheet, above, first, body.columns, np.arange(first.line, line + 1))
+
+
+def _rectangular_list(sheet: Sheet, head: list[Row], data: bytes, delimiter: str) -> Table | None:
+    """The fast path for a long list, if its rows are equally long and none needs care."""
+    with messages.collect():
+        found = lists.read_list(sheet, head) if len(head) == _LIST_HEAD else []
+    if not found:
+        return None
+    table = found[0]
+    content = data.split(b"\n", table.lines[0] - 1)[-1].rstrip(b"\n")
+    rows, width = _count_lines(content), len(table.names)
+    check_size(sheet.file, rows, width)
+    careful = any(mark in content for mark in (b"#", b'="', b"'", delimiter.encode() + b" "))
+    body = None if careful else _parse(pa.py_buffer(content), delimiter, width, set())
+    if body is None or body.num_rows != rows or body.column(0).null_count:
+        return None
+    columns = [column.combine_chunks() for column in body.columns]
+    return replace(table, column=columns.__getitem__, lines=table.lines[0] + np.arange(rows))
 
 
 def _decimal_columns(sheet: Sheet, sample: list[str], delimiter: str, first: Row) -> set[int]:
