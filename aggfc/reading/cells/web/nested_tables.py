@@ -52,13 +52,13 @@ def read_nested(
 
 def _asides(places: dict[str, list[Part]]) -> list[str]:
     """Summaries of the main series, and short lists such as that of its stations."""
-    series = [sheet for sheet in places if not _SUMMARY.search(sheet.rpartition(".")[2])]
-    rows = {sheet: sum(part.rows for part in places[sheet]) for sheet in series or places}
-    main = max(rows, key=rows.__getitem__)
+    rows = {sheet: sum(part.rows for part in parts) for sheet, parts in places.items()}
+    summaries = {sheet for sheet in places if _SUMMARY.search(sheet.rpartition(".")[2])}
+    main = max(places, key=lambda sheet: (rows[sheet], sheet not in summaries))
     return [
         sheet
         for sheet, parts in places.items()
-        if sheet not in rows
+        if (sheet in summaries and main not in summaries)
         or (
             rows[sheet] < _ASIDE_SHARE * rows[main]
             and parts[0].columns.keys() != places[main][0].columns.keys()

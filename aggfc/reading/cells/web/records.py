@@ -71,14 +71,15 @@ class Search:
                     step = () if time_kind(key) == "written" else (key,)
                     yield from self.parts(child, path + step, around, depth + 1)
         elif isinstance(node, list):
-            # A list of days, each with a list of hours, holds its series further down.
             holders = [child for child in node if _holds_nested(child)]
             if columns := self._on_one_axis(holders, depth):
                 yield Part(path, columns, around)
-            elif inner := [p for h in holders for p in self.parts(h, path, around, depth + 1)]:
-                yield from inner
-            elif columns := self._rows(node) or self._records(node, around, depth):
-                yield Part(path, columns, around)
+                return
+            # A list of days holds its series further down. A list of hours may hold a few notices.
+            inner = [p for holder in holders for p in self.parts(holder, path, around, depth + 1)]
+            if sum(part.rows for part in inner) < len(node):
+                columns = self._rows(node) or self._records(node, around, depth)
+            yield from [Part(path, columns, around)] if columns else inner
 
     def _with_named_rows(self, node: dict[str, Any]) -> dict[str, Any]:
         """Rows with a list of names beside them, as arrays under those names."""

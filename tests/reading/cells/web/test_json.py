@@ -104,6 +104,14 @@ def from_pandas(orient, reset):
 SHAPES = {
     **{f.__name__: f for f in (nord_pool, energinet, energy_charts, awattar, eia, open_meteo)},
     "a list of stations beside": with_stations,
+    "a long list named like a summary": lambda p: {
+        "daily_prices": [{"time": utc(t), "price": v} for t, v in p.items()],
+        "rates": [{"date": "2018-01-01", "rate": 1.5}],
+    },
+    "notices within some records": lambda p: [
+        {"time": utc(t), "price": v, "notices": [{"time": utc(t), "mw": 5}] * (t.hour == 9)}
+        for t, v in p.items()
+    ],
     "a chart's series": chart,
     "pairs": lambda p: {"meta": {"version": 1}, "series": [[ms(t), v] for t, v in p.items()]},
     "arrays below the times": lambda p: [
