@@ -14,9 +14,11 @@ from aggfc.pipeline.batch import Failure, Job, Task, interval_task, run_batch
 from aggfc.pipeline.forecast import Columns, needed_history
 from aggfc.pipeline.inputs import Inputs
 from aggfc.pipeline.tables import to_table
+from aggfc.position.hedges import outside, warn_of_idle
 from aggfc.position.load.forecast import LEAST_HISTORY
 from aggfc.settings.options import Settings, flag
 from aggfc.windows.build import stretches
+from aggfc.windows.hours import Calendar
 
 
 def backtest_task(job: Job, task: Task) -> tuple[Columns | None, int]:
@@ -52,11 +54,20 @@ def run_backtest(inputs: Inputs, settings: Settings) -> tuple[pd.DataFrame, list
         note(
             f"Not scored, being past the last price or mostly gaps: {counted(unscored, 'window')}."
         )
+    _name_idle_hedges(parts, inputs, settings)
     if settings.realised_weather:
         for rows in parts:
             rows["future_weather"] = np.full(len(rows["level"]), "realised", object)
         warn("these forecasts saw the weather that followed, so they flatter a live run.")
     return to_table(parts, inputs.prices.timeline.zone), failures
+
+
+def _name_idle_hedges(parts: list[Columns], inputs: Inputs, settings: Settings) -> None:
+    timeline = inputs.prices.timeline
+    ends = np.concatenate([np.column_stack([rows["start"], rows["end"]]) for rows in parts])
+    spans = timeline.containing(ends.ravel()).reshape(-1, 2)
+    calendar = Calendar(settings.holidays, inputs.prices.source.has_zone)
+    warn_of_idle(outside(inputs.position.hedges, spans, timeline, calendar))
 
 
 def origins(inputs: Inputs, settings: Settings) -> list[int]:

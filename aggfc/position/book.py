@@ -14,7 +14,7 @@ from aggfc.core.spans import DAY, listed
 from aggfc.covariates.past import PastWeather
 from aggfc.errors import DataError
 from aggfc.methods.base import Future, MethodOptions
-from aggfc.position.hedges import Hedge, with_hedges
+from aggfc.position.hedges import Hedge, warn_of_idle, with_hedges
 from aggfc.position.load.forecast import LoadForecast, forecast_load
 from aggfc.position.plan import Plan
 from aggfc.settings.options import Settings
@@ -148,8 +148,7 @@ def _check_metered(load: LoadForecast, windows: Windows) -> None:
 
 
 def _review(windows: Windows, idle: list[Hedge]) -> None:
-    if idle:
-        warn(f"these hedges touch no window: {listed((str(each.block) for each in idle), 12)}.")
+    warn_of_idle(idle)
     if (against := np.flatnonzero(hedged_shares(windows) < 0)).size:
         warn(
             f"the hedges of {listed(windows.members[at].stretch.label for at in against)} add to "

@@ -1,6 +1,7 @@
 """From the options that name a profile, a load and hedges to a position."""
 
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,7 @@ from aggfc.position.load.meter import read_meter
 from aggfc.position.plan import Plan, read_plan
 from aggfc.position.series import read_series
 from aggfc.reading.options import ReadOptions
+from aggfc.reading.table import NoTableError
 from aggfc.settings.options import Settings
 from aggfc.windows.hours import Calendar
 from aggfc.windows.profile import as_power
@@ -52,7 +54,10 @@ def read_position(
             position = replace(position, profile=profile)
     if settings.load:
         given, options = frames.get("load", settings.load), options_of("load_read")
-        load = read_meter(given, options, settings.load_unit, prices, cut)
+        try:
+            load = read_meter(given, options, settings.load_unit, prices, cut)
+        except DataError as error:
+            raise _refusal_of_months(given, options) or error from None
         position = replace(position, load=load)
     if settings.hedges:
         hedges = read_hedges(frames.get("hedges", settings.hedges), options_of("hedges_read"), unit)
@@ -96,11 +101,11 @@ def _read_profile(
             curve, unit = read_series(given, "profile", options, settings.profile_unit)
         except DataError as error:
             refusal = error
-    # Standard input cannot be read a second time.
-    is_piped = isinstance(given, tuple) and "-" in given
-    may_be_plan = not is_piped and (curve is None or _is_sparse(curve))
+    may_be_plan = not _is_piped(given) and (curve is None or _is_sparse(curve))
     if may_be_plan and (plan := read_plan(given, options, settings.profile_unit, price_unit)):
         return plan
+    if isinstance(refusal, NoTableError):
+        raise DataError(f"{refusal} Volumes by month need their year, as in 2027-01.")
     if curve is None:
         raise refusal or DataError("the profile cannot be read.")
     for message in said:
@@ -113,6 +118,21 @@ def _read_profile(
 def _is_sparse(curve: Dataset) -> bool:
     rows = np.flatnonzero(~np.isnan(curve.values[:, 0]))
     return len(rows) > 1 and np.diff(rows).min() * curve.timeline.step >= 27 * DAY
+
+
+def _refusal_of_months(given: Any, options: ReadOptions) -> DataError | None:
+    with messages.collect(), suppress(DataError):
+        if not _is_piped(given) and (plan := read_plan(given, options, None, "")):
+            return DataError(
+                f"{plan.blocks[0].place}: the readings are a month or more apart, and --load needs "
+                "them by the day or finer. Give the volumes that you expect by month as --profile."
+            )
+    return None
+
+
+def _is_piped(given: Any) -> bool:
+    """Standard input cannot be read a second time."""
+    return isinstance(given, tuple) and "-" in given
 
 
 def _review_prices(hedges: tuple[Hedge, ...], prices: Dataset) -> None:

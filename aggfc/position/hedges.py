@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from aggfc.core.arrays import BoolArray
-from aggfc.core.messages import note
+from aggfc.core.arrays import BoolArray, IntArray
+from aggfc.core.dataset import Timeline
+from aggfc.core.messages import note, warn
 from aggfc.core.spans import DAY, listed
 from aggfc.errors import DataError
 from aggfc.forwards.contracts import EXAMPLES, is_relative
@@ -32,7 +33,7 @@ from aggfc.windows.hours import Calendar
 _FORM = 'Hedges have the columns "period", "hours", "mw" (or "mwh") and "price"'
 _PRICE = r".*(price|preis|prix|pre[cz]|pri[js]|strike|/ ?[mk]wh).*"
 _AMOUNT = r"(volum|quantity|qty|menge|size|power|energy|leistung).*"
-_TRADED = r".*(trad|deal|handel|abschluss|signed).*"
+_TRADED = r"(traded|signed)(.on)?|(trade|trading|deal).?(date|day)|(handels|abschluss)(tag|datum)"
 _SIDE = r"side|direction|buy.?sell|b.s|richtung"
 _NOT_FIXED = re.compile(r"call|put|cap|floor|collar|(call |put )?option")
 _BUYS = re.compile(r"b|buy|bought|long|purchased?|kauf")
@@ -75,10 +76,34 @@ def with_hedges(
     return replace(windows, hedged=hedged, paid=paid), idle
 
 
+def outside(
+    hedges: tuple[Hedge, ...], spans: IntArray, timeline: Timeline, calendar: Calendar
+) -> list[Hedge]:
+    """Those with a fixed period that overlaps none of the spans: pairs of steps, a row each."""
+    fixed = [hedge for hedge in hedges if not is_relative(hedge.block.name)]
+    ends = (hedge.block.steps(timeline, calendar)[:2] for hedge in fixed)
+    return [
+        hedge
+        for hedge, (first, stop) in zip(fixed, ends, strict=True)
+        if not ((spans[:, 0] < stop) & (first < spans[:, 1])).any()
+    ]
+
+
+def warn_of_idle(idle: list[Hedge]) -> None:
+    if idle:
+        warn(f"these hedges touch no window: {listed((str(each.block) for each in idle), 12)}.")
+
+
 def _from_table(table: Table, options: ReadOptions, price_unit: str) -> list[Hedge]:
     found = find_columns(table, options)
     if not found.has_row_per_contract:
         raise DataError(f"{_header(table)} names no period such as {EXAMPLES}. {_FORM}.")
+    for index in set(table.matching("hours")) - set(found.used):
+        if cells := table.sample(index):
+            raise DataError(
+                f'{_header(table)} has "hours", but {quoted(cells[0])} names none. Write base, '
+                "peak, offpeak or others that --hours takes."
+            )
     price = _price_column(table, found, options)
     _check_terms(table, price, price_unit, options)
     amounts = _amount_columns(table, [*found.used, price])
@@ -94,9 +119,11 @@ def _from_table(table: Table, options: ReadOptions, price_unit: str) -> list[Hed
         power, energy = -abs(blocks[row].power), -abs(blocks[row].energy)
         blocks[row] = blocks[row]._replace(power=power, energy=energy)
     traded = np.full(len(table), -np.inf)
-    if found.quoted in table.matching(_TRADED):
-        dated = np.flatnonzero([table.cell(found.quoted, row) for row in range(len(table))])
-        traded[dated] = quote_times(table.take(dated), found, options)[0] // DAY
+    for index in filter(table.sample, table.matching(_TRADED)[:1]):
+        dated = np.flatnonzero([table.cell(index, row) for row in range(len(table))])
+        traded[dated] = (
+            quote_times(table.take(dated), found._replace(quoted=index), options)[0] // DAY
+        )
     return list(map(Hedge, blocks, prices.tolist(), traded.tolist()))
 
 

@@ -1,9 +1,11 @@
 """Planned volumes by month, quarter or year, and their spread over the steps."""
 
-from dataclasses import dataclass
+import re
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 
 from aggfc.core import limits
 from aggfc.core.arrays import FloatArray
@@ -18,6 +20,7 @@ from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table, quoted_list
 from aggfc.windows.hours import Calendar
+from aggfc.windows.known import values_between
 from aggfc.windows.profile import step_hours
 
 
@@ -41,8 +44,7 @@ class Plan:
         energy, usual = np.full(end - start, np.nan), np.full(end - start, np.nan)
         if shape is not None:
             offset = start - timeline.position(shape.timeline.start)
-            values = shape.rows(offset, offset + len(usual)).values[:, 0]
-            usual[max(-offset, 0) :][: len(values)] = values
+            usual = values_between(shape, offset, offset + len(usual))
         for number, (block, (first, stop)) in enumerate(zip(self.blocks, spans, strict=True)):
             even, span = block.by_step(timeline, calendar), slice(first - start, stop - start)
             own = ~np.isnan(even)
@@ -60,7 +62,7 @@ def read_plan(given: Any, options: ReadOptions, unit: str | None, price_unit: st
     """None unless every table has a row for each period, and not for each hour or day."""
     blocks: list[Block] = []
     tables = list_tables(given, "the profile", options)
-    for table in tables:
+    for table in map(_periods_down, tables):
         found = find_columns(table, options) if len(table) <= limits.WINDOWS else None
         if not (found and (periods := _periods(table, found, options))):
             return None
@@ -74,6 +76,30 @@ def read_plan(given: Any, options: ReadOptions, unit: str | None, price_unit: st
     for block in (block for block in blocks if is_relative(block.name)):
         raise DataError(f"{block} would move with the origin. Name the period, as in 2027-01.")
     return Plan(tuple(blocks), Source(tuple(dict.fromkeys(table.file for table in tables))))
+
+
+def _periods_down(table: Table) -> Table:
+    """A budget with a column for each period, as a table with a row for each."""
+    across = [index for index, name in enumerate(table.names) if is_contract(name)]
+    if len(across) < 2:
+        return table
+    if len(table) > 1:
+        raise DataError(
+            f"{table.at(1)}: a plan with its periods across has one row of volumes. Add the rows "
+            "up, or pick one with --profile-read where=COLUMN=VALUE."
+        )
+    labels = [table.cell(i, 0) for i in range(len(table.names)) if i not in across]
+    words = re.findall(r"\w+", " ".join([*labels, *table.names]))
+    name = " ".join(["volume", *[word for word in words if units.is_volume(word)][:1]])
+    cells = [table.names[i] for i in across], [table.cell(i, 0) for i in across]
+    return replace(
+        table,
+        names=("period", name),
+        types=(pa.large_string(),) * 2,
+        column=lambda index: pa.array(cells[index], pa.large_string()),
+        lines=np.repeat(table.lines, len(across)),
+        units=(),
+    )
 
 
 def _shaped(even: FloatArray, usual: FloatArray) -> FloatArray:

@@ -18,6 +18,9 @@ from aggfc.reading.series.pieces import cut
 from aggfc.reading.series.understand import understand
 from aggfc.reading.table import Table, quoted
 
+_NO_DIMENSION = re.compile(r"%|percent|-|1|p\.?u\.?|share|weight", re.IGNORECASE)
+"""Such a profile is a set of weights, whose size does not bear on a mean price."""
+
 
 def read_series(
     given: Any, option: str, options: ReadOptions, unit: str | None
@@ -31,6 +34,8 @@ def read_series(
     if len(series.names) > 1:
         raise UsageError(f"a {option} is one curve. Choose it with --{option}-read column=NAME.")
     unit = unit or series.units[0] or bracketed_unit(series.names[0])
+    if option == "profile" and _NO_DIMENSION.fullmatch(unit):
+        unit = ""
     if unit and not units.is_volume(unit):
         raise DataError(
             f"{place_of(given, option, options, series, 0)}: {quoted(series.names[0])} has the "

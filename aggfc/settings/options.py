@@ -96,7 +96,8 @@ class Settings:
         "Delivery periods: 2027-01, 2027-Q1, 2027-W03, 2027, 2027-01-10..2027-01-20, M+1, "
         "W+1..W+17.")
     hours: tuple[str, ...] = _window((), _FORECASTERS, "HOURS",
-        'base, peak, offpeak, or your own, such as "Mon-Sat 06-22". Repeatable.')
+        'base, peak, offpeak, a market\'s own (peak-pjm, -ercot, -caiso, -gb, -asx, -jepx), or '
+        'yours, such as "Mon-Sat 06-22 no-holidays". Repeatable.')
     by: str | None = _window(None, _FORECASTERS, "hour",
         "Split each window by the hour of the day.", choices=("hour",))
     level: tuple[float, ...] = _window((80.0, 90.0), _TABULATORS, "LIST",

@@ -70,6 +70,20 @@ def test_a_hedge_that_touches_no_window_is_named(cost):
         cost(text, hours="offpeak")
 
 
+def test_a_backtest_names_the_hedges_that_no_origin_reaches(tmp_path):
+    hedges = written(tmp_path, HEADER + "2024-05,base,1,60\n2024-12,base,1,60\n")
+    options = {"horizon": "1w", "start": "2024-04-01", "every": "5w", "method": "qtl"}
+    with pytest.warns(aggfc.AggfcWarning, match=r"no window: 2024-12 \(.*line 3\)\.$"):
+        aggfc.backtest(PRICES, profile=LOAD, hedges=hedges, **options)
+
+
+def test_a_plain_peak_hedge_on_another_markets_clock_is_warned_of(cost):
+    with pytest.warns(aggfc.AggfcWarning, match="use peak-pjm"):
+        cost(HEADER + "2024-08,peak,1,60\n", period="2024-08", tz="America/New_York")
+    row = cost(HEADER + "2024-07,peak-pjm,1,60\n", period="2024-Q3")
+    assert row.fixed_cost == pytest.approx(22 * 16 * 60)
+
+
 @pytest.mark.parametrize(
     ("text", "said"),
     [
@@ -78,6 +92,7 @@ def test_a_hedge_that_touches_no_window_is_named(cost):
         (HEADER + "2024-07,base,1,60\nsoon,base,1,60\n", r"line 3: .*no delivery period\. Write"),
         (HEADER + "2024-07,base,1,60\n2024-08,solar,1,60\n", r"line 3: .*for its hours"),
         (HEADER + "2024-07,base,1,60\n2024-08,base,1,sixty\n", r"line 3: .*not a number"),
+        ("period,hours,mw,price\n2024-07,276,1,60\n", r'line 2: .*"276" names none'),
         ("period,mw\n2024-07,1\n", r"line 2: the header has no column for the price"),
         ("period,lots,price\n2024-07,1,60\n", r"line 2: .*no volume in a known unit"),
         ("period,volume,price\n2024-07,1,60\n", r"line 2: .*has no unit\. Give MW"),
@@ -107,8 +122,9 @@ def test_a_period_under_way_keeps_what_was_paid(cost):
     assert settled < row.lower < row.upper < settled + 6 * 24 * 120
 
 
-def test_a_backtest_holds_only_what_was_traded_by_each_origin(tmp_path):
-    hedges = written(tmp_path, "traded,period,mw,price\n,2024,2,50\n2024-04-03,2024-Q2,5,70\n")
+@pytest.mark.parametrize("day", ["2024-04-03", "45385"])
+def test_a_backtest_holds_only_what_was_traded_by_each_origin(tmp_path, day):
+    hedges = written(tmp_path, f"traded,period,mw,price\n,2024,2,50\n{day},2024-Q2,5,70\n")
     options = {"profile": LOAD, "hedges": hedges, "statistic": "sum", "horizon": "1w", "level": 90}
     rows = aggfc.backtest(PRICES, start="2024-04-01", end="2024-04-08", draws=200, **options)
     first, second = PRICES["2024-04-01":"2024-04-14"].to_numpy().reshape(2, -1).sum(axis=1)

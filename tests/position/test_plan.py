@@ -23,6 +23,7 @@ def table(tmp_path):
     [
         "month,volume [MWh]\n2025-01,900\n2025-02,700\n2025-03,500\n",
         "Monat;Menge (kWh)\nJan-25;900000\nFeb-25;700000\nMrz-25;500000\nSumme;2100000\n",
+        "site,unit,Jan-25,Feb-25,Mar-25\nA,GWh,0.9,0.7,0.5\n",
         "year,month,mwh\n2025,1,900\n2025,2,700\n2025,3,500\n",
         "year,month,volume\n2025,January,900\n2025,February,700\n2025,March,500\n",
         "date,MWh\n2025-01-01,900\n2025-02-01,700\n2025-03-01,500\n",
@@ -70,6 +71,8 @@ def test_a_load_lends_its_shape_and_leaves_the_totals(table, method):
         ("month,mwh\n2025-01,900\n2025-03,500\n", "needs the profile at 2025-02-01"),
         ("month,mwh\n2025-01,900\n2025-02,\n2025-03,500\n", "line 3: 2025-02 has no volume"),
         ("month,volume [GJ]\n2025-01,900\n", r'plan\.csv, line 2: .*unknown unit "GJ"'),
+        ("month,mwh\nJanuary,900\nFebruary,700\n", "need their year"),
+        ("site,Jan-25,Feb-25\nA,1,2\nB,1,2\n", "line 3: .*one row of volumes"),
         ("month,north,south\n2025-01,1,2\n", "--profile-read column=NAME"),
         ("month,mwh\n2024-01,900\n2024-02,700\n", "give it as --load"),
     ],

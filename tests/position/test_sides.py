@@ -52,3 +52,14 @@ def test_a_signed_cost_is_scored_as_the_direct_sum():
     options = {"horizon": "1w", "start": "2024-04-01", "end": "2024-04-01", "draws": 200}
     rows = aggfc.backtest(PRICES, profile=curve, statistic="sum", **options)
     assert rows.actual[0] == pytest.approx((curve * PRICES)["2024-04-01":"2024-04-07"].sum())
+
+
+def test_a_curve_may_be_plain_weights_but_not_in_an_unknown_unit():
+    curve = series(1.0 + np.arange(168) % 3, PRICES.index[-1] + PRICES.index.freq)
+    shares, power = (
+        aggfc.interval(PRICES, profile=curve.rename(name), draws=200)
+        for name in ("share [%]", "load [kW]")
+    )
+    np.testing.assert_allclose(shares[BOUNDS], power[BOUNDS])
+    with pytest.raises(aggfc.DataError, match=r'row 1: .*unknown unit "GJ".*--profile-unit'):
+        aggfc.interval(PRICES, profile=curve.rename("heat [GJ]"))

@@ -24,6 +24,7 @@ LEAST_HISTORY = 8 * WEEK
 _MOST_HISTORY = 157 * WEEK
 _WHOLE_YEAR = 48 * WEEK
 """From here on, the yearly cycle bridges what was not seen."""
+_LEAST_COMPLETE = 0.9
 _STALE = 4 * WEEK
 _CALM = 0.01
 """A load whose days vary by less than this share is expected to stay as calm."""
@@ -160,10 +161,15 @@ def _history(meter: Dataset, timeline: Timeline, ahead: int) -> FloatArray:
     silence = (len(past) - 1 - metered[-1]) * timeline.step
     if silence > _STALE:
         warn(f"the last reading in {name} is {in_words(silence)} before the origin.")
-    reach = silence + ahead * timeline.step
-    if found < _WHOLE_YEAR and reach > _STALE:
+    span = (metered[-1] + 1 - metered[0]) * timeline.step
+    if found < _LEAST_COMPLETE * span:
         warn(
-            f"{name} has {in_words(found)} of readings, so the load of the other seasons is a "
+            f"{name} lacks {1 - found / span:.0%} of its readings, and those times are forecast "
+            "like the rest. If nothing was used then, write 0."
+        )
+    if span < _WHOLE_YEAR and silence + ahead * timeline.step > _STALE:
+        warn(
+            f"{name} has {in_words(span)} of readings, so the load of the other seasons is a "
             "guess. A year of readings mends that."
         )
     return past[metered[0] :]

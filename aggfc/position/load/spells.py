@@ -12,7 +12,9 @@ from aggfc.position.load.pattern import seasonal_weights
 _SLOW_DAYS = 57
 """The centred window whose mean counts as slow movement."""
 _MONTH = 29
-_PERSISTENCES = np.linspace(0, 0.9, 91)
+_WEATHER_INFLATION = 4 / 3
+"""Of the effect's standard deviation: the normals are estimates, and it leaves out mild years."""
+_PERSISTENCES = np.linspace(0, 0.95, 96)
 _BANDWIDTH = 5.0
 """In weeks, of the variance's seasons."""
 
@@ -58,7 +60,7 @@ def with_weather(rest: Spells, whole: Spells, effect: FloatArray) -> Spells:
     """
     variance = np.mean(whole.sd**2)
     month = np.mean(rest.sd**2) * _variance_of_mean(_MONTH, np.array([rest.persistence]))
-    month += np.var(moving_mean(effect, _MONTH))
+    month += np.var(_WEATHER_INFLATION * moving_mean(effect, _MONTH))
     matching = _PERSISTENCES[np.abs(variance * _variance_of_mean(_MONTH) - month).argmin()]
     return whole._replace(persistence=max(float(matching), whole.persistence))
 

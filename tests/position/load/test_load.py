@@ -107,6 +107,8 @@ def test_what_a_load_needs_is_said():
         cost(MARKET.load[-5 * 168 :])
     with pytest.warns(aggfc.AggfcWarning, match="other seasons is a guess"):
         cost(MARKET.load[-10 * 168 :], horizon="13w")
+    with pytest.warns(aggfc.AggfcWarning, match="lacks 28% of its readings"):
+        cost(MARKET.load[MARKET.load.index.day_of_week < 5])
     with pytest.warns(aggfc.AggfcWarning, match="6 weeks before the origin"):
         cost(MARKET.load[: -6 * 168])
     with pytest.raises(aggfc.UsageError, match=r"adj cannot serve --load\. These can: adaptive"):

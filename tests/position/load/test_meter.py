@@ -46,6 +46,7 @@ def test_a_unit_that_is_missing_is_asked_for(volume):
     [
         (MARKET.load.rename("gas [therms]"), r'line 2: .*unknown unit "therms".*--load-unit'),
         (MARKET.load.drop(MARKET.load.index[240:744]), r"line 242: .*gap of 3 weeks.*remove"),
+        (MARKET.load.resample("MS").sum(), r"line 2: .*a month or more apart.*--profile"),
         (MARKET.load.cumsum(), r"line 2: .*running total.*differences"),
     ],
 )
