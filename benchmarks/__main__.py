@@ -8,7 +8,7 @@ from pathlib import Path
 
 from aggfc.workers.parallel import BLAS_VARIABLES
 
-GROUPS = ("estimators", "processes", "growth", "reading", "daily", "quotes")
+GROUPS = ("estimators", "processes", "growth", "reading", "daily", "quotes", "position")
 
 
 def main() -> None:
@@ -33,7 +33,16 @@ def main() -> None:
     for name in BLAS_VARIABLES:
         os.environ[name] = "1"
     import aggfc
-    from benchmarks import daily_files, data, estimators, growth, processes, quotes, reading
+    from benchmarks import (
+        daily_files,
+        data,
+        estimators,
+        growth,
+        position,
+        processes,
+        quotes,
+        reading,
+    )
 
     # An installed package has its bytecode, as the peers do.
     compileall.compile_dir(Path(aggfc.__file__).parent, quiet=1)
@@ -52,6 +61,8 @@ def main() -> None:
             reading.run()
         if "daily" in groups:
             daily_files.run(folder)
+        if "position" in groups:
+            position.run(folder)
         if "quotes" in groups:
             quotes.run(folder, given.quoted_prices, given.forwards)
 

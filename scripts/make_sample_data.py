@@ -103,6 +103,39 @@ def load_curve() -> pd.DataFrame:
     return pd.DataFrame({"timestamp": times, "load [MW]": np.where(shift, 5.0, 1.5)})
 
 
+def meter(temperature: pd.Series, rng: np.random.Generator) -> pd.DataFrame:
+    """That plant's last 56 weeks, as a portal exports them. It heats with power."""
+    hours = temperature.index[-56 * 168 :]
+    closed = (100 * hours.month + hours.day).isin([101, 501, 1003, 1224, 1225, 1226, 1231])
+    shift = (hours.day_of_week < 5) & (hours.hour >= 6) & (hours.hour < 18) & ~closed
+    orders, noise = (persistent(len(hours), 1, memory, rng)[:, 0] for memory in (400, 3))
+    power = 1.2 + 3.4 * shift * (1 + 0.06 * orders) + 0.08 * np.maximum(14 - temperature[hours], 0)
+    energy = (1000 * power * (1 + 0.04 * noise)).round().astype(int)
+    return pd.DataFrame({"start": hours.strftime("%d.%m.%Y %H:%M"), "consumption [kWh]": energy})
+
+
+def hedges(forwards: pd.DataFrame) -> pd.DataFrame:
+    """Tranches at the quotes of their day, one of them partly sold again."""
+    trades = [
+        ("2026-02-10", "Cal-27", "base", 0.5),
+        ("2026-06-16", "Cal-27", "base", 0.5),
+        ("2026-09-08", "Q1-27", "peak", 1.5),
+        ("2026-10-13", "Jan-27", "base", 1.0),
+        ("2026-12-01", "Jan-27", "base", -0.4),
+    ]
+    quoted = forwards.set_index(["date", "contract"])
+    rows = [
+        (day, name, hours, mw, quoted.loc[(day, name), f"{hours} [EUR/MWh]"])
+        for day, name, hours, mw in trades
+    ]
+    return pd.DataFrame(rows, columns=["traded", "period", "hours", "mw", "price [EUR/MWh]"])
+
+
+def plan() -> pd.DataFrame:
+    periods = ["2027-01", "2027-02", "2027-03", "2027-Q2", "2027-Q3", "2027-Q4"]
+    return pd.DataFrame({"period": periods, "volume [MWh]": [2500, 2350, 2450, 6000, 5700, 7100]})
+
+
 def main(folder: Path) -> None:
     rng = np.random.default_rng(SEED)
     times = pd.date_range("2023-12-18", "2026-12-21", freq="h", tz=ZONE, inclusive="left")
@@ -117,7 +150,11 @@ def main(folder: Path) -> None:
     weather.to_parquet(folder / "weather.parquet", index=False, compression="zstd")
     fuel, rng = closing_fuel(hourly), np.random.default_rng([SEED, 1])
     gas(fuel, rng).to_csv(folder / "gas.csv", lineterminator="\n")
-    quotes(fuel, rng).to_csv(folder / "forwards.csv", index=False, lineterminator="\n")
+    forwards = quotes(fuel, rng)
+    temperature = weather.set_index("timestamp").filter(like="temp").mean(axis=1)
+    tables = {"forwards": forwards, "hedges": hedges(forwards), "plan": plan()}
+    for name, rows in (tables | {"meter": meter(temperature, rng)}).items():
+        rows.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
 
 
 if __name__ == "__main__":
