@@ -16,7 +16,7 @@ from aggfc.reading import units
 from aggfc.reading.cells import formats, frames
 from aggfc.reading.options import ReadOptions, checked
 from aggfc.reading.portals import GENERIC
-from aggfc.reading.table import Table, quoted
+from aggfc.reading.table import Table, distinct, quoted
 from aggfc.reading.values.columns import filtered
 from aggfc.reading.values.numbers import fault, read_numbers
 from aggfc.windows.build import nearest_edges
@@ -83,6 +83,11 @@ def list_tables(given: Any, title: str, options: ReadOptions) -> list[Table]:
     return [without_notes(table) for table, miss in picked if not miss]
 
 
+def cells_of(table: Table, index: int) -> list[str]:
+    texts, codes = distinct(table.column(index))
+    return [texts[code] for code in codes]
+
+
 def numbers_of(table: Table, index: int, options: ReadOptions) -> FloatArray:
     numbers = read_numbers(table, index, options)
     if len(numbers.faults):
@@ -102,7 +107,7 @@ def stated_units(table: Table, index: int, options: ReadOptions) -> list[str]:
     own = units.unit_of(table, index, GENERIC) or bracketed_unit(table.names[index])
     for column in table.matching(r"((volume|quantity).?)?(units?|uom|einheit)"):
         if not any(map(units.is_price, table.sample(column))):
-            return [table.cell(column, row) or own for row in range(len(table))]
+            return [cell or own for cell in cells_of(table, column)]
     return [own] * len(table)
 
 

@@ -13,7 +13,8 @@ from aggfc.core.spans import DAY, counted, listed
 from aggfc.errors import DataError, UsageError
 from aggfc.forwards.contracts import EPOCH, parse_contract
 from aggfc.position.book import Position
-from aggfc.position.hedges import Hedge, read_hedges
+from aggfc.position.hedge_table import read_hedges
+from aggfc.position.hedges import Hedge
 from aggfc.position.load.meter import read_meter
 from aggfc.position.plan import Plan, read_plan
 from aggfc.position.series import read_series

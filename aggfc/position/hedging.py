@@ -46,27 +46,21 @@ def compare_shares(
         for share in sorted({*shown, held[row], best}):
             draws, traded = unhedged + share * slope, (share - held[row]) / 100 * total
             lower, point, upper = np.quantile(draws, 0.5 + np.array([-level, 0, level]) / 200)
-            yield (
-                row,
-                {
-                    "level": level,
-                    "forward": forward,
-                    "share": float(share),
-                    "traded": traded,
-                    "held": share == held[row],
-                    "narrowest": share == best,
-                    "expected": own.expected[row] + (share - held[row]) * expected_slope,
-                    "point": point,
-                    "lower": lower,
-                    "upper": upper,
-                    "tail_mean": draws[draws >= upper].mean(),
-                },
-            )
+            trade = {"forward": forward, "share": float(share), "traded": traded}
+            marks = {"held": share == held[row], "narrowest": share == best}
+            outcome = {
+                "expected": own.expected[row] + (share - held[row]) * expected_slope,
+                "point": point,
+                "lower": lower,
+                "upper": upper,
+                "tail_mean": draws[draws >= upper].mean(),
+            }
+            yield row, {"level": level} | trade | marks | outcome
 
 
 def _narrowest(unhedged: FloatArray, slope: FloatArray, level: float, held: float) -> float:
     def best_of(shares: FloatArray) -> float:
-        draws = np.sort(unhedged + shares[:, None] * slope, axis=1)
+        draws = unhedged + shares[:, None] * slope
         lower, upper = np.quantile(draws, 0.5 + np.array([-level, level]) / 200, axis=1)
         return float(shares[(upper - lower).argmin()])
 

@@ -15,7 +15,14 @@ from aggfc.errors import DataError
 from aggfc.forwards.contracts import is_contract, is_relative
 from aggfc.forwards.reading.columns import Columns, find_columns
 from aggfc.forwards.reading.rows import Names, contract_names
-from aggfc.position.blocks import Block, list_tables, numeric_columns, read_blocks, stated_units
+from aggfc.position.blocks import (
+    Block,
+    cells_of,
+    list_tables,
+    numeric_columns,
+    read_blocks,
+    stated_units,
+)
 from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table, quoted_list
@@ -114,7 +121,7 @@ def _periods(table: Table, found: Columns, options: ReadOptions) -> tuple[Names,
     """The name of each row's period, and the columns that it was read from."""
     parts = table.matching("year|jahr")[:1] + table.matching("month|monat")[:1]
     if len(parts) == 2 and all(cell.isdigit() for cell in table.sample(parts[1])):
-        texts = ["{}-{:0>2}".format(*(table.cell(i, r) for i in parts)) for r in range(len(table))]
+        texts = list(map("{}-{:0>2}".format, *(cells_of(table, index) for index in parts)))
         return Names(texts, np.arange(len(table))), parts
     if found.contract is not None or found.end is not None:
         names = contract_names(table, found, options)
