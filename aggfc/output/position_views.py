@@ -8,11 +8,11 @@ import pandas as pd
 from aggfc.evaluation.realised import kinds_of
 from aggfc.output.wording import (
     View,
+    cost_name,
     currency,
     energy_unit,
     filled,
     per_cent,
-    quantity,
     ranges,
     rounder,
     view_of,
@@ -110,7 +110,7 @@ def hedging_view(result: Result, rows: pd.DataFrame) -> View:
         "Mean beyond": list(map(show, rows.tail_mean)),
     }
     price = f"{rounder([first.forward])(first.forward)} {result.unit(first.series)}".strip()
-    subtitle = f"{quantity(result, rows)}. The block is priced at {price}."
+    subtitle = f"{cost_name(result, first.series)}. The block is priced at {price}."
     return view_of(hedging_label(result, rows), subtitle, columns)
 
 

@@ -19,7 +19,7 @@ from aggfc.output.position_views import (
 from aggfc.output.views import views
 from aggfc.output.wording import View, filled, printable
 from aggfc.pipeline.result import Result
-from aggfc.settings.options import OPTIONS, default_of, flag
+from aggfc.settings.options import OPTIONS, Settings, default_of, flag
 from aggfc.version import VERSION
 
 _MOST_HEDGING_LINES = 8
@@ -33,7 +33,7 @@ _READING_AID = {
     "simulate": "Winkler loss is the width plus a penalty for misses: lower is better.",
 }
 _COLUMN_AID = {
-    "expected": "Expected is the mean outcome: it adds up over periods, as medians do not.",
+    "expected": "Expected is the mean outcome: it adds up over periods, unlike medians and bounds.",
     "forward": "Forward is what the window comes to on the forward curve.",
     "open_volume": "Open is the volume that no hedge covers, which is paid at spot.",
 }
@@ -48,6 +48,9 @@ _HEDGING_AID = (
 def page(result: Result, warnings: list[str]) -> str:
     title = _title(result)
     doubts = [*warnings, *result.caveat.splitlines(), *str(result.error or "").splitlines()]
+    footer = f"Made with aggfc {VERSION}. Other options were at their defaults."
+    if _goes_by_files(result.settings):
+        footer += " The files must be as they were."
     body = [
         _tag("h1", title),
         _box("lead", findings(result)),
@@ -61,19 +64,19 @@ def page(result: Result, warnings: list[str]) -> str:
         *(_facts(kind, facts) for kind, facts in result.inputs.items()),
         _tag("h2", "To repeat this"),
         _tag("pre", command_line(result)),
-        _tag("p", f"Made with aggfc {VERSION}. Other options were at their defaults.", "quiet"),
+        _tag("p", footer, "quiet"),
     ]
     template = Template(files("aggfc.output").joinpath("report.html").read_text("utf-8"))
     return template.substitute(title=_text(title), body="\n".join(filter(None, body)))
 
 
 def command_line(result: Result) -> str:
-    """The run's options, with those from a config file spelt out and the origin pinned."""
+    """The run's options, with a config file spelt out and the origin pinned if it can be."""
     settings, words = result.settings, ["aggfc", result.command]
     for name, option in OPTIONS.items():
         value = getattr(settings, name)
         default = default_of(name, result.command)
-        if name == "as_of" and result.command == "interval" and not settings.model:
+        if name == "as_of" and result.command == "interval" and not _goes_by_files(settings):
             origins = result.table.origin.unique()
             value = value or (origins[0].isoformat() if len(origins) == 1 else None)
         if (value == default and name != "seed") or option.group == "Output and running":
@@ -83,6 +86,11 @@ def command_line(result: Result) -> str:
         for text in [",".join(texts)] if option.metavar == "LIST" else texts:
             words += [text] if name == "prices" else [flag(name)] + [text] * (value is not True)
     return shlex.join(words)
+
+
+def _goes_by_files(settings: Settings) -> bool:
+    """Whether `--as-of` cannot pin the run: it would drop the newest quotes and hedges."""
+    return not settings.as_of and bool(settings.model or settings.forwards or settings.hedges)
 
 
 def _title(result: Result) -> str:

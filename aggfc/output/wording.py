@@ -72,14 +72,18 @@ def energy_unit(result: Result, series: str) -> str:
     return "kWh" if "kwh" in result.unit(series).lower() else "MWh"
 
 
+def cost_name(result: Result, series: str) -> str:
+    """Such as `Cost per MWh in EUR`."""
+    per = "" if result.table.statistic.iloc[0] == "sum" else f" per {energy_unit(result, series)}"
+    return f"Cost{per} in {money}" if (money := currency(result, series)) else f"Cost{per}"
+
+
 def quantity(result: Result, rows: pd.DataFrame) -> str:
     """Such as `Mean of price, in EUR/MWh`."""
     series, is_sum = rows.series.iloc[0], result.table.statistic.iloc[0] == "sum"
-    unit, money = result.unit(series), currency(result, series)
-    hedged = "open_volume" in result.table
+    unit, hedged = result.unit(series), "open_volume" in result.table
     if hedged or (is_sum and "volume" in result.table):
-        name = "Cost" if is_sum else f"Cost per {energy_unit(result, series)}"
-        name += f" in {money}," if money else ""
+        name = cost_name(result, series) + "," * bool(currency(result, series))
         return f"{name} at {series}" + (", hedges included" if hedged else "")
     name = "Sum" if is_sum else "Volume-weighted mean" if "volume" in result.table else "Mean"
     return f"{name} of {series}" + (f", in {unit}" if unit and unit not in series else "")

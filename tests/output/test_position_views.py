@@ -1,6 +1,7 @@
 """What the terminal and the report say of volumes, hedges and other hedged shares."""
 
 import re
+import shlex
 from pathlib import Path
 
 import numpy as np
@@ -73,3 +74,13 @@ def test_of_many_windows_a_few_get_a_table(cli, windows, detailed):
     cli(*COST, *PLAN, windows, "--quote", "2026=55", "--quote", "2025-Q2=55", "--report", "r.html")
     section = Path("r.html").read_text().partition("Should I fix more?")[2].partition("<h2")[0]
     assert re.findall("<h3>(.*?)</h3>", section) == detailed
+
+
+def test_the_command_in_the_report_keeps_the_newest_quotes_and_hedges(cli):
+    Path("q.csv").write_text("date,contract,price\n2025-02-21,2025-04,55\n2025-02-24,2025-04,65\n")
+    Path("hedges.csv").write_text("period,mw,price,traded\n2025-04,4,60,2025-02-25\n")
+    cli(*COST, *HEDGED, "--period", "2025-04", "--forwards", "q.csv")
+    assert pd.read_csv("t.csv").forward[0] == pytest.approx(2880 * 60 + 4320 * 65)
+    command = re.search("To repeat this aggfc (.*) Made with", report_text())[1]
+    cli(*shlex.split(command), "-o", "again.csv")
+    assert Path("again.csv").read_bytes() == Path("t.csv").read_bytes()

@@ -6,7 +6,7 @@ from matplotlib.ticker import PercentFormatter
 
 from aggfc.output.charts.drawing import BLUE, INK, ORANGE, RED, bands, heading
 from aggfc.output.position_views import hedging_label
-from aggfc.output.wording import quantity
+from aggfc.output.wording import cost_name
 from aggfc.pipeline.result import Result
 
 
@@ -20,4 +20,4 @@ def by_share(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
         axes.plot([row.share] * 2, [row.lower, row.upper], "_-", color=colour, lw=width, label=name)
     axes.xaxis.set_major_formatter(PercentFormatter(decimals=0))
     axes.set_xlabel("hedged share of the expected volume")
-    heading(axes, hedging_label(result, rows), quantity(result, rows))
+    heading(axes, hedging_label(result, rows), cost_name(result, rows.series.iloc[0]))
