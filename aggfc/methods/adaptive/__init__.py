@@ -20,7 +20,8 @@ from aggfc.methods.adaptive.level.candidates import Level, fit_level
 from aggfc.methods.adaptive.level.long_run import LongRun, fit_long_run, liveliness
 from aggfc.methods.adaptive.level.shift import recent_shift
 from aggfc.methods.adaptive.level.volatility import outliers, warn_of_steps
-from aggfc.methods.adaptive.market.drivers import DriverEffect, IndexFit, fit_index
+from aggfc.methods.adaptive.market.drivers import DriverEffect
+from aggfc.methods.adaptive.market.index import IndexFit, fit_index
 from aggfc.methods.adaptive.smoothing import TINY, moving_mean
 from aggfc.methods.adaptive.spikes import daily_spikes, fit_spikes, spikes_by_step
 from aggfc.methods.adaptive.summary import summarise
@@ -96,21 +97,21 @@ def _fit_levels(
     daily: FloatArray, index: IndexFit | None, sign: int
 ) -> tuple[Level, LongRun, DriverEffect | None]:
     """The price's own level, and that of the drivers' index. They share the long-run priors."""
-    lively = liveliness(daily)
     if index is None or index.kept is None:
         level = fit_level(daily)
-        return level, fit_long_run(level, daily, lively, sign), None
+        return level, fit_long_run(daily, liveliness(level.drift(365, True)), sign), None
     own, explained = daily - index.past, np.where(index.covered, index.past, np.nan)
     level, index_level = fit_level(own), fit_level(explained, smooth=True)
-    variances = np.array([level.drift(365), index_level.drift(365)]) ** 2 + TINY
+    variances = np.array([level.drift(365, True), index_level.drift(365, True)]) ** 2 + TINY
+    lively = liveliness(float(np.sqrt(variances.sum())))
     own_share, index_share = variances / variances.sum()
     drivers = DriverEffect(
         index=index.kept,
         usual=float(index.past[-365:].mean()),
         level=index_level,
-        long_run=fit_long_run(index_level, explained, lively, sign).part(index_share),
+        long_run=fit_long_run(explained, lively, sign).part(index_share),
     )
-    return level, fit_long_run(level, own, lively, sign).part(own_share), drivers
+    return level, fit_long_run(own, lively, sign).part(own_share), drivers
 
 
 def _daily_means(

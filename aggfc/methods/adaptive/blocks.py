@@ -59,13 +59,14 @@ class Blocks:
 
     def weekly(self, by_block: FloatArray) -> FloatArray:
         """Means by week, over the first axis."""
-        if len(self) == self.week[-1] + 1:
+        cut = self.lengths < 7
+        if not cut.any():
             return by_block
-        return self._shares.astype(by_block.dtype) @ by_block
-
-    @cached_property
-    def _shares(self) -> FloatArray:
-        return (self.week == np.arange(self.week[-1] + 1)[:, None]) * self.lengths / 7
+        means = by_block[self.starts % 7 == 0]
+        weeks = np.unique(self.week[cut])
+        shares = (self.week[cut] == weeks[:, None]) * self.lengths[cut] / 7
+        means[weeks] = shares.astype(by_block.dtype) @ by_block[cut]
+        return means
 
 
 class BlockLaw(NamedTuple):

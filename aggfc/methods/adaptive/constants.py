@@ -5,6 +5,10 @@ Each says how it was chosen:
 - *Form*: a round number, fixed with the form of the model on five real series and checked on
   three others. It was not searched over.
 - *Calibrated*: set for coverage, with all eight series and the paper's simulation in view.
+- *Long run*: set for the loss on months, quarters and years in six markets over 2012 to 2023, and
+  checked on six other markets and the other years. The loss is flat around each. The drifts and
+  the limits of departures were then set for coverage, with all markets in view.
+- *Quotes*, *Drivers*: the same, on the markets that have them.
 - *Cost*: bounds the work, or keeps an estimate from resting on too little.
 """
 
@@ -14,7 +18,14 @@ SCALE_PER_TYPICAL_PRICE = 0.5
 SCALE_PER_OPPOSITE_SIGN = 20
 """What c gains per unit of the mean value on the rarer side of zero. Form."""
 LINEAR_MARGIN = 0.8
-"""How far beyond the most extreme past week the inverse turns linear. Form."""
+"""How far beyond the most extreme past week the inverse turns linear. Long run."""
+MOST_OPPOSITE_SHARE = 0.1
+"""A series keeps its sign if the values of the other sign sum to less than this share. Form."""
+LOWEST_KNEE = 0.02
+"""The least |y| from which a price falls in proportion, for a season that is next to 0. Form."""
+FREE_DEPARTURE, FURTHER_DEPARTURE = 1.0, 1.2
+"""A week's departure in y counts fully up to the first, and levels off within the second beyond.
+So a week lies between about a tenth and nine times its centre, before spikes. Long run."""
 MONTH_WINDOW = 29
 """Days in the centred window that parts day-to-day moves from slow ones. Form."""
 
@@ -72,6 +83,9 @@ LIKELIHOOD_TEMPERING = 0.7
 """Below 1, because no candidate is the truth and the best should not take all the weight. Form."""
 DEGREES_OF_FREEDOM = 10
 """Of Student's t in the likelihood, and the most that a forecast has. Calibrated."""
+FAR_TAIL_POWER = 0.5
+"""Student's factor stands for doubt about today's volatility. Far ahead, where crises make the
+tail, lasting departures get only this power of it. Long run."""
 LEVEL_INFLATION = 1.27
 """Of the standard deviation of the state and of the lasting shocks, which is where a wrong model
 errs. The short-run shocks are well measured, and get none. Calibrated."""
@@ -90,46 +104,82 @@ VOLATILITY_REVERSION_DAYS = 180
 LARGEST_SURPRISE = 5
 """The most that one error counts for, as a multiple of the volatility before it. Form."""
 
-# Outliers
+# The long run. Sizes are in units of y, which for prices are close to logarithms.
+RETURN_PROBABILITY, RETURN_DAYS = 0.5, 500
+"""The share of paths that return to the history's median, and their time constant. Long run."""
+COMMON_DRIFT, MOST_OWN_DRIFT = 0.35, 0.25
+"""The random walk's yearly standard deviation has a part that all markets share, and one of its
+own that levels off at the second. Long run."""
+CALMING_DAYS = 30
+"""The time constant with which the walk is drawn to that. Long run."""
+SKEW = 0.18
+"""By this share lasting departures grow upward and shrink downward. Long run."""
+CRISES_PER_YEAR, CRISIS_SIZE = 0.15, 0.75
+"""How often a crisis starts, and the mean of its exponential height. Long run."""
+STEADY_DRIFT, LIVELY_DRIFT = 0.08, 0.22
+"""The usual yearly drift up to which the common drift and crises do not apply, and from which they
+apply in full. Loads lie under the first, and prices mostly over the second. Form."""
+
+# Spikes
+SPIKE_WINDOW = 57
+"""Days in the centred median that a spike stands out from, so a storm may last two weeks. Form."""
+SPIKE_DEVIATIONS, SPIKE_LEAST_RISE = 3, 1.0
+"""A spike is what exceeds that median by so many mean absolute deviations, and by this share of
+it. A mere cold spell then stays with the weather and the volatility. Calibrated."""
+SPIKE_RUN_WEEKS = 4
+"""Spikes are replayed in runs of this length. Form."""
+SPIKE_HALF_LIFE = 52
+"""Weeks after which a run counts half. Long run."""
+REPEATED_SPIKES = 0.95
+"""Runs above this quantile, about two storms in four years, gain nothing by being recent. Form."""
+SPIKE_SEASON = 0.3
+"""κ: a run from the same season is exp(2κ) times as likely as one from the opposite. Long run."""
+SPIKE_SPREAD = 0.7
+"""The standard deviation of the log of a path's factor on its spikes. Long run."""
+
+# Outliers and shifts
 OUTLIER_DEVIATIONS = 4
-"""Mean absolute deviations from its week's median beyond which a day is a spike. Form."""
+"""Mean absolute deviations from its week's median beyond which a day is an outlier. Form."""
 SHIFT_DEVIATIONS, SHIFT_LONGEST_RUN, SHIFT_BASE_DAYS = 8, 21, 91
 """A level shift is a run of last days this many mean absolute deviations from those before it;
 the longest such run, and the days it is compared with. Form."""
-
-FREE_DEPARTURE, FURTHER_DEPARTURE = 1.5, 1.0
-LOWEST_KNEE = 0.02
-MOST_OPPOSITE_SHARE = 0.1
-SPIKE_RUN_WEEKS = 4
-SPIKE_WINDOW = 57
-SPIKE_DEVIATIONS = 3
-SPIKE_HALF_LIFE = 52
-REPEATED_SPIKES = 0.95
-SPIKE_SEASON = 0.3
-SPIKE_SPREAD = 0.7
 SHIFT_LASTING_STEP = 2
-RETURN_FROM_ABOVE = 0.5
-RETURN_FROM_BELOW = 0.75
-RETURN_DAYS = 430
-LEAST_DRIFT = 0.2
-MOST_DRIFT = 0.55
-CALMING_DAYS = 50
-SKEW = 0.12
-CRISES_PER_YEAR = 0.15
-CRISIS_SIZE = 0.7
-LIVELY_MOVE = 0.1
-SMOOTH_DECADES = 2.0
+"""A step in y well below this may last for years, and one well above it for days. Form."""
+
+# Drivers
+FEWEST_DRIVER_WEEKS, DRIVER_STOPPED_DAYS = 26, 91
+"""The weeks that a driver must share with the prices, and the longest it may be silent. Cost."""
 DRIVER_CHANGE_WEEKS = 8
+"""The span over which a move counts as lasting. Form."""
 DRIVER_HALF_LIFE = 104
-FEWEST_DRIVER_WEEKS = 26
-DRIVER_STOPPED_DAYS = 91
-DRIVER_RULE = "min"
-QUOTE_WEIGHT = 0.8
-QUOTE_WEIGHT_SPREAD = 0.2
-QUOTE_FADE_DAYS = 430
-QUOTED_WIDTH = 0.9
-QUOTED_CENTRES = 0.5
-QUOTE_VOLATILITY_WEIGHT = 0.4
-QUOTE_VOLATILITY_INFLATION = 1.5
-QUOTE_HALF_LIFE = 45
-QUOTE_CONVEXITY = 1.0
+"""Weeks after which a change counts half in the LASSO. Form."""
+DRIVER_TOLERANCE = 0.1
+"""The share of held-out loss that is given up for fewer drivers. Without it, coal enters beside
+gas with the wrong sign. Drivers."""
+DRIVER_SEASONS_FROM = 78
+"""Weeks of changes from which the yearly cycle is taken out of them first. Cost."""
+DRIVER_COVARIANCE_HALF_LIFE = 26
+"""Weeks after which a move counts half in the drivers' shares of the risk. Form."""
+SMOOTH_DECADES = 2.0
+"""How much further the candidates' lasting variances reach for the drivers' index. Form."""
+SMOOTH_DEGREES_OF_FREEDOM = 7
+"""Of that index, which gets no inflation either: the price's own level has both. Drivers."""
+
+# Forward quotes
+QUOTE_WEIGHT, QUOTE_WEIGHT_SPREAD = 0.75, 0.25
+"""The curve's mean weight against the prices, and how far a path's own lies from it. Quotes."""
+QUOTED_WIDTH_NEAR, QUOTED_WIDTH_FAR = 0.8, 0.95
+"""What a quote leaves of the lasting departures, at once and far ahead. Quotes."""
+QUOTE_NEAR_DAYS = 120
+"""The time constant from near to far, with which the quotes' volatility also fades. Quotes."""
+QUOTE_VOLATILITY_WEIGHT, QUOTE_VOLATILITY_INFLATION = 0.6, 1.9
+"""The weight in logs of that volatility against the model's, and its factor for what it leaves
+out: the weather of the delivery, and changes in volatility. Quotes."""
+QUOTE_HALF_LIFE = 21
+"""Days after which a quote's move counts half in it. Quotes."""
+FEWEST_QUOTE_DAYS = 15
+"""Days with moves that it needs. Cost."""
+TENOR_POWER, TENOR_OFFSET_DAYS = 0.4, 60
+"""A quote's volatility goes as (days to delivery + offset) to minus this power. Form."""
+MOST_QUOTE_FACTOR = 4
+"""Bounds each ratio that the quotes bring, so that one bad number cannot undo the model. Form."""

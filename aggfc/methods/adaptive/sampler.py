@@ -1,10 +1,13 @@
 """Random numbers that are spread more evenly than chance, so that results hardly vary by seed."""
 
+import math
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.special import ndtri
 
 from aggfc.core.arrays import FloatArray, IntArray
 
@@ -12,6 +15,11 @@ from aggfc.core.arrays import FloatArray, IntArray
 def single(values: NDArray[Any]) -> FloatArray:
     """In single precision, as all paths are, which halves their time and memory."""
     return cast(FloatArray, values.astype(np.float32, copy=False))
+
+
+@cache
+def _normal_quantiles() -> FloatArray:
+    return single(ndtri((np.arange(2**16) + 0.5) / 2**16))
 
 
 @dataclass(frozen=True)
@@ -29,7 +37,11 @@ class Sampler:
         return 2 * self.size
 
     def normal(self, *shape: int) -> FloatArray:
-        return single(self.rng.standard_normal((*shape, self.size), np.float32))
+        """Looked up among evenly spaced quantiles, which is several times quicker than drawing."""
+        count = math.prod(shape) * self.size
+        words = self.rng.bit_generator.random_raw(-(-count // 4)).astype("<u8", copy=False)
+        picks = words.view("<u2")[:count].reshape(*shape, self.size)
+        return _normal_quantiles().take(picks, mode="clip")
 
     def uniform(self, count: int) -> FloatArray:
         """One from each of `count` equal parts of (0, 1), in random order."""
@@ -37,8 +49,12 @@ class Sampler:
 
     def choices(self, chances: FloatArray, count: int) -> IntArray:
         """Ascending picks, each as often as its chance says, to within one."""
-        even = (np.arange(count) + self.rng.random()) / count
-        return np.searchsorted(np.cumsum(chances)[:-1], even)
+        ends = np.full(len(chances) + 1, count)
+        ends[0], ends[1:-1] = (
+            0,
+            np.minimum(count * chances[:-1].cumsum() + self.rng.random(), count),
+        )
+        return np.repeat(np.arange(len(chances)), ends[1:] - ends[:-1])
 
     def alike(self, values: FloatArray) -> FloatArray:
         return np.concatenate([values, values], axis=-1)

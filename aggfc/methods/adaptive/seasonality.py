@@ -16,6 +16,7 @@ from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.smoothing import (
     TINY,
     clipped,
+    column_medians,
     half_life_weights,
     moving_mean,
     moving_median,
@@ -28,7 +29,7 @@ def weekday_effects(scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
     seen = ~np.isnan(weeks)
     means = np.nansum(weeks, axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1)
     departures = np.where(seen, weeks - means, 0)
-    middle = np.ma.median(np.ma.array(departures, mask=~seen), axis=0).filled(0)
+    middle = column_medians(np.where(seen, departures, np.nan))
     limit = 6 * np.median(np.abs(departures[seen]))
     departures = middle + np.clip(departures - middle, -limit, limit)
     weights = half_life_weights(len(weeks), tuned.WEEKDAY_HALF_LIFE)[:, None] * seen

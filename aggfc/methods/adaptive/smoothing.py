@@ -29,6 +29,13 @@ def moving_median(values: FloatArray, window: int) -> FloatArray:
     return pd.Series(values).rolling(window, center=True, min_periods=1).median().to_numpy()
 
 
+def column_medians(table: FloatArray) -> FloatArray:
+    """0 for a column of gaps."""
+    ordered, counts = np.sort(table, axis=0), (~np.isnan(table)).sum(axis=0)
+    middle = np.take_along_axis(ordered, np.array([(counts - 1) // 2, counts // 2]), axis=0)
+    return np.nan_to_num(middle.mean(axis=0))
+
+
 def clipped(values: FloatArray, deviations: float) -> FloatArray:
     """Held within so many robust standard deviations of zero."""
     limit = deviations * 1.5 * np.nanmedian(np.abs(values))

@@ -15,7 +15,12 @@ from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks
 from aggfc.methods.adaptive.sampler import Sampler, single
-from aggfc.methods.adaptive.smoothing import half_life_weights, moving_mean, moving_median
+from aggfc.methods.adaptive.smoothing import (
+    column_medians,
+    half_life_weights,
+    moving_mean,
+    moving_median,
+)
 
 _RUN = 7 * tuned.SPIKE_RUN_WEEKS
 
@@ -49,8 +54,10 @@ class Spikes:
     def _runs(self, blocks: Blocks) -> tuple[FloatArray, FloatArray]:
         """The chance of each past run in each future one, and the mean it gives each block."""
         firsts = np.arange(0, len(self.sizes), 7)
-        apart = np.arange(0, blocks.edges[-1], _RUN)[:, None] + len(self.sizes) - firsts
-        chances = self.weights * np.exp(self.season * np.cos(2 * np.pi * apart / DAYS_PER_YEAR))
+        season = 2 * np.pi / DAYS_PER_YEAR * (firsts - len(self.sizes))
+        ahead = 2 * np.pi / DAYS_PER_YEAR * np.arange(0, blocks.edges[-1], _RUN)[:, None]
+        alike = np.cos(ahead) * np.cos(season) + np.sin(ahead) * np.sin(season)
+        chances = self.weights * np.exp(self.season * alike)
         totals = np.cumsum(np.append(0, np.resize(self.sizes, len(self.sizes) + _RUN)))
         starts, lengths = (blocks.starts % _RUN)[:, None] + firsts, blocks.lengths[:, None]
         means = (totals[starts + lengths] - totals[starts]) / lengths
@@ -61,12 +68,13 @@ def daily_spikes(daily: FloatArray, sign: int) -> FloatArray:
     """The part of each day beyond the usual range of its weeks, on the side away from zero."""
     if not sign:
         return np.zeros_like(daily)
-    departures = (daily - moving_median(daily, tuned.SPIKE_WINDOW)).reshape(-1, 7)
-    by_weekday = np.ma.median(np.ma.masked_invalid(departures), axis=0).filled(0)
-    departures = sign * (departures - by_weekday).ravel()
+    median = moving_median(daily, tuned.SPIKE_WINDOW)
+    weeks = (daily - median).reshape(-1, 7)
+    departures = sign * (weeks - column_medians(weeks)).ravel()
     size = np.abs(departures)
     usual = moving_mean(np.minimum(size, 4 * moving_median(size, 91)), tuned.SPIKE_WINDOW)
-    return sign * np.nan_to_num(np.maximum(departures - tuned.SPIKE_DEVIATIONS * usual, 0))
+    limit = np.maximum(tuned.SPIKE_DEVIATIONS * usual, tuned.SPIKE_LEAST_RISE * np.abs(median))
+    return sign * np.nan_to_num(np.maximum(departures - limit, 0))
 
 
 def spikes_by_step(

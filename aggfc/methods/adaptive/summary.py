@@ -5,7 +5,7 @@ import numpy as np
 from aggfc.methods.adaptive.blocks import Blocks
 from aggfc.methods.adaptive.fitted import Components
 from aggfc.methods.adaptive.level.candidates import LONG_RUN, WALK
-from aggfc.methods.adaptive.market.drivers import IndexFit
+from aggfc.methods.adaptive.market.index import IndexFit
 from aggfc.methods.adaptive.weather import WeatherFit
 
 

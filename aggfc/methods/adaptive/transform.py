@@ -1,6 +1,6 @@
 """A variance-stabilising transform: like a logarithm for high prices, and linear near zero."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -37,6 +37,10 @@ class AsinhTransform:
         else:
             price = self._sinh(centre + departure)
         return price, np.minimum(np.sqrt(1 + price * price), float(np.cosh(self.linear_beyond)))
+
+    def reaching(self, y: float) -> "AsinhTransform":
+        """Curved up to a level that the paths are put at, so that they arrive at its price."""
+        return replace(self, linear_beyond=max(self.linear_beyond, abs(float(y))))
 
     def price_at(self, y: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The same without a departure, in the unit of the prices."""

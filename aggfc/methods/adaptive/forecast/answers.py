@@ -17,6 +17,9 @@ from aggfc.methods.adaptive.sampler import Sampler
 from aggfc.methods.base import Future, Prediction
 
 _CELLS_PER_BATCH = 500_000
+_TESTED_HISTORY_DAYS = 720
+"""Backtests up to two years ahead start from two years of history."""
+_NOT_KEPT = np.empty((0, 0))
 
 
 class Paths(NamedTuple):
@@ -62,15 +65,12 @@ class AdaptiveFit(Components):
 
     def _simulation(self, future: Future, every_day: bool = False) -> Simulation:
         horizon = future.steps * future.timeline.step
-        if 2 * horizon > (self.days_seen + 1) * DAY:
+        if 2 * horizon > (self.days_seen + 1) * DAY and self.days_seen < _TESTED_HISTORY_DAYS:
             warn(
                 f"{in_words(horizon)} ahead is long for {in_words(self.days_seen * DAY)} of "
                 "history, so the longer intervals rest on assumptions more than on data."
             )
         return Simulation(self, future, every_day)
-
-
-_NOT_KEPT = np.empty((0, 0))
 
 
 def _batches(simulation: Simulation, rng: np.random.Generator) -> Iterator[Batch]:

@@ -10,6 +10,7 @@ from aggfc.methods.adaptive.fitted import Components
 from aggfc.methods.adaptive.forecast.weights import spike_shares, step_days, whole_weeks
 from aggfc.methods.adaptive.level.long_run import expected_level
 from aggfc.methods.adaptive.market.drivers import DriverOutlook
+from aggfc.methods.adaptive.transform import AsinhTransform
 
 
 def central_layers(
@@ -24,10 +25,12 @@ def central_layers(
     return layers
 
 
-def central_prices(fit: Components, blocks: Blocks, y: FloatArray) -> tuple[FloatArray, FloatArray]:
+def central_prices(
+    transform: AsinhTransform, blocks: Blocks, y: FloatArray
+) -> tuple[FloatArray, FloatArray]:
     """The price of each block, and each week's price per unit of y."""
     weekly = blocks.weekly(y)
-    price, slope = fit.transform.price_at(weekly)
+    price, slope = transform.price_at(weekly)
     return price[blocks.week] + slope[blocks.week] * (y - weekly[blocks.week]), slope
 
 

@@ -1,5 +1,6 @@
 """Random price paths for one question, and the windows' means along them."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from aggfc.methods.adaptive.fitted import Components
 from aggfc.methods.adaptive.forecast.centre import central_layers, central_prices, central_steps
 from aggfc.methods.adaptive.forecast.weights import daily_weights, step_days, whole_weeks
 from aggfc.methods.adaptive.level.long_run import LevelPaths, sample_level
-from aggfc.methods.adaptive.market.quotes import follow_curve
+from aggfc.methods.adaptive.market.quotes import Pull, follow_curve
 from aggfc.methods.adaptive.sampler import Sampler, single
 from aggfc.methods.adaptive.seasonality import sample_errors
 from aggfc.methods.base import Future
@@ -32,9 +33,19 @@ class Batch(NamedTuple):
     """The standard normals of the short-run and long-run components and the weather, by block."""
 
 
+class _Prices(NamedTuple):
+    """Blocks by paths, in multiples of the transform's scale."""
+
+    usual: FloatArray
+    spikes: FloatArray
+    expected_spikes: FloatArray
+    slope: FloatArray
+    """The price per unit of y, by week."""
+
+
 class Simulation:
     def __init__(self, fit: Components, future: Future, every_day: bool = False) -> None:
-        self.fit, self.future = fit, future
+        self.fit, self.future, self.unit = fit, future, fit.transform.scale
         day = step_days(future.timeline, future.steps)
         count, weights = whole_weeks(day), daily_weights(fit, future, day)
         self.weather = fit.weather.outlook(future, count) if fit.weather else None
@@ -54,60 +65,63 @@ class Simulation:
         self.calendar = blocks.means(fit.calendar(future.timeline, blocks.days))
         self.weather_effect = blocks.means(self.weather.mean if self.weather else np.zeros(count))
         self.expected_spikes = fit.spikes.expected(blocks) if fit.spikes else np.zeros(len(blocks))
-        self.pull = None
+        has_scenario = bool(self.drivers and (self.drivers.open_share < 1 - 1e-9).any())
+        self.transform = fit.transform.reaching(fit.shift.level)
+        if self.drivers and has_scenario:
+            self.transform = self.transform.reaching(np.abs(self.drivers.fixed).max())
+        self.pull, self.as_quoted = None, None
         if future.curve is not None:
-            steps = max(len(future.curve), len(day))
-            shape = central_steps(fit, future.timeline, steps)
-            self.pull = follow_curve(
-                future, shape, step_days(future.timeline, steps), blocks, fit.transform.sign
+            quoted_steps = len(future.curve)
+            if has_scenario:
+                # The quotes know of no scenario, so they are held against the paths without it.
+                self.as_quoted = Simulation(fit, replace(future, drivers=None, curve=None))
+                future = replace(future, quotes=None)
+            steps = max(quoted_steps, len(day))
+            shape, day = (
+                central_steps(fit, future.timeline, steps),
+                step_days(future.timeline, steps),
             )
+            self.pull = follow_curve(future, shape, day, blocks, fit.transform.sign)
 
     def run(self, sampler: Sampler) -> Batch:
-        fit, blocks, unit = self.fit, self.blocks, self.fit.transform.scale
-        shocks = sampler.normal(3, len(blocks))
-        centre, departure = self._working_scale(sampler, shocks)
-        weekly_centre, weekly_departure = blocks.weekly(centre), blocks.weekly(departure)
-        self._shift(weekly_centre, sampler)
-        weekly, slope = fit.transform.inverse(weekly_centre, weekly_departure)
-        prices = weekly
-        if len(blocks) > len(weekly):
-            within = centre + departure
-            within -= blocks.weekly(within)[blocks.week]
-            prices = weekly[blocks.week] + slope[blocks.week] * within
-        spikes = fit.spikes.sample(blocks, sampler, unit) if fit.spikes else np.zeros_like(prices)
-        steady = single(self.expected_spikes / unit)[:, None]
+        shocks = sampler.normal(3, len(self.blocks))
+        prices = self._within_limits(self._prices(sampler, shocks))
         replays = self.weights.pattern_errors
         errors = sample_errors(replays, sampler.paths, sampler.rng).T if len(replays) else None
-        unquoted, added = None, np.zeros(1)
+        means, steady_means = self._means(prices, errors)
+        unquoted_means = means
         if self.pull:
-            unquoted = self._means(prices, slope, spikes, errors)[0]
-            mean = unit * blocks.weekly(prices.mean(axis=1) + steady[:, 0])
-            factor, offset, weight = self.pull.sample(mean, sampler)
-            slope, factor = slope * factor, factor[blocks.week]
-            prices = prices * factor + single(offset / unit)[:, None] * weight
-            spikes, steady = spikes * factor, steady * factor
-            added = self.pull.within_days[:, None] * weight
-        self._hold_within_limits(prices, spikes)
-        means, without_spikes = self._means(prices, slope, spikes, errors)
-        steady = unit * self.by_spike @ steady
-        return Batch(
-            means=means + added,
-            steady_means=(means if self._is_capped else without_spikes + steady) + added,
-            unquoted_means=means if unquoted is None else unquoted,
-            prices=unit * (prices + spikes),
-            shocks=sampler.mirrored(shocks),
-        )
+            prices, within_days = self._drawn_to_curve(self.pull, prices, sampler)
+            means, steady_means = self._means(prices, errors) + within_days
+        daily = self.unit * (prices.usual + prices.spikes)
+        return Batch(means, steady_means, unquoted_means, daily, sampler.mirrored(shocks))
 
     def parts(self) -> dict[str, FloatArray]:
         """What each term of the path without shocks adds to the windows, in turn."""
         layers = central_layers(self.fit, self.blocks, self.calendar, self.drivers)
         layers["weather"] = self.weather_effect
-        prices, slope = central_prices(
-            self.fit, self.blocks, np.cumsum(list(layers.values()), axis=0).T
-        )
+        y = np.cumsum(list(layers.values()), axis=0).T
+        prices, slope = central_prices(self.transform, self.blocks, y)
         means = self.by_block @ prices
         means[:, 1:] += self.weights.pattern @ slope[:, 1:]
         return dict(zip(list(layers)[1:], np.diff(means).T, strict=True))
+
+    def _prices(self, sampler: Sampler, shocks: FloatArray) -> _Prices:
+        spikes, blocks = self.fit.spikes, self.blocks
+        centre, departure = self._working_scale(sampler, shocks)
+        weekly_centre, weekly_departure = blocks.weekly(centre), blocks.weekly(departure)
+        self._shift(weekly_centre, sampler)
+        usual, slope = self.transform.inverse(weekly_centre, weekly_departure)
+        if len(blocks) > len(usual):
+            within = centre + departure
+            within -= blocks.weekly(within)[blocks.week]
+            usual = usual[blocks.week] + slope[blocks.week] * within
+        return _Prices(
+            usual=usual,
+            spikes=spikes.sample(blocks, sampler, self.unit) if spikes else np.zeros_like(usual),
+            expected_spikes=single(self.expected_spikes / self.unit)[:, None],
+            slope=slope,
+        )
 
     def _working_scale(self, sampler: Sampler, shocks: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Each path's centre and its departure from that, as y by block."""
@@ -140,27 +154,39 @@ class Simulation:
             stays = sampler.uniform(sampler.paths) < chance
             np.copyto(weekly_centre, single(level)[:, None], where=stays)
 
-    @property
-    def _is_capped(self) -> bool:
-        """Whether a limit can cut spikes, whose mean is then not known in advance."""
-        limit = self.future.cap if self.fit.transform.sign > 0 else self.future.floor
-        return bool(np.isfinite(limit))
-
-    def _hold_within_limits(self, prices: FloatArray, spikes: FloatArray) -> None:
-        """By week, so that the answer does not depend on where windows cut the weeks."""
-        floor, cap = (
-            limit / self.fit.transform.scale for limit in (self.future.floor, self.future.cap)
+    def _drawn_to_curve(
+        self, pull: Pull, prices: _Prices, sampler: Sampler
+    ) -> tuple[_Prices, FloatArray]:
+        """Also what the curve adds to each window by its pattern within the day."""
+        free, free_prices = self, prices
+        if self.as_quoted:
+            free = self.as_quoted
+            free_prices = free._prices(sampler, sampler.normal(3, len(free.blocks)))
+        mean = free_prices.usual.mean(axis=1) + free_prices.expected_spikes[:, 0]
+        weight, weekly = pull.sample(self.unit * free.blocks.weekly(mean), sampler)
+        factor = weekly[self.blocks.week]
+        drawn = _Prices(
+            usual=factor * prices.usual + single(pull.offset / self.unit)[:, None] * weight,
+            spikes=factor * prices.spikes,
+            expected_spikes=factor * prices.expected_spikes,
+            slope=weekly * prices.slope,
         )
-        if prices.min() < floor or self._is_capped or prices.max() > cap:
-            weekly = self.blocks.weekly(prices + spikes)
-            prices += (np.clip(weekly, floor, cap) - weekly)[self.blocks.week]
+        return self._within_limits(drawn), pull.within_days[:, None] * weight
 
-    def _means(
-        self, prices: FloatArray, slope: FloatArray, spikes: FloatArray, errors: FloatArray | None
-    ) -> tuple[FloatArray, FloatArray]:
-        """With the spikes and without, in the unit of the prices."""
-        means = self.by_block @ prices
+    def _within_limits(self, prices: _Prices) -> _Prices:
+        """By week, so that the answer does not depend on where windows cut the weeks."""
+        floor, cap = self.future.floor / self.unit, self.future.cap / self.unit
+        whole = prices.usual + prices.spikes
+        if floor <= whole.min() and whole.max() <= cap:
+            return prices
+        weekly = self.blocks.weekly(whole)
+        cut = (np.clip(weekly, floor, cap) - weekly)[self.blocks.week]
+        return prices._replace(usual=prices.usual + cut)
+
+    def _means(self, prices: _Prices, errors: FloatArray | None) -> FloatArray:
+        """Windows by paths, as prices: once with the random spikes, once with the expected."""
+        means = self.by_block @ prices.usual
         if errors is not None:
-            means += self.weights.pattern @ slope + errors * (self.by_week @ slope)
-        unit = self.fit.transform.scale
-        return unit * (means + self.by_spike @ spikes), unit * means
+            means += self.weights.pattern @ prices.slope + errors * (self.by_week @ prices.slope)
+        random, expected = self.by_spike @ prices.spikes, self.by_spike @ prices.expected_spikes
+        return self.unit * np.array([means + random, means + expected])

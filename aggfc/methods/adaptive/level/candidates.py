@@ -94,13 +94,18 @@ class Level:
         lasting += single(_block_cycle_terms(blocks)) @ error[COMPONENTS:]
         degrees = self.degrees_of_freedom
         student = single(np.sqrt(degrees / chdtri(degrees, sampler.uniform(sampler.size))))
-        return student * passing, student * lasting
+        fresh = np.exp(-blocks.middles / tuned.VOLATILITY_REVERSION_DAYS)
+        power = single(fresh + (1 - fresh) * tuned.FAR_TAIL_POWER)[:, None]
+        return student * passing, np.exp(power * np.log(student)) * lasting
 
-    def drift(self, days: int) -> float:
-        """The standard deviation by which x₂ + x₃ moves in so many days."""
-        lasting = (self.persistence[1:] ** (2 * np.arange(days)[:, None, None])).sum(axis=0)
-        variance = (self.shock_sd[1:] ** 2 * lasting).sum(axis=0)
-        return float(np.sqrt(variance * self.volatility_now**2 @ self.weight))
+    def drift(self, days: int, usual: bool = False) -> float:
+        """The standard deviation by which x₂ + x₃ moves in so many days, now or usually."""
+        lasting = np.ones((2, len(self.weight))) * days
+        squared = self.persistence[LONG_RUN] ** 2
+        lasting[0] = (1 - squared**days) / (1 - squared)
+        variance = (self.shock_sd[LONG_RUN:] ** 2 * lasting).sum(axis=0)
+        volatility = self.volatility_usual if usual else self.volatility_now
+        return float(np.sqrt(variance * volatility**2 @ self.weight))
 
 
 def _cycle_terms(days: IntArray) -> FloatArray:
@@ -171,6 +176,9 @@ def fit_level(daily: FloatArray, smooth: bool = False) -> Level:
     values, vectors = np.linalg.eigh(run.covariance.transpose(2, 0, 1)[kept])
     roots = (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.transpose(0, 2, 1)
     inflation = tuned.LEVEL_INFLATION
+    degrees_ahead = min(fitted_degrees, 1 / (1 / degrees + 1 / volatility.sample_size))
+    if smooth:
+        inflation, degrees_ahead = 1, tuned.SMOOTH_DEGREES_OF_FREEDOM
     return Level(
         weight=weight[kept] / weight[kept].sum(),
         persistence=persistence[:, kept],
@@ -179,6 +187,6 @@ def fit_level(daily: FloatArray, smooth: bool = False) -> Level:
         state_root=inflation * roots.transpose(1, 2, 0),
         volatility_now=scale * volatility.now[kept],
         volatility_usual=scale * volatility.usual[kept],
-        degrees_of_freedom=min(fitted_degrees, 1 / (1 / degrees + 1 / volatility.sample_size)),
+        degrees_of_freedom=degrees_ahead,
         seasonal_volatility=seasons,
     )

@@ -23,9 +23,9 @@ class LongRun:
     """m, the level to which the random walk may return."""
     return_probability: float
     return_days: float
-    least_drift: float
-    """With `most_drift`, the band that the walk's yearly standard deviation is drawn into."""
-    most_drift: float
+    common_drift: float
+    """The part of the walk's yearly standard deviation that does not depend on its own past."""
+    most_own_drift: float
     calming_days: float
     skew: float
     """Lasting departures grow by this share upward, and shrink by it downward."""
@@ -37,8 +37,8 @@ class LongRun:
         """For one of two levels, which has this share of their lasting variance."""
         return replace(
             self,
-            least_drift=self.least_drift * share**0.5,
-            most_drift=self.most_drift * max(share, TINY) ** 0.5,
+            common_drift=self.common_drift * share**0.5,
+            most_own_drift=self.most_own_drift * max(share, TINY) ** 0.5,
             crises_per_year=self.crises_per_year * share,
         )
 
@@ -49,9 +49,9 @@ class LongRun:
     def calmed(self, walk_sd: FloatArray, days: FloatArray) -> FloatArray:
         """For the daily standard deviation of the walk's shocks, a row for each of `days`."""
         variance = DAYS_PER_YEAR * walk_sd**2
-        banded = variance / (1 + variance / self.most_drift**2) + self.least_drift**2
+        pooled = variance / (1 + variance / self.most_own_drift**2) + self.common_drift**2
         own = np.exp(-days / self.calming_days)[:, None]
-        return own * walk_sd + (1 - own) * np.sqrt(banded / DAYS_PER_YEAR)
+        return own * walk_sd + (1 - own) * np.sqrt(pooled / DAYS_PER_YEAR)
 
     def add_crises(self, lasting: FloatArray, days: FloatArray, sampler: Sampler) -> None:
         """One at most for each path. It peaks a year after its onset, and then fades."""
@@ -64,16 +64,15 @@ class LongRun:
             lasting[:, hit] += height * (age * np.exp(1 - age)) ** 2
 
 
-def fit_long_run(level: Level, daily: FloatArray, liveliness: float, sign: int) -> LongRun:
+def fit_long_run(daily: FloatArray, liveliness: float, sign: int) -> LongRun:
     """`daily` is what the level was fitted to."""
     anchor = float(np.nanmedian(moving_mean(daily, tuned.MONTH_WINDOW)))
-    dear = sign * (level.state[WALK] @ level.weight - anchor) > 0
     return LongRun(
         anchor=anchor,
-        return_probability=tuned.RETURN_FROM_ABOVE if dear else tuned.RETURN_FROM_BELOW,
+        return_probability=tuned.RETURN_PROBABILITY,
         return_days=tuned.RETURN_DAYS,
-        least_drift=tuned.LEAST_DRIFT * liveliness,
-        most_drift=tuned.MOST_DRIFT,
+        common_drift=tuned.COMMON_DRIFT * liveliness,
+        most_own_drift=tuned.MOST_OWN_DRIFT,
         calming_days=tuned.CALMING_DAYS,
         skew=sign * tuned.SKEW,
         crises_per_year=tuned.CRISES_PER_YEAR,
@@ -81,10 +80,9 @@ def fit_long_run(level: Level, daily: FloatArray, liveliness: float, sign: int) 
     )
 
 
-def liveliness(daily: FloatArray) -> float:
-    """1 for a series that moves from day to day as prices do, less for one as calm as a load."""
-    moves = np.nanmean(np.abs(daily - moving_mean(daily, tuned.MONTH_WINDOW)))
-    return float(min(moves / tuned.LIVELY_MOVE, 1))
+def liveliness(yearly_drift: float) -> float:
+    """1 for a level that wanders as prices do, and 0 for one as steady as a load."""
+    return float(np.interp(yearly_drift, [tuned.STEADY_DRIFT, tuned.LIVELY_DRIFT], [0, 1]))
 
 
 class LevelPaths(NamedTuple):

@@ -35,6 +35,9 @@ def recent_shift(daily: FloatArray) -> LevelShift:
     daily = daily[~np.isnan(daily)]
     for run in range(min(tuned.SHIFT_LONGEST_RUN, len(daily) // 3), 0, -1):
         before, recent = daily[-run - tuned.SHIFT_BASE_DAYS : -run], daily[-run:]
+        # Rules out most runs before the slower median: the mean lies within one deviation of it.
+        if np.abs(recent - before.mean()).min() < np.abs(before - before.mean()).mean():
+            continue
         centre = np.median(before)
         away = (recent - centre) / (np.abs(before - centre).mean() + 1e3 * TINY)
         if away.min() > tuned.SHIFT_DEVIATIONS or away.max() < -tuned.SHIFT_DEVIATIONS:

@@ -14,6 +14,9 @@ from aggfc.methods.adaptive.sampler import Sampler, single
 from aggfc.methods.adaptive.smoothing import TINY
 from aggfc.methods.base import Future
 
+_SD_PER_MEAN_SIZE = np.sqrt(np.pi / 2)
+_TRADING_SHARE = 5 / 7
+
 
 @dataclass(frozen=True)
 class Pull:
@@ -34,33 +37,28 @@ class Pull:
     """By block: how far the log quote would move until delivery, at its recent volatility."""
 
     def informed(self, level: LevelPaths) -> LevelPaths:
-        """A quote settles much of where the level stands, and its history tells how it moves."""
-        reach = single(self.reach[self.blocks.week])[:, None]
-        apart = level.centre - level.centre.mean(axis=1, keepdims=True)
-        width = np.full_like(reach, tuned.QUOTED_WIDTH)
+        """A quote settles some of where the level stands, and its history tells how it moves."""
+        near = np.exp(-self.blocks.middles / tuned.QUOTE_NEAR_DAYS)
+        width = near * tuned.QUOTED_WIDTH_NEAR + (1 - near) * tuned.QUOTED_WIDTH_FAR
         if self.quoted_sd is not None:
-            own = np.abs(level.lasting).mean(axis=1) * np.sqrt(np.pi / 2) + TINY
-            ratio = np.clip(tuned.QUOTE_VOLATILITY_INFLATION * self.quoted_sd / own, 1 / 4, 4)
-            width[:, 0] *= ratio**tuned.QUOTE_VOLATILITY_WEIGHT
-        centre = level.centre - reach * (1 - tuned.QUOTED_CENTRES) * apart
-        return LevelPaths(centre, level.passing, level.lasting * width**reach)
+            own_sd = _SD_PER_MEAN_SIZE * np.abs(level.lasting).mean(axis=1) + TINY
+            ratio = _bounded(tuned.QUOTE_VOLATILITY_INFLATION * self.quoted_sd / own_sd)
+            width *= ratio ** (tuned.QUOTE_VOLATILITY_WEIGHT * near)
+        factor = single(width ** self.reach[self.blocks.week])[:, None]
+        return level._replace(lasting=factor * level.lasting)
 
-    def sample(
-        self, mean: FloatArray, sampler: Sampler
-    ) -> tuple[FloatArray, FloatArray, FloatArray]:
-        """For paths with this weekly mean: a factor by week and path, the offset, and its weight.
+    def sample(self, mean: FloatArray, sampler: Sampler) -> tuple[FloatArray, FloatArray]:
+        """For paths with this weekly mean M: each path's weight w, and its factor by week.
 
-        Each path has a weight w of its own, so that the interval widens where the curve and the
-        prices disagree. The mean M goes to about M^(1-w) F^w.
+        The factor (F / M)^w takes the mean towards the curve F. As w differs by path, the interval
+        widens where the curve and the prices disagree.
         """
         spread = tuned.QUOTE_WEIGHT_SPREAD * (2 * sampler.uniform(sampler.size) - 1)
         weight = sampler.alike(single(tuned.QUOTE_WEIGHT + spread))
         log_ratio = np.log(self.ratio)
         if self.shape is not None:
-            log_ratio += (
-                tuned.QUOTE_CONVEXITY * self.reach * np.log(np.clip(self.shape / mean, 1 / 4, 4))
-            )
-        return np.exp(single(log_ratio)[:, None] * weight), self.offset, weight
+            log_ratio -= self.reach * np.log(_bounded(mean / self.shape))
+        return weight, np.exp(single(log_ratio)[:, None] * weight)
 
 
 def follow_curve(
@@ -77,26 +75,60 @@ def follow_curve(
     weekly = _means(shape, week)
     in_proportion = bool(sign and (sign * weekly > 0).all())
     unit = weekly[week] if in_proportion else np.ones(len(day))
-    by_day = _means(np.where(quoted, gap / unit, np.nan), day)
-    gap = np.where(quoted, gap, unit * _spread(by_day)[day])
+    by_day = _means(gap / unit, day)
+    gap = np.where(quoted, gap, unit * _filled(by_day)[day])
     ratio = np.ones(len(weekly))
     if in_proportion:
-        # A quote at or beyond zero is met by the offset.
-        ratio = np.maximum(1 + _means(gap, week) / weekly, 1 / 4)
+        # What a quote near or beyond zero asks for on top of this goes to the offset.
+        ratio = np.maximum(1 + _means(gap, week) / weekly, 1 / tuned.MOST_QUOTE_FACTOR)
         gap -= (ratio[week] - 1) * shape
-    offset = blocks.means(_padded(_means(gap, day), count))
+    offset = blocks.means(_exactly(_means(gap, day), count))
     block = np.searchsorted(blocks.edges, day[: future.steps], "right") - 1
-    reach = _padded(_spread(by_day * 0 + 1), count).reshape(-1, 7).mean(axis=1)
+    reach = _exactly(_filled(np.where(np.isnan(by_day), np.nan, 1)), count)
     today = int(future.timeline.wall(0, 1)[0]) // DAY
+    history = future.quotes if in_proportion else None
     return Pull(
         blocks=blocks,
-        reach=reach,
+        reach=reach.reshape(-1, 7).mean(axis=1),
         shape=weekly[: count // 7] if in_proportion else None,
         ratio=ratio[: count // 7],
         offset=offset,
         within_days=future.weights @ (gap[: future.steps] - offset[block]),
-        quoted_sd=quoted_sd(future.quotes, today, blocks.middles) if in_proportion else None,
+        quoted_sd=None if history is None else quoted_sd(history, today, blocks.middles),
     )
+
+
+def quoted_sd(quotes: Quotes, today: int, ahead: FloatArray) -> FloatArray | None:
+    """How far a log quote moves until a delivery so many days ahead. None without enough history.
+
+    Its volatility rises as delivery nears (the Samuelson effect). Moves are taken within contracts
+    of a month or more, never across a roll, and before delivery starts.
+    """
+    recent = quotes[int(np.searchsorted(quotes.quoted, today - 6 * tuned.QUOTE_HALF_LIFE)) :]
+    long_enough = recent.end - recent.start >= 28
+    recent = recent[long_enough & (recent.quoted < recent.start) & (recent.price > 0)]
+    recent = recent[np.lexsort((recent.quoted, recent.hours, recent.end, recent.start))]
+    earlier, later = recent[:-1], recent[1:]
+    same = (earlier.start == later.start) & (earlier.end == later.end)
+    same &= (earlier.hours == later.hours) & (earlier.quoted < later.quoted)
+    earlier, later = earlier[same], later[same]
+    moves = np.abs(np.log(later.price / earlier.price))
+    if len(np.unique(later.quoted[moves > 0])) < tuned.FEWEST_QUOTE_DAYS:
+        return None
+    since, until = (days.astype("datetime64[D]") for days in (earlier.quoted, later.quoted))
+    moves /= np.sqrt(np.maximum(np.busday_count(since, until), 1))
+    # The history is not screened, and may hold a mistyped quote.
+    moves = np.minimum(moves, np.quantile(moves, 0.99))
+    weights = 0.5 ** ((today - later.quoted) / tuned.QUOTE_HALF_LIFE)
+    offset, exponent = tuned.TENOR_OFFSET_DAYS, 1 - 2 * tuned.TENOR_POWER
+    tenor = np.minimum((later.start + later.end) / 2 - later.quoted, 730) + offset
+    size = _SD_PER_MEAN_SIZE * (weights @ moves) / (weights @ tenor**-tuned.TENOR_POWER)
+    integral = ((ahead + offset) ** exponent - offset**exponent) / exponent
+    return size * np.sqrt(_TRADING_SHARE * integral)
+
+
+def _bounded(ratio: FloatArray) -> FloatArray:
+    return np.clip(ratio, 1 / tuned.MOST_QUOTE_FACTOR, tuned.MOST_QUOTE_FACTOR)
 
 
 def _means(values: FloatArray, groups: IntArray) -> FloatArray:
@@ -105,44 +137,13 @@ def _means(values: FloatArray, groups: IntArray) -> FloatArray:
     return np.bincount(groups, np.where(seen, values, 0)) / np.where(counts > 0, counts, np.nan)
 
 
-def _padded(by_day: FloatArray, count: int) -> FloatArray:
+def _exactly(by_day: FloatArray, count: int) -> FloatArray:
+    """Cut to so many days, or continued with the last."""
     return np.pad(np.nan_to_num(by_day), (0, max(count - len(by_day), 0)), "edge")[:count]
 
 
-def _spread(by_day: FloatArray) -> FloatArray:
-    """Fill days without a quote: straight from 0 at the origin and between quotes, then fading."""
+def _filled(by_day: FloatArray) -> FloatArray:
+    """Days without a quote lie on lines from 0 at the origin, and fade after the last quote."""
     days, quoted = np.arange(len(by_day)), np.flatnonzero(~np.isnan(by_day))
     filled = np.interp(days, np.append(-1, quoted), np.append(0, by_day[quoted]))
-    return filled * np.exp(-np.maximum(days - quoted[-1], 0) / tuned.QUOTE_FADE_DAYS)
-
-
-def quoted_sd(quotes: Quotes | None, today: int, ahead: FloatArray) -> FloatArray | None:
-    """How far a log quote moves until a delivery so many days ahead. None without enough history.
-
-    Its daily volatility is a power of the time to delivery, fitted to recent moves within
-    contracts, never across a roll.
-    """
-    if quotes is None:
-        return None
-    recent = quotes[int(np.searchsorted(quotes.quoted, today - 4 * tuned.QUOTE_HALF_LIFE)) :]
-    recent = recent[
-        (recent.end - recent.start >= 28) & (recent.quoted < recent.start) & (recent.price > 0)
-    ]
-    recent = recent[np.lexsort((recent.quoted, recent.hours, recent.end, recent.start))]
-    earlier, later = recent[:-1], recent[1:]
-    days = later.quoted - earlier.quoted
-    same = (earlier.start == later.start) & (earlier.end == later.end)
-    same &= (earlier.hours == later.hours) & (days > 0)
-    later, days = later[same], days[same]
-    moves = np.abs(np.log(later.price / earlier.price[same]))
-    if len(np.unique(later.quoted[moves > 0])) < 15:
-        return None
-    # A weekend moves a quote no more than a night does.
-    moves /= np.sqrt(np.maximum(np.round(days * 5 / 7 - 0.7), 1))
-    moves = np.minimum(moves, np.quantile(moves, 0.99))
-    weights = 0.5 ** ((today - later.quoted) / tuned.QUOTE_HALF_LIFE)
-    tenor = np.minimum((later.start + later.end) / 2 - later.quoted, 730) + 60
-    power = 0.4
-    size = weights @ moves / (weights @ tenor**-power) * np.sqrt(np.pi / 2 * 5 / 7)
-    exponent = 1 - 2 * power
-    return size * np.sqrt(((ahead + 60) ** exponent - 60**exponent) / exponent)
+    return filled * np.exp(-np.maximum(days - quoted[-1], 0) / tuned.RETURN_DAYS)

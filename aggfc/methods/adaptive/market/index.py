@@ -1,0 +1,140 @@
+"""The price level that fuels and their like imply: F(t) = a + bᵀd(t), by a LASSO on changes."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from aggfc.core.arrays import BoolArray, FloatArray
+from aggfc.core.dataset import Dataset
+from aggfc.core.messages import warn
+from aggfc.core.spans import DAY, listed
+from aggfc.covariates.calendar import days_from, yearly_terms
+from aggfc.covariates.weather import group_means
+from aggfc.methods.adaptive import constants as tuned
+from aggfc.methods.adaptive.smoothing import TINY, half_life_weights, moving_mean, moving_median
+from aggfc.regression.design import Design
+from aggfc.regression.lasso import beats_nothing, choose_penalty, cross_validate
+
+
+@dataclass(frozen=True)
+class DriverIndex:
+    """The drivers that were kept."""
+
+    names: tuple[str, ...]
+    coefficients: FloatArray
+    """b, over the transform's scale."""
+    last: FloatArray
+    """d at the origin."""
+    now: float
+    """F at the origin, over that scale."""
+    covariance: FloatArray
+    """Of their parts in its recent weekly moves."""
+
+
+class IndexFit(NamedTuple):
+    past: FloatArray
+    """The index on the working scale. A driver stays at its first value before it starts."""
+    covered: BoolArray
+    kept: DriverIndex | None
+    summary: str
+
+
+def fit_index(
+    prices: FloatArray, drivers: Dataset, origin: int, zone: str, scale: float
+) -> IndexFit:
+    """`prices` are the daily means of whole weeks, less spikes, calendar and weather."""
+    count, nothing = len(prices), np.zeros(len(prices))
+    raw = by_day(drivers, origin, zone, -count, 0)
+    started = np.maximum.accumulate(~np.isnan(raw))
+    usable = (started & ~np.isnan(prices)[:, None]).sum(axis=0) >= 7 * tuned.FEWEST_DRIVER_WEEKS
+    usable &= ~np.isnan(raw[-tuned.DRIVER_STOPPED_DAYS :]).all(axis=0)
+    if not usable.all():
+        needs = f"{tuned.FEWEST_DRIVER_WEEKS} weeks beside the prices, up to the last quarter"
+        unusable = listed(np.array(drivers.names)[~usable].tolist())
+        warn(f"drivers are left out ({unusable}): each needs {needs}.")
+        if not usable.any():
+            return IndexFit(nothing, nothing > 0, None, f"left out: each needs {needs}")
+    # The median passes over a bad tick, and over the spikes and weekends of another market's price.
+    filled = pd.DataFrame(raw[:, usable]).ffill().bfill().to_numpy()
+    values = np.column_stack([moving_median(column, 7) for column in filled.T])
+    coefficients, explained = _lasting_effects(
+        prices, values, np.any(started[:, usable], axis=1), scale
+    )
+    kept = coefficients != 0
+    if not kept.any():
+        reason = "left out: none predicted held-out lasting moves of the price"
+        return IndexFit(nothing, nothing > 0, None, reason)
+    columns = np.flatnonzero(usable)[kept]
+    parts = values[:, kept] * coefficients[kept] / scale
+    recent = np.flatnonzero(~np.isnan(prices))[-182:]
+    past = parts.sum(axis=1) + np.mean(prices[recent] / scale - parts[recent].sum(axis=1))
+    moves = np.diff(parts[6::7], axis=0)
+    weights = half_life_weights(len(moves), tuned.DRIVER_COVARIANCE_HALF_LIFE)[:, None]
+    index = DriverIndex(
+        names=tuple(drivers.names[at] for at in columns),
+        coefficients=coefficients[kept] / scale,
+        last=values[-1, kept],
+        now=float(past[-1]),
+        covariance=moves.T @ (weights * moves) + TINY**2 * np.eye(len(columns)),
+    )
+    lines = [
+        f"{len(columns)} of {len(drivers.names)} kept, which explain {explained:.0%} of held-out "
+        "lasting moves"
+    ]
+    for at, effect in zip(columns, coefficients[kept], strict=True):
+        name, unit = drivers.names[at], drivers.units[at]
+        name = name.removesuffix(f"[{unit}]").removesuffix(f"({unit})").strip()
+        verb = "adds" if effect > 0 else "takes off"
+        lines.append(f"1 {unit or 'unit'} of {name} {verb} {abs(effect):.3g}")
+    return IndexFit(np.arcsinh(past), np.any(started[:, columns], axis=1), index, "\n".join(lines))
+
+
+def _lasting_effects(
+    prices: FloatArray, values: FloatArray, covered: BoolArray, scale: float
+) -> tuple[FloatArray, float]:
+    """Price per unit of each driver, and the share of held-out changes that they explain.
+
+    Changes of three-week means are compared, as unrelated trends and seasons agree in levels. The
+    LASSO selects and least squares measures, or a scenario would pass through too weakly.
+    """
+    lag, none = tuned.DRIVER_CHANGE_WEEKS, (np.zeros(values.shape[1]), 0.0)
+    table = np.column_stack([prices, values, yearly_terms(np.arange(len(prices)), 2)])
+    table[~covered | np.isnan(prices)] = np.nan
+    weekly = group_means(table, np.arange(len(table)) // 7, len(table) // 7)
+    smooth = np.where(np.isnan(weekly), np.nan, moving_mean(weekly, 3))
+    changes, size = smooth[lag:] - smooth[:-lag], np.hypot(scale, smooth[:, 0])
+    rows = ~np.isnan(changes[:, 0])
+    if rows.sum() < tuned.FEWEST_DRIVER_WEEKS - lag - 1:
+        return none
+    changes = changes[rows] / np.sqrt(size[lag:] * size[:-lag])[rows, None]
+    seasons = (smooth[lag:, -4:] - smooth[:-lag, -4:])[rows]
+    changes, weights = changes[:, :-4], half_life_weights(len(rows), tuned.DRIVER_HALF_LIFE)[rows]
+    root = np.sqrt(weights)[:, None]
+    if rows.sum() >= tuned.DRIVER_SEASONS_FROM:
+        changes -= seasons @ np.linalg.lstsq(root * seasons, root * changes)[0]
+    design = Design(changes[:, 1:], weights, folds=5)
+    tried = cross_validate(design, changes[:, 0], 30, shallow=True)
+    # In logs, or the fold that holds a crisis would decide alone.
+    losses = np.log(np.maximum(tried.losses, 1e-6 * tried.losses.max() + TINY**2))
+    best = choose_penalty(losses, design.fold_weight, "min")
+    if not beats_nothing(losses, design.fold_weight, best):
+        return none
+    given_up = design.fold_weight @ (losses - losses[:, [best]])
+    chosen = int(np.argmax(given_up <= tuned.DRIVER_TOLERANCE))
+    kept, coefficients = tried.path[chosen] != 0, np.zeros(values.shape[1])
+    standardised = (changes[:, 1:] * design.per_scale)[:, kept]
+    coefficients[kept] = np.linalg.lstsq(
+        root * standardised, root[:, 0] * changes[:, 0], rcond=1e-3
+    )[0]
+    return coefficients * design.per_scale, float(-np.expm1(-given_up[0]))
+
+
+def by_day(drivers: Dataset, origin: int, zone: str, first: int, stop: int) -> FloatArray:
+    """A row for each of the days `first` to `stop - 1` from the origin."""
+    day = days_from(origin, drivers.timeline.instants(0, len(drivers)), DAY, zone) - first
+    within = (day >= 0) & (day < stop - first)
+    daily = np.full((stop - first, len(drivers.names)), np.nan)
+    daily[day[within]] = drivers.values[within]
+    return daily
