@@ -15,6 +15,7 @@ from aggfc.errors import DataError
 from aggfc.methods.adaptive.smoothing import TINY, moving_mean
 from aggfc.methods.adaptive.weather import fit_weather
 from aggfc.methods.base import Future
+from aggfc.position.load.dates import date_effects
 from aggfc.position.load.level import Level, fit_level
 from aggfc.position.load.pattern import Pattern, find_pattern
 from aggfc.position.load.spells import fit_spells, with_weather
@@ -107,6 +108,9 @@ def forecast_load(
     unit = float(np.clip(np.nanstd(daily) / _CALM, TINY * typical, typical))
     daily = daily / unit
     effect, outlook, open_share = _weather_effect(daily, weather, future, len(days))
+
+    on_dates = date_effects(daily - effect, len(days))
+    daily, outlook = daily - on_dates[: len(daily)], outlook + on_dates[len(daily) :]
 
     # What the weather did is no news about the level, but it will move the days to come.
     normal, past_weeks = daily - effect, np.arange(len(daily)) // 7

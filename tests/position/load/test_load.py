@@ -66,6 +66,16 @@ def test_one_year_of_solar_power_gives_its_seasons_and_dark_nights():
     np.testing.assert_allclose(sold.expected, -rows.expected, rtol=0.03)
 
 
+def test_a_yearly_closure_comes_again_but_an_outage_does_not():
+    market = cold_market(1060)
+    times, load = market.load.index, 10 + 0.3 * (market.load - 10)
+    load[((times.month == 12) & (times.day >= 24)) | (times.day_of_year == 1)] *= 0.3
+    load["2025-03-10":"2025-03-17"] *= 0.3
+    weeks = "2026-12-24..2026-12-31,2027-03-10..2027-03-17"
+    rows = cost(load, market.prices, horizon=None, period=weeks)
+    np.testing.assert_allclose(rows.volume / rows.steps, [3, 10], atol=1.2)
+
+
 def test_a_constant_meter_is_a_flat_profile(tmp_path):
     hedges = written(tmp_path, "period,mw,price\n2025,10,60\n")
     row = cost(flat(10, "2024-01-01", "2025-02-24"), hedges=hedges).iloc[0]
