@@ -8,7 +8,8 @@ from pathlib import Path
 
 from aggfc.workers.parallel import BLAS_VARIABLES
 
-GROUPS = ("estimators", "processes", "growth", "reading", "daily", "quotes", "position")
+GROUPS = ("estimators", "processes", "growth", "reading", "daily", "quotes", "position", "earlier")
+FIRST_RELEASE = "d46d8b4"
 
 
 def main() -> None:
@@ -20,6 +21,7 @@ def main() -> None:
     parser.add_argument("--long-weather")
     parser.add_argument("--quoted-prices", help="twenty years of prices, with --forwards")
     parser.add_argument("--forwards", help="their quotes")
+    parser.add_argument("--commit", default=FIRST_RELEASE, help="what `earlier` compares with")
     given = parser.parse_args()
     if set(given.groups) - set(GROUPS):
         parser.error(f"the groups are {', '.join(GROUPS)}")
@@ -36,6 +38,7 @@ def main() -> None:
     from benchmarks import (
         daily_files,
         data,
+        earlier,
         estimators,
         growth,
         position,
@@ -52,9 +55,13 @@ def main() -> None:
         wide = data.wide_year(folder, given.prices, given.weather)
         if "estimators" in groups:
             estimators.run(wide, folder)
-        if "processes" in groups:
+        if {"processes", "earlier"} & set(groups):
             long = data.Files(given.long_prices, given.long_weather)
-            processes.run(wide, long if given.long_prices else data.market(folder, 7.5, 60), folder)
+            long = long if given.long_prices else data.market(folder, 7.5, 60)
+        if "processes" in groups:
+            processes.run(wide, long, folder)
+        if "earlier" in groups:
+            earlier.run(given.commit, long, folder)
         if "growth" in groups:
             growth.run(folder)
         if "reading" in groups:

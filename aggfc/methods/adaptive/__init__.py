@@ -10,7 +10,7 @@ the formulas.
 
 import numpy as np
 
-from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.core.spans import DAY
 from aggfc.covariates.calendar import days_from, slots_of
 from aggfc.covariates.weather import group_means
@@ -63,7 +63,8 @@ def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> A
     if history.drivers:
         adjusted = daily + slope * (rest - outlying - scaled)
         index = fit_index(adjusted, history.drivers, history.origin, timeline.zone, transform.scale)
-    level, long_run, drivers = _fit_levels(rest - outlying, index, sign)
+    extreme = (spikes != 0) | (outlying != 0)
+    level, long_run, drivers = _fit_levels(rest - outlying, extreme, index, sign)
     with_spikes = np.arcsinh(observed / transform.scale) - np.arcsinh(daily / transform.scale)
 
     within_day = (values - in_spikes - daily[day]) / slope[day]
@@ -94,20 +95,21 @@ def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> A
 
 
 def _fit_levels(
-    daily: FloatArray, index: IndexFit | None, sign: int
+    daily: FloatArray, extreme: BoolArray, index: IndexFit | None, sign: int
 ) -> tuple[Level, LongRun, DriverEffect | None]:
     """The price's own level, and that of the drivers' index. They share the long-run priors."""
     if index is None or index.kept is None:
-        level = fit_level(daily)
+        level = fit_level(daily, extreme)
         return level, fit_long_run(daily, liveliness(level.drift(365, True)), sign), None
     own, explained = daily - index.past, np.where(index.covered, index.past, np.nan)
-    level, index_level = fit_level(own), fit_level(explained, smooth=True)
+    level, index_level = fit_level(own, extreme), fit_level(explained, smooth=True)
     variances = np.array([level.drift(365, True), index_level.drift(365, True)]) ** 2 + TINY
     lively = liveliness(float(np.sqrt(variances.sum())))
     own_share, index_share = variances / variances.sum()
     drivers = DriverEffect(
         index=index.kept,
         usual=float(index.past[-365:].mean()),
+        share=float(index_share),
         level=index_level,
         long_run=fit_long_run(explained, lively, sign).part(index_share),
     )

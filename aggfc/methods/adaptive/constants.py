@@ -21,8 +21,10 @@ LINEAR_MARGIN = 0.8
 """How far beyond the most extreme past week the inverse turns linear. Long run."""
 MOST_OPPOSITE_SHARE = 0.1
 """A series keeps its sign if the values of the other sign sum to less than this share. Form."""
-LOWEST_KNEE = 0.02
-"""The least |y| from which a price falls in proportion, for a season that is next to 0. Form."""
+OPPOSITE_WEEKS = 4
+"""Only so many weeks ahead may a week's mean of such a series have the other sign. Form."""
+LOWEST_KNEE = 0.15
+"""A centre whose |y| is less, at under a twelfth of the typical price, may fall by this. Form."""
 FREE_DEPARTURE, FURTHER_DEPARTURE = 1.0, 1.2
 """A week's departure in y counts fully up to the first, and levels off within the second beyond.
 So a week lies between about a tenth and nine times its centre, before spikes. Long run."""
@@ -81,7 +83,7 @@ FEWEST_BLOCKS = 8
 """Prediction errors without which no candidate can be weighted. Cost."""
 LIKELIHOOD_TEMPERING = 0.7
 """Below 1, because no candidate is the truth and the best should not take all the weight. Form."""
-DEGREES_OF_FREEDOM = 10
+DEGREES_OF_FREEDOM = 10.0
 """Of Student's t in the likelihood, and the most that a forecast has. Calibrated."""
 FAR_TAIL_POWER = 0.5
 """Student's factor stands for doubt about today's volatility. Far ahead, where crises make the
@@ -107,22 +109,22 @@ LARGEST_SURPRISE = 5
 # The long run. Sizes are in units of y, which for prices are close to logarithms.
 RETURN_PROBABILITY, RETURN_DAYS = 0.5, 500
 """The share of paths that return to the history's median, and their time constant. Long run."""
-COMMON_DRIFT, MOST_OWN_DRIFT = 0.35, 0.25
+COMMON_DRIFT, MOST_OWN_DRIFT = 0.37, 0.23
 """The random walk's yearly standard deviation has a part that all markets share, and one of its
 own that levels off at the second. Long run."""
-CALMING_DAYS = 30
-"""The time constant with which the walk is drawn to that. Long run."""
+CALMING_DAYS, WAKING_DAYS = 30, 55
+"""The time constants with which a wilder and a calmer walk are drawn to that. Long run."""
 SKEW = 0.18
 """By this share lasting departures grow upward and shrink downward. Long run."""
-CRISES_PER_YEAR, CRISIS_SIZE = 0.15, 0.75
+CRISES_PER_YEAR, CRISIS_SIZE = 0.15, 0.8
 """How often a crisis starts, and the mean of its exponential height. Long run."""
 STEADY_DRIFT, LIVELY_DRIFT = 0.08, 0.22
-"""The usual yearly drift up to which the common drift and crises do not apply, and from which they
-apply in full. Loads lie under the first, and prices mostly over the second. Form."""
+"""The usual yearly drift up to which the common drift, skew and crises do not apply, and from which
+they apply in full. Loads lie under the first, and most prices over the second. Form."""
 
 # Spikes
 SPIKE_WINDOW = 57
-"""Days in the centred median that a spike stands out from, so a storm may last two weeks. Form."""
+"""Days in the centred median that a spike stands out from, so a storm may last four weeks. Form."""
 SPIKE_DEVIATIONS, SPIKE_LEAST_RISE = 3, 1.0
 """A spike is what exceeds that median by so many mean absolute deviations, and by this share of
 it. A mere cold spell then stays with the weather and the volatility. Calibrated."""
@@ -147,8 +149,9 @@ SHIFT_LASTING_STEP = 2
 """A step in y well below this may last for years, and one well above it for days. Form."""
 
 # Drivers
-FEWEST_DRIVER_WEEKS, DRIVER_STOPPED_DAYS = 26, 91
-"""The weeks that a driver must share with the prices, and the longest it may be silent. Cost."""
+FEWEST_DRIVER_WEEKS, DRIVER_SILENT_DAYS = 26, 14
+"""The weeks that a driver must share with the prices, and the days by which its end may be late
+beyond two of its own steps. Cost."""
 DRIVER_CHANGE_WEEKS = 8
 """The span over which a move counts as lasting. Form."""
 DRIVER_HALF_LIFE = 104
@@ -161,9 +164,7 @@ DRIVER_SEASONS_FROM = 78
 DRIVER_COVARIANCE_HALF_LIFE = 26
 """Weeks after which a move counts half in the drivers' shares of the risk. Form."""
 SMOOTH_DECADES = 2.0
-"""How much further the candidates' lasting variances reach for the drivers' index. Form."""
-SMOOTH_DEGREES_OF_FREEDOM = 7
-"""Of that index, which gets no inflation either: the price's own level has both. Drivers."""
+"""How much further the range of q₃ reaches for the drivers' index. Form."""
 
 # Forward quotes
 QUOTE_WEIGHT, QUOTE_WEIGHT_SPREAD = 0.75, 0.25
@@ -175,6 +176,8 @@ QUOTE_NEAR_DAYS = 120
 QUOTE_VOLATILITY_WEIGHT, QUOTE_VOLATILITY_INFLATION = 0.6, 1.9
 """The weight in logs of that volatility against the model's, and its factor for what it leaves
 out: the weather of the delivery, and changes in volatility. Quotes."""
+QUOTE_REACH = 3
+"""Quotes affect the days around them for this many times the days that they cover. Form."""
 QUOTE_HALF_LIFE = 21
 """Days after which a quote's move counts half in it. Quotes."""
 FEWEST_QUOTE_DAYS = 15

@@ -29,6 +29,14 @@ def moving_median(values: FloatArray, window: int) -> FloatArray:
     return pd.Series(values).rolling(window, center=True, min_periods=1).median().to_numpy()
 
 
+def steady_median(values: FloatArray, window: int) -> FloatArray:
+    """The last days share the last full window, so that a run at the end cannot take it over."""
+    medians, last = moving_median(values, window).copy(), len(values) - window // 2 - 1
+    if last >= 0 and not np.isnan(medians[last]):
+        medians[last:] = medians[last]
+    return medians
+
+
 def column_medians(table: FloatArray) -> FloatArray:
     """0 for a column of gaps."""
     ordered, counts = np.sort(table, axis=0), (~np.isnan(table)).sum(axis=0)

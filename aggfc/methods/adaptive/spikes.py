@@ -20,6 +20,7 @@ from aggfc.methods.adaptive.smoothing import (
     half_life_weights,
     moving_mean,
     moving_median,
+    steady_median,
 )
 
 _RUN = 7 * tuned.SPIKE_RUN_WEEKS
@@ -68,7 +69,7 @@ def daily_spikes(daily: FloatArray, sign: int) -> FloatArray:
     """The part of each day beyond the usual range of its weeks, on the side away from zero."""
     if not sign:
         return np.zeros_like(daily)
-    median = moving_median(daily, tuned.SPIKE_WINDOW)
+    median = steady_median(daily, tuned.SPIKE_WINDOW)
     weeks = (daily - median).reshape(-1, 7)
     departures = sign * (weeks - column_medians(weeks)).ravel()
     size = np.abs(departures)

@@ -23,17 +23,18 @@ class AsinhTransform:
     def inverse(self, centre: FloatArray, departure: FloatArray) -> tuple[FloatArray, FloatArray]:
         """For weeks at y = centre + departure: the price, and its change per unit of y, over c.
 
-        Towards zero the price falls in proportion, at the rate that it has at the centre.
+        Towards zero the price falls in proportion, at the rate that it has at the centre. Only
+        where the centre is itself near zero or beyond can it cross.
         """
         usual = np.clip(departure, -tuned.FREE_DEPARTURE, tuned.FREE_DEPARTURE)
         departure = usual + tuned.FURTHER_DEPARTURE * np.tanh(
             (departure - usual) / tuned.FURTHER_DEPARTURE
         )
         if self.sign:
-            knee = np.maximum(self.sign * centre, tuned.LOWEST_KNEE)
-            departure = self.sign * (centre + departure) - knee
-            price = self.sign * self._sinh(knee + np.maximum(departure, 0))
-            price *= np.exp(np.minimum(departure, 0) / np.tanh(knee))
+            knee = np.maximum(np.abs(centre), tuned.LOWEST_KNEE)
+            inward = np.minimum(self.sign * departure, 0)
+            price = self._sinh(centre + departure - self.sign * inward)
+            price += self.sign * self._sinh(knee) * np.expm1(inward / np.tanh(knee))
         else:
             price = self._sinh(centre + departure)
         return price, np.minimum(np.sqrt(1 + price * price), float(np.cosh(self.linear_beyond)))

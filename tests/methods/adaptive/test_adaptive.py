@@ -25,6 +25,7 @@ def volatility_jump(rng):
     return 100 + size * autoregression(rng, PAST + AHEAD, 0.7)
 
 
+# Two years cannot rule out a drift, so the stationary series is covered too well at 8 weeks.
 # Twelve weeks after volatility triples, its estimate still lags. A fixed one would cover 42%.
 @pytest.mark.parametrize(
     ("process", "lag"), [(stationary, 0), (random_walk, 0), (volatility_jump, 6)]
@@ -36,7 +37,7 @@ def test_coverage_where_the_truth_is_known(process, lag):
     options = {"horizon": "1w,8w", "level": "60,90", "draws": 400, "all_columns": True}
     table = aggfc.backtest(paths, start=origin, end=origin, **options)
     coverage = 100 * table.groupby(["level", "horizon"]).covered.mean()
-    assert coverage[90].between(85 - lag, 98).all() and coverage[60].between(52 - lag, 70).all()
+    assert coverage[90].between(85 - lag, 98).all() and coverage[60].between(52 - lag, 75).all()
 
 
 def test_width_is_near_the_best_possible_for_an_autoregression():
@@ -74,6 +75,19 @@ def test_the_filter_equals_gaussian_conditioning():
     np.testing.assert_allclose(
         run.errors[seen, 0], np.linalg.solve(root, means[seen]) * root.diagonal()
     )
+
+
+def test_a_passing_block_leaves_the_walk_and_keeps_the_covariance_true():
+    rng, lengths = np.random.default_rng(2), np.array([7, 7, 1, 1])
+    model = [np.array(v)[:, None] for v in ([0.4, 0.95, 1], [1, 0.2, 0.05], [2, 1, 50, 3.0])]
+    means, cycle = rng.normal(size=4), rng.normal(size=(4, 1))
+    full, passing = (run_filter(means, lengths, cycle, np.ones(4), *model, p) for p in ((), {3}))
+    unseen = run_filter(np.append(means[:3], np.nan), lengths, cycle, np.ones(4), *model)
+    np.testing.assert_allclose(passing.state, np.vstack([full.state[:2], unseen.state[2:]]))
+    # Only what was not learnt about the lasting states stays in their covariance.
+    wanted = full.covariance.copy()
+    wanted[2:, 2:] = unseen.covariance[2:, 2:]
+    np.testing.assert_allclose(passing.covariance, wanted)
 
 
 @pytest.mark.parametrize("level", [-40, 0, 40])

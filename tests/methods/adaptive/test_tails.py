@@ -112,6 +112,28 @@ def test_one_windless_day_hardly_moves_next_quarter():
     np.testing.assert_allclose(after[BOUNDS], before[BOUNDS], rtol=0.12)
 
 
+def test_two_windless_days_raise_next_week_and_hardly_next_year():
+    calm = market(4, drift=0.6)
+    windless = np.append(calm[:-2], 3.5 * calm[-2:])
+    before, after = (aggfc.interval(daily(v), period="W+1,Q+4", level=90) for v in (calm, windless))
+    assert after.upper[0] > 1.1 * before.upper[0]
+    assert after.point[1] == pytest.approx(before.point[1], rel=0.05)
+
+
+def test_after_weeks_of_negative_prices_the_next_is_open():
+    prices = np.append(market(9)[:-21], np.random.default_rng(9).normal(-20, 5, 21))
+    table = aggfc.interval(daily(prices), period="W+1,Q+2", level=90)
+    assert table.lower[0] < -10 and table.upper[0] - table.lower[0] > 10
+    assert table.lower[1] > -0.1 and table.point[1] > 20
+
+
+def test_a_series_that_is_mostly_zero_may_stay_zero():
+    rng = np.random.default_rng(10)
+    rare = (rng.random(800) < 0.08) * rng.uniform(10, 60, 800)
+    row = aggfc.interval(daily(rare), horizon="1d", level=90).iloc[0]
+    assert row.lower == pytest.approx(0, abs=1e-6) and row.point < 0.05
+
+
 def with_scarcity(seed, days=DAYS):
     rng = np.random.default_rng(100 + seed)
     return market(seed, days) + (rng.random(days) < 8 / 365) * rng.uniform(200, 2500, days)
@@ -148,13 +170,14 @@ def test_a_past_storm_widens_the_interval_and_leaves_the_level():
     assert after.lower == pytest.approx(before.lower, rel=0.1)
 
 
-def test_a_storm_this_week_is_not_next_years_level():
+@pytest.mark.parametrize("days", [5, 18])
+def test_a_storm_this_week_is_not_next_years_level(days):
     calm = market(7)
-    stormy = np.append(calm[:-5], np.full(5, 9000))
+    stormy = np.append(calm[:-days], np.full(days, 9000))
     before, after = (
         aggfc.interval(daily(v), period="Q+2", level=80).iloc[0] for v in (calm, stormy)
     )
-    assert after.point == pytest.approx(before.point, rel=0.25) and after.upper < 400
+    assert after.point == pytest.approx(before.point, rel=0.25) and after.upper < 80 * days
 
 
 def test_weeks_in_one_go_give_what_single_days_give():

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from aggfc.core.arrays import FloatArray
+from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks
 from aggfc.methods.adaptive.fitted import Components
 from aggfc.methods.adaptive.forecast.centre import central_layers, central_prices, central_steps
@@ -71,17 +72,21 @@ class Simulation:
             self.transform = self.transform.reaching(np.abs(self.drivers.fixed).max())
         self.pull, self.as_quoted = None, None
         if future.curve is not None:
-            quoted_steps = len(future.curve)
-            if has_scenario:
-                # The quotes know of no scenario, so they are held against the paths without it.
+            steps, settled = max(len(future.curve), len(day)), np.zeros(count)
+            if fit.drivers and self.drivers and has_scenario:
+                # Quotes know of no scenario. They are held against the paths without it, and what
+                # they say of the drivers then gives way to it.
                 self.as_quoted = Simulation(fit, replace(future, drivers=None, curve=None))
+                settled = fit.drivers.share * (1 - self.drivers.open_share**2)
                 future = replace(future, quotes=None)
-            steps = max(quoted_steps, len(day))
-            shape, day = (
-                central_steps(fit, future.timeline, steps),
-                step_days(future.timeline, steps),
+            self.pull = follow_curve(
+                future,
+                shape=central_steps(fit, future.timeline, steps),
+                day=step_days(future.timeline, steps),
+                blocks=blocks,
+                sign=fit.transform.sign,
+                open_share=1 - settled.reshape(-1, 7).mean(axis=1),
             )
-            self.pull = follow_curve(future, shape, day, blocks, fit.transform.sign)
 
     def run(self, sampler: Sampler) -> Batch:
         shocks = sampler.normal(3, len(self.blocks))
@@ -112,6 +117,9 @@ class Simulation:
         weekly_centre, weekly_departure = blocks.weekly(centre), blocks.weekly(departure)
         self._shift(weekly_centre, sampler)
         usual, slope = self.transform.inverse(weekly_centre, weekly_departure)
+        if sign := self.transform.sign:
+            far = usual[tuned.OPPOSITE_WEEKS :]
+            far[sign * far < 0] = 0
         if len(blocks) > len(usual):
             within = centre + departure
             within -= blocks.weekly(within)[blocks.week]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import chdtri
 
-from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.covariates.calendar import yearly_terms
 from aggfc.covariates.weather import group_means
 from aggfc.errors import DataError
@@ -131,7 +131,7 @@ def _candidates(smooth: bool) -> tuple[FloatArray, FloatArray, FloatArray]:
     ranges = np.array(
         [tuned.LOG_LONG_RUN_VARIANCE, tuned.LOG_WALK_VARIANCE, tuned.LOG_CYCLE_VARIANCE]
     )
-    ranges[:2, 1] += smooth * tuned.SMOOTH_DECADES
+    ranges[1, 1] += smooth * tuned.SMOOTH_DECADES
     long_run, walk, cycle = 10 ** (ranges[:, :1] + ranges[:, 1:] * u[2:])
     ones = np.ones(tuned.CANDIDATES)
     persistence = np.array([short_run, np.exp(-1 / long_run_days), ones])
@@ -141,9 +141,10 @@ def _candidates(smooth: bool) -> tuple[FloatArray, FloatArray, FloatArray]:
     return persistence, shock_variance, prior_variance
 
 
-def fit_level(daily: FloatArray, smooth: bool = False) -> Level:
+def fit_level(daily: FloatArray, extreme: BoolArray | None = None, smooth: bool = False) -> Level:
     """`daily` is whole weeks up to the origin. Blocks of days grow longer with age.
 
+    Recent days that are `extreme` may raise the volatility and the next weeks, but not the walk.
     A `smooth` series is seen by the week at the finest, and may be almost all random walk.
     """
     count = len(daily)
@@ -160,8 +161,9 @@ def fit_level(daily: FloatArray, smooth: bool = False) -> Level:
     inputs = np.column_stack([seasonal_volatility(seasons, days) ** 2, _cycle_terms(days)])
     inputs = group_means(inputs, block, len(lengths))
     persistence, shock_variance, prior = _candidates(smooth)
+    passing = set() if extreme is None else set(block[extreme & (lengths[block] == 1)].tolist())
     run = run_filter(
-        means, lengths, inputs[:, 1:], inputs[:, 0], persistence, shock_variance, prior
+        means, lengths, inputs[:, 1:], inputs[:, 0], persistence, shock_variance, prior, passing
     )
 
     spread, ends = np.sqrt(run.variances[scored]), (np.cumsum(lengths) - count)[scored]
@@ -176,9 +178,9 @@ def fit_level(daily: FloatArray, smooth: bool = False) -> Level:
     values, vectors = np.linalg.eigh(run.covariance.transpose(2, 0, 1)[kept])
     roots = (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.transpose(0, 2, 1)
     inflation = tuned.LEVEL_INFLATION
-    degrees_ahead = min(fitted_degrees, 1 / (1 / degrees + 1 / volatility.sample_size))
-    if smooth:
-        inflation, degrees_ahead = 1, tuned.SMOOTH_DEGREES_OF_FREEDOM
+    # The drivers' index is added to the price's own level, which has the heavy tails.
+    if not smooth:
+        degrees = min(fitted_degrees, 1 / (1 / degrees + 1 / volatility.sample_size))
     return Level(
         weight=weight[kept] / weight[kept].sum(),
         persistence=persistence[:, kept],
@@ -187,6 +189,6 @@ def fit_level(daily: FloatArray, smooth: bool = False) -> Level:
         state_root=inflation * roots.transpose(1, 2, 0),
         volatility_now=scale * volatility.now[kept],
         volatility_usual=scale * volatility.usual[kept],
-        degrees_of_freedom=degrees_ahead,
+        degrees_of_freedom=degrees,
         seasonal_volatility=seasons,
     )

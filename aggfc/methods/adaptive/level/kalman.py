@@ -4,6 +4,7 @@ The model is y(t) = x₁(t) + x₂(t) + x₃(t) + f(t)ᵀβ with xᵢ(t) = φᵢ
 docs/adaptive.md. The last axis of every array is the candidate.
 """
 
+from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ import numpy as np
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.methods.adaptive.blocks import BlockLaw, block_law
 
-COMPONENTS = 3
+COMPONENTS, FADING = 3, 2
 
 
 class Filtered(NamedTuple):
@@ -31,10 +32,12 @@ def run_filter(
     persistence: FloatArray,
     shock_variance: FloatArray,
     prior_variance: FloatArray,
+    passing: Container[int] = (),
 ) -> Filtered:
     """The first four have a row per block: means of y, days, means of f and means of s².
 
-    The others are φ, q and the variances of the state before the first block.
+    The others are φ, q and the variances of the state before the first block. The blocks in
+    `passing` correct only x₁ and x₂, which fade (Schmidt's filter).
     """
     law = block_law(persistence, int(lengths.max()))
     law = law._replace(
@@ -64,6 +67,9 @@ def run_filter(
         own_variances += factor * block.end_variance
         if not np.isnan(means[index]):
             gain = with_mean / variances[index]
+            if index in passing:
+                gain[FADING:] = 0
+                covariance[FADING:, :FADING] -= with_mean[FADING:, None] * gain[:FADING]
             state += gain * errors[index]
             covariance -= np.einsum("ic,jc->ijc", gain, with_mean, out=update)
     return Filtered(errors, variances, state, covariance)

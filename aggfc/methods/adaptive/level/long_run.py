@@ -27,6 +27,7 @@ class LongRun:
     """The part of the walk's yearly standard deviation that does not depend on its own past."""
     most_own_drift: float
     calming_days: float
+    waking_days: float
     skew: float
     """Lasting departures grow by this share upward, and shrink by it downward."""
     crises_per_year: float
@@ -50,7 +51,8 @@ class LongRun:
         """For the daily standard deviation of the walk's shocks, a row for each of `days`."""
         variance = DAYS_PER_YEAR * walk_sd**2
         pooled = variance / (1 + variance / self.most_own_drift**2) + self.common_drift**2
-        own = np.exp(-days / self.calming_days)[:, None]
+        calming, waking = days / self.calming_days, (days / self.waking_days) ** 2
+        own = np.where(pooled < variance, np.exp(-calming)[:, None], np.exp(-waking)[:, None])
         return own * walk_sd + (1 - own) * np.sqrt(pooled / DAYS_PER_YEAR)
 
     def add_crises(self, lasting: FloatArray, days: FloatArray, sampler: Sampler) -> None:
@@ -74,7 +76,8 @@ def fit_long_run(daily: FloatArray, liveliness: float, sign: int) -> LongRun:
         common_drift=tuned.COMMON_DRIFT * liveliness,
         most_own_drift=tuned.MOST_OWN_DRIFT,
         calming_days=tuned.CALMING_DAYS,
-        skew=sign * tuned.SKEW,
+        waking_days=tuned.WAKING_DAYS,
+        skew=sign * tuned.SKEW * liveliness,
         crises_per_year=tuned.CRISES_PER_YEAR,
         crisis_size=sign * tuned.CRISIS_SIZE * liveliness,
     )

@@ -32,6 +32,8 @@ class DriverEffect:
     index: DriverIndex
     usual: float
     """The index's mean of the last year, on the working scale."""
+    share: float
+    """Of the variance of the price's lasting moves."""
     level: Level
     long_run: LongRun
 

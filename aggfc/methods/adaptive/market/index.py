@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from aggfc.core.arrays import BoolArray, FloatArray
 from aggfc.core.dataset import Dataset
@@ -49,16 +48,14 @@ def fit_index(
     raw = by_day(drivers, origin, zone, -count, 0)
     started = np.maximum.accumulate(~np.isnan(raw))
     usable = (started & ~np.isnan(prices)[:, None]).sum(axis=0) >= 7 * tuned.FEWEST_DRIVER_WEEKS
-    usable &= ~np.isnan(raw[-tuned.DRIVER_STOPPED_DAYS :]).all(axis=0)
+    usable &= [_is_current(column) for column in raw.T]
     if not usable.all():
-        needs = f"{tuned.FEWEST_DRIVER_WEEKS} weeks beside the prices, up to the last quarter"
+        needs = f"{tuned.FEWEST_DRIVER_WEEKS} weeks beside the prices, and values up to their end"
         unusable = listed(np.array(drivers.names)[~usable].tolist())
         warn(f"drivers are left out ({unusable}): each needs {needs}.")
         if not usable.any():
             return IndexFit(nothing, nothing > 0, None, f"left out: each needs {needs}")
-    # The median passes over a bad tick, and over the spikes and weekends of another market's price.
-    filled = pd.DataFrame(raw[:, usable]).ffill().bfill().to_numpy()
-    values = np.column_stack([moving_median(column, 7) for column in filled.T])
+    values = np.column_stack([_smoothed(column) for column in raw[:, usable].T])
     coefficients, explained = _lasting_effects(
         prices, values, np.any(started[:, usable], axis=1), scale
     )
@@ -89,6 +86,22 @@ def fit_index(
         verb = "adds" if effect > 0 else "takes off"
         lines.append(f"1 {unit or 'unit'} of {name} {verb} {abs(effect):.3g}")
     return IndexFit(np.arcsinh(past), np.any(started[:, columns], axis=1), index, "\n".join(lines))
+
+
+def _is_current(daily: FloatArray) -> bool:
+    """Else the price's own level has taken up the driver's last moves, which would count twice."""
+    days = np.flatnonzero(~np.isnan(daily))
+    if len(days) < 2:
+        return False
+    return bool(len(daily) - days[-1] <= tuned.DRIVER_SILENT_DAYS + 2 * np.median(np.diff(days)))
+
+
+def _smoothed(daily: FloatArray) -> FloatArray:
+    """A week's median passes over a bad tick, and over another market's spikes and weekends."""
+    days = np.flatnonzero(~np.isnan(daily))
+    per_week = round(7 * len(days) / (days[-1] - days[0] + 1))
+    medians = moving_median(daily[days], per_week | 1)
+    return medians[np.maximum(np.searchsorted(days, np.arange(len(daily)), "right") - 1, 0)]
 
 
 def _lasting_effects(

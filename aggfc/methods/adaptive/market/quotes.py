@@ -25,6 +25,8 @@ class Pull:
     blocks: Blocks
     reach: FloatArray
     """By week: 1 where it is quoted, and less the further a quote is."""
+    open_share: FloatArray
+    """By week: the share of the curve's news about the level that no scenario has settled."""
     shape: FloatArray | None
     """The model's own price by week, if the curve is met in proportion."""
     ratio: FloatArray
@@ -58,11 +60,16 @@ class Pull:
         log_ratio = np.log(self.ratio)
         if self.shape is not None:
             log_ratio -= self.reach * np.log(_bounded(mean / self.shape))
-        return weight, np.exp(single(log_ratio)[:, None] * weight)
+        return weight, np.exp(single(self.open_share * log_ratio)[:, None] * weight)
 
 
 def follow_curve(
-    future: Future, shape: FloatArray, day: IntArray, blocks: Blocks, sign: int
+    future: Future,
+    shape: FloatArray,
+    day: IntArray,
+    blocks: Blocks,
+    sign: int,
+    open_share: FloatArray,
 ) -> Pull | None:
     """`shape` is the model's own price for each step of the curve and of the windows."""
     assert future.curve is not None
@@ -82,6 +89,8 @@ def follow_curve(
         # What a quote near or beyond zero asks for on top of this goes to the offset.
         ratio = np.maximum(1 + _means(gap, week) / weekly, 1 / tuned.MOST_QUOTE_FACTOR)
         gap -= (ratio[week] - 1) * shape
+    else:
+        gap -= ((1 - _exactly(open_share, len(weekly))) * _means(gap, week))[week]
     offset = blocks.means(_exactly(_means(gap, day), count))
     block = np.searchsorted(blocks.edges, day[: future.steps], "right") - 1
     reach = _exactly(_filled(np.where(np.isnan(by_day), np.nan, 1)), count)
@@ -90,6 +99,7 @@ def follow_curve(
     return Pull(
         blocks=blocks,
         reach=reach.reshape(-1, 7).mean(axis=1),
+        open_share=open_share,
         shape=weekly[: count // 7] if in_proportion else None,
         ratio=ratio[: count // 7],
         offset=offset,
@@ -143,7 +153,12 @@ def _exactly(by_day: FloatArray, count: int) -> FloatArray:
 
 
 def _filled(by_day: FloatArray) -> FloatArray:
-    """Days without a quote lie on lines from 0 at the origin, and fade after the last quote."""
+    """Days between quotes lie on a line. Beyond them the effect fades, the sooner the fewer days
+    are quoted: a week's quote tells of its weather, and a year's of the level."""
     days, quoted = np.arange(len(by_day)), np.flatnonzero(~np.isnan(by_day))
-    filled = np.interp(days, np.append(-1, quoted), np.append(0, by_day[quoted]))
-    return filled * np.exp(-np.maximum(days - quoted[-1], 0) / tuned.RETURN_DAYS)
+    span = min(tuned.QUOTE_REACH * len(quoted), tuned.RETURN_DAYS)
+    start = max(quoted[0] - span, -1)
+    filled = np.interp(days, np.append(start, quoted), np.append(0, by_day[quoted]))
+    after = days[quoted[-1] + 1 :]
+    filled[after] = by_day[quoted[-7:]].mean() * np.exp((quoted[-1] - after) / span)
+    return filled

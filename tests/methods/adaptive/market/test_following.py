@@ -44,6 +44,12 @@ def test_a_quote_reaches_the_windows_beside_it_less_and_less(model):
     assert 1 < moved["2027-Q4"] < moved["2026-10"] < 1.05 * moved["2026-Q3"]
 
 
+def test_a_quote_for_one_week_leaves_next_year_alone(model):
+    alone, quoted = (ask(model, "2026-W02,2026-Q4", quote=q).point for q in ({}, {"2026-W02": 30}))
+    assert quoted.iloc[0] < 0.75 * alone.iloc[0]
+    assert quoted.iloc[1] == pytest.approx(alone.iloc[1], rel=0.01)
+
+
 def test_quoted_windows_still_add_up(model):
     table = ask(
         model, "2026-01..2026-03,2026-Q1", quote={"2026-02": 90, "2026": 70}, statistic="sum"

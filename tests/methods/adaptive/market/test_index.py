@@ -83,6 +83,23 @@ def test_quotes_do_not_undo_a_scenario(fitted):
     assert quoted.point == pytest.approx(alone.point, rel=0.03)
 
 
+def test_a_scenario_and_quotes_that_agree_count_once(fitted):
+    model, last = fitted
+    known = scenario(2 * last.iloc[0]).assign(**{"carbon [EUR/t]": last.iloc[1]})
+    alone = ask(model, future_drivers=known)
+    both = ask(model, future_drivers=known, quote={"2026-Q2": float(alone.expected)})
+    assert both.point == pytest.approx(alone.point, rel=0.03)
+
+
+def test_a_bad_tick_on_the_last_friday_is_passed_over():
+    prices, fuels = economy(2)
+    spoilt = fuels.copy()
+    spoilt.loc["2025-12-26"] *= 3
+    options = {"as_of": "2025-12-29", "period": "Q+1"}
+    plain, other = (aggfc.interval(prices, drivers=d, **options).point[0] for d in (fuels, spoilt))
+    assert other == pytest.approx(plain, rel=0.02)
+
+
 def test_before_and_after_a_scenario_the_driver_is_open(fitted):
     model, last = fitted
     known = scenario(last.iloc[0], "2026-04-01", "2026-06-30")
@@ -106,7 +123,7 @@ def test_the_drivers_own_uncertainty_stays_in_the_interval():
 
 def test_a_driver_that_is_too_short_or_has_stopped_is_named_and_changes_nothing():
     prices, fuels = economy(1)
-    for part in (fuels["2025-10":], fuels[:"2025-06"]):
+    for part in (fuels["2025-10":], fuels[:"2025-11"]):
         table, said = heard(aggfc.interval, prices, drivers=part, period="Q+1")
         assert "drivers are left out" in said
         pd.testing.assert_frame_equal(table[BOUNDS], aggfc.interval(prices, period="Q+1")[BOUNDS])
