@@ -14,6 +14,8 @@ NESTING = 50
 LINE_BYTES = 2**22
 ROWS = 50_000_000
 COLUMNS = 20_000
+TABLES = 5_000
+"""In one file. Each takes milliseconds, however few its rows."""
 STEPS = 5_000_000
 """Span over step, for one series."""
 CELLS = 500_000_000

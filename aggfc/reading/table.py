@@ -121,8 +121,9 @@ def column_names(header: Iterable[str]) -> tuple[str, ...]:
     return tuple(names)
 
 
-def check_size(file: str, rows: int, columns: int) -> None:
+def check_size(file: str, rows: int, columns: int, tables: int = 1) -> None:
     for count, limit, noun in (
+        (tables, limits.TABLES, "separate tables"),
         (rows, limits.ROWS, "rows"),
         (columns, limits.COLUMNS, "columns"),
         (rows * columns, limits.CELLS, "cells"),

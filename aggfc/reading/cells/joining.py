@@ -71,6 +71,8 @@ def read_joined(
         blobs += found
         tables = _read_runs(blobs, options)
     tables = _stack_alike(tables)
+    if not any(isinstance(table, Joined) for table in tables):
+        return interpret(tables)
     try:
         with messages.collect() as said:
             dataset = interpret(tables)

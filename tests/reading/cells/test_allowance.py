@@ -2,6 +2,7 @@
 
 import bz2
 import gzip
+import json
 
 import numpy as np
 import pandas as pd
@@ -65,3 +66,18 @@ def test_lack_of_memory_is_not_called_damage(tmp_path, monkeypatch):
 def test_files_of_a_folder_are_those_that_are_read(tmp_path):
     paths = [save(tmp_path, text(PRICES), name) for name in ("a.csv", "deeper/b.csv", "README")]
     assert files_of(str(tmp_path)) == paths[:2] == list(read(tmp_path).source.files)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        json.dumps({f"k{k}": [{"time": "2024-01-01T00:00", "v": k}] for k in range(11)}),
+        "<table><tr><td>date<td>price<tr><td>2024-01-01<td>1</table>" * 11,
+        "date,price\n2024-01-01,1\n" * 11,
+    ],
+    ids=["json", "html", "csv"],
+)
+def test_a_file_of_very_many_tables_is_refused(tmp_path, monkeypatch, text):
+    monkeypatch.setattr(limits, "TABLES", 10)
+    with pytest.raises(DataError, match="11 separate tables, and the limit is 10"):
+        read(save(tmp_path, text))

@@ -117,6 +117,7 @@ def split_tables(sheet: Sheet, rows: Iterable[Row]) -> list[Table]:
         between = []
     if not blocks:
         raise no_table(sheet.file, sheet.options)
+    check_size(sheet.file, 0, 0, tables=len(blocks))
     check_footer(sheet, between)
 
     tables: list[Table] = []

@@ -20,14 +20,16 @@ _ROWS, _CELLS = ("tr", "row"), ("td", "th", "cell")
 _BREAKS = ("br", "p", "div", "caption", "title", "h1", "h2", "h3", "h4", "h5", "h6")
 _HIDDEN = ("script", "style", "xml", "comment", "documentproperties", "excelworkbook")
 _CELL_BYTES = 8
+_SPARE_CELLS = 100_000
+"""Beyond one for each character. A written cell takes several, so only wild spans need more."""
 
 
 class _Parser(HTMLParser):
     """Text outside cells becomes rows of one cell, which serve as titles."""
 
-    def __init__(self, file: str, allowance: Allowance) -> None:
+    def __init__(self, file: str, allowance: Allowance, most_cells: int) -> None:
         super().__init__()
-        self.file, self.allowance = file, allowance
+        self.file, self.allowance, self.cells_left = file, allowance, most_cells
         self.rows: list[Row] = []
         self.cells: list[str] = []
         self.text: list[str] = []
@@ -100,11 +102,17 @@ class _Parser(HTMLParser):
 
     def _add(self, cells: list[str]) -> None:
         self.allowance.unpack(self.file, sum(_CELL_BYTES + len(cell) for cell in cells))
+        self.cells_left -= len(cells)
+        if self.cells_left < 0:
+            raise DataError(
+                f"{self.file} has merged cells that span far more rows or columns than a table of "
+                "its size can, which is over the limit. Save the series as CSV."
+            )
         self.cells += cells
 
 
 def read_rows(file: str, text: str, allowance: Allowance) -> list[Row]:
-    parser = _Parser(file, allowance)
+    parser = _Parser(file, allowance, len(text) + _SPARE_CELLS)
     try:
         # Never closed: what is left over is no cell, and the search for its end can take hours.
         parser.feed(text)

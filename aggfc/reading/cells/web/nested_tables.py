@@ -40,6 +40,7 @@ def read_nested(
             f"{file} is {kind} with no list of times and values."
             + (f' It says: "{said[0]}"' if said else " Check that the download holds data.")
         )
+    check_size(file, 0, 0, tables=len(places))
     chosen = any(condition.lower().startswith("sheet=") for condition in options.where)
     asides = [] if chosen else _asides(places)
     details = {"format": kind} | ({"sheets left out": quoted_list(asides)} if asides else {})

@@ -127,7 +127,8 @@ REFUSED = {
     "nested over 50 deep": "<a>" * 60 + "</a>" * 60,
     "nested over": "<table><tr><td>" * 60,
     "incomplete web page": web_page(PRICES)[:-200],
-    "unpacks to more than": "<table><tr>" + '<td colspan="99999">' * 99,
+    "unpacks to more than": "<table><tr><td rowspan=999>" + "x" * 50_000 + "<tr><td>1" * 999,
+    "merged cells that span far more": "<table><tr>" + '<td colspan="99999">' * 99,
 }
 
 
@@ -144,3 +145,9 @@ def test_entities_are_never_expanded(tmp_path, entity):
     content = f"<!DOCTYPE DataSet [<!ENTITY x {entity.format(other)}>]>{body}"
     with pytest.raises(DataError, match="XML with a DOCTYPE is not read"):
         read(save(tmp_path, content))
+
+
+def test_merged_cells_cannot_make_a_small_page_a_huge_table(tmp_path):
+    page = "<table><tr>" + "<td rowspan=9999 colspan=50>1" * 20 + "<tr><td>1" * 200 + "</table>"
+    with pytest.raises(DataError, match="merged cells that span far more"):
+        read(save(tmp_path, page))
