@@ -51,7 +51,7 @@ def score_earlier(settings: Settings, inputs: Inputs) -> pd.DataFrame:
                 "forecasts made with a --profile or a --load must be scored with it, and apart "
                 "from the others."
             )
-    if "fixed_cost" in table and not position.hedges:
+    if "fixed_cost" in table and not settings.hedges:
         raise DataError("forecasts made with --hedges must be scored with them.")
     groups = table.groupby(["origin", "series", *(["zone"] if "zone" in table else [])])
     names = _match_series(list(table.series.unique()), inputs.prices.names)

@@ -72,14 +72,20 @@ class Block(NamedTuple):
         return hours * (self.power if np.isnan(power) else power)
 
 
-def list_tables(given: Any, title: str, options: ReadOptions) -> list[Table]:
+def list_tables(
+    given: Any, title: str, options: ReadOptions, may_be_empty: bool = False
+) -> list[Table]:
     """From a tuple of paths or a pandas object, without rows of totals."""
     options = checked(options)
-    is_paths = isinstance(given, tuple)
-    tables = formats.load_lists(given, options) if is_paths else [frames.read_frame(title, given)]
-    picked = [filtered(table, options) for table in tables]
+    if isinstance(given, tuple):
+        tables = formats.load_lists(given, options, may_be_empty)
+    else:
+        tables = [] if may_be_empty and not len(given) else [frames.read_frame(title, given)]
+    if may_be_empty and not any(map(len, tables)):
+        return tables
+    picked = [filtered(table, options) for table in tables if len(table)]
     if all(miss for _, miss in picked):
-        raise picked[0][1] or DataError(f"{title} has no rows.")
+        raise next((miss for _, miss in picked if miss), DataError(f"{title} has no rows."))
     return [without_notes(table) for table, miss in picked if not miss]
 
 

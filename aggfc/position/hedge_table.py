@@ -40,7 +40,12 @@ _SELLS = re.compile(r"s|sell|sold|sale|short|verkauf")
 
 def read_hedges(given: Any, options: ReadOptions, price_unit: str) -> tuple[Hedge, ...]:
     """From a tuple of paths, or a pandas object."""
-    tables = list_tables(given, "the hedges", options)
+    tables = list_tables(given, "the hedges", options, may_be_empty=True)
+    if not any(map(len, tables)):
+        if tables and not any(table.matching(_PRICE) for table in tables):
+            raise DataError(f"{tables[0].title} has no rows with a number. {_FORM}.")
+        note("No hedges are listed, so all of the volume is open.")
+        return ()
     hedges = tuple(hedge for table in tables for hedge in _from_table(table, options, price_unit))
     if moving := [hedge.block.name for hedge in hedges if is_relative(hedge.block.name)]:
         note(f"These hedges count from the origin, and move with it: {listed(moving)}.")

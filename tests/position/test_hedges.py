@@ -53,6 +53,7 @@ def test_overlapping_hedges_and_sales_add_up(cost):
         "period,hours,mw,mwh,price\n2024-Q3,peak,-2.5,-1980,70.5\nTotal,,,-1980,\n",
         "id,start,end,shape,quantity,unit,price\n7,2024-07-01,2024-09-30,Peakload,-2.5,MW,70.5\n",
         "period,volume,price\n2024-Q3:peak,-2500 kW,70.5\n",
+        "period,hours,volume,price\n,,kW,EUR/MWh\n2024-Q3,peak,-2500,70.5\n",
         "product,side,mw,price\n2024-Q3:peak,Sell,2.5,70.5\n",
         "period,hours,mw,price\nQ+0,Mon-Fri 08-20,-2.5,70.5\n",
         pd.DataFrame({"period": ["2024-Q3"], "hours": "peak", "mw": -2.5, "price": 70.5}),
@@ -137,3 +138,26 @@ def test_a_backtest_holds_only_what_was_traded_by_each_origin(tmp_path, day):
     other = written(tmp_path, "period,mw,price\n2024,3,50\n", "other.csv")
     with pytest.warns(match="other hedges"), pytest.raises(aggfc.DataError):
         aggfc.backtest(PRICES, forecasts=saved, profile=LOAD, hedges=other)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        HEADER,
+        "Book of 2024\nProdukt;Menge;Preis\n;MW;EUR/MWh\n;;\n",
+        pd.DataFrame(columns=["period", "mw", "price"]),
+    ],
+)
+def test_a_header_alone_means_that_nothing_is_hedged_yet(cost, text):
+    row = cost(text)
+    assert (row.hedged_share, row.open_volume, row.fixed_cost) == pytest.approx((0, 7440, 0))
+    assert row[BOUNDS].tolist() == cost(None)[BOUNDS].tolist()
+
+
+@pytest.mark.parametrize(
+    "text",
+    ["Sorry, try later\n", HEADER + "2024-07,base,,\n", HEADER + "July,base,tbd,tbd\n"],
+)
+def test_other_text_without_a_number_does_not_pass_for_an_empty_book(cost, text):
+    with pytest.raises(aggfc.DataError, match="no rows with a number"):
+        cost(text)

@@ -24,6 +24,7 @@ def table(tmp_path):
         "month,volume [MWh]\n2025-01,900\n2025-02,700\n2025-03,500\n",
         "Monat;Menge (kWh)\nJan-25;900000\nFeb-25;700000\nMrz-25;500000\nSumme;2100000\n",
         "site,unit,Jan-25,Feb-25,Mar-25\nA,GWh,0.9,0.7,0.5\n",
+        "month,volume\n,[GWh]\n2025-01,0.9\n2025-02,0.7\n2025-03,0.5\n",
         "year,month,mwh\n2025,1,900\n2025,2,700\n2025,3,500\n",
         "year,month,volume\n2025,January,900\n2025,February,700\n2025,March,500\n",
         "date,MWh\n2025-01-01,900\n2025-02-01,700\n2025-03-01,500\n",

@@ -42,10 +42,10 @@ from aggfc.forwards.reading.titles import (
     ADDED_DATE,
     title_hours,
     with_dates,
-    with_units_row,
     with_upper_header,
 )
 from aggfc.reading.cells import formats
+from aggfc.reading.cells.layout.lists import with_units_row
 from aggfc.reading.options import ReadOptions, checked
 from aggfc.reading.table import NoTableError, Table, distinct, quoted, quoted_list
 from aggfc.reading.values.columns import filtered
@@ -56,7 +56,7 @@ def read_quotes(given: Any, options: ReadOptions, price_unit: str = "") -> Forwa
     options = checked(options)
     if isinstance(given, tuple):
         return from_tables(formats.load_lists(given, options), options, price_unit)
-    return from_tables([table_of(given)], options, price_unit)
+    return from_tables([with_units_row(table_of(given))], options, price_unit)
 
 
 def read_if_quotes(paths: tuple[str, ...], options: ReadOptions) -> Forwards | None:
@@ -103,7 +103,7 @@ def from_tables(tables: Sequence[Table], options: ReadOptions, price_unit: str) 
 
 
 def _cells(table: Table, options: ReadOptions, price_unit: str, prefixes: set[str]) -> Cells:
-    table = spelt_out(with_upper_header(with_units_row(without_notes(table))))
+    table = spelt_out(with_upper_header(without_notes(table)))
     found = find_columns(table, options)
     if found.quoted is None and (dated := with_dates(table, found.has_row_per_contract)):
         table, found = dated, find_columns(dated, replace(options, time_column=(ADDED_DATE,)))

@@ -10,19 +10,10 @@ import pyarrow as pa
 from aggfc.forwards.contracts import named_hours
 from aggfc.reading.patterns import COMPACT_DATE, WRITTEN_DATE
 from aggfc.reading.table import Table, column_names
-from aggfc.reading.units import is_unit
 
 _REPEAT = re.compile(r" \(column \d+\)$")
 ADDED_DATE = "trade date (from above the rows)"
 _DATE = re.compile(rf"(?<![\d.])(?:{WRITTEN_DATE}|{COMPACT_DATE})(?!\d)")
-
-
-def with_units_row(table: Table) -> Table:
-    """A first row without a digit, but with a unit, belongs to the header."""
-    cells = tuple(table.cell(index, 0) for index in range(len(table.names)))
-    if len(table) < 2 or re.search(r"\d", "".join(cells)) or not any(map(is_unit, cells)):
-        return table
-    return replace(table.take(np.arange(1, len(table))), units=cells)
 
 
 def with_upper_header(table: Table) -> Table:

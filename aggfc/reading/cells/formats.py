@@ -9,7 +9,7 @@ from aggfc.core.spans import some
 from aggfc.reading.cells import containers, decoding, frames, text, workbook
 from aggfc.reading.cells.allowance import memory_named
 from aggfc.reading.cells.containers import Blob
-from aggfc.reading.cells.layout import across
+from aggfc.reading.cells.layout import across, lists
 from aggfc.reading.cells.web import documents
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import NoTableError, Table
@@ -20,14 +20,24 @@ def load(paths: Sequence[str], options: ReadOptions) -> list[Table]:
     return [across.lengthened(t, options) for t in read_blobs(containers.blobs(paths), options)]
 
 
-def load_lists(paths: Sequence[str], options: ReadOptions) -> list[Table]:
+def load_lists(
+    paths: Sequence[str], options: ReadOptions, may_be_empty: bool = False
+) -> list[Table]:
     """Tables whose rows need no time, such as lists of contracts. No row is taken for a footer."""
+
+    def read(blob: Blob) -> list[Table]:
+        tables = read_blob(blob, options, as_list=True)
+        filled = [lists.with_units_row(table) for table in tables if len(table)]
+        if not (filled or may_be_empty):
+            raise _no_numbers(blob.name)
+        return filled or tables
+
     # Lists are slow to parse, so the limits on unpacking are met first.
-    return read_blobs(list(containers.blobs(paths)), options, as_list=True)
+    return gather(list(containers.blobs(paths)), read)
 
 
-def read_blobs(blobs: Iterable[Blob], options: ReadOptions, as_list: bool = False) -> list[Table]:
-    return gather(blobs, lambda blob: read_blob(blob, options, as_list))
+def read_blobs(blobs: Iterable[Blob], options: ReadOptions) -> list[Table]:
+    return gather(blobs, lambda blob: read_blob(blob, options))
 
 
 def gather(blobs: Iterable[Blob], read: Callable[[Blob], list[Table]]) -> list[Table]:
@@ -63,5 +73,9 @@ def read_blob(blob: Blob, options: ReadOptions, as_list: bool = False) -> list[T
                 tables = text.read_text(name, data, options, as_list)
             tables = [replace(t, details={"encoding": encoding} | t.details) for t in tables]
         if not tables:
-            raise NoTableError(f"{name} has no rows with a number.")
+            raise _no_numbers(name)
         return tables
+
+
+def _no_numbers(file: str) -> NoTableError:
+    return NoTableError(f"{file} has no rows with a number.")

@@ -48,6 +48,8 @@ def read_text(file: str, data: bytes, options: ReadOptions, as_list: bool) -> li
     if as_list or not blocks.mostly_dated([_cells(line, delimiter) for line in sample], anchor):
         numeric = {mark: _rows_with_numbers(sample, mark) for mark in marks}
         mark = max(marks, key=numeric.__getitem__)
+        if not numeric[mark]:  # A header alone.
+            mark = max(marks, key="".join(sample).count)
         loose = _rows(file, _lines(data), mark)
         if as_list:
             head = list(islice(loose, _LIST_HEAD))
@@ -190,7 +192,7 @@ def _rectangular_list(sheet: Sheet, head: list[Row], data: bytes, delimiter: str
     """The fast path for a long list, if its rows are equally long and none needs care."""
     with messages.collect():
         found = lists.read_list(sheet, head) if len(head) == _LIST_HEAD else []
-    if not found:
+    if not found or not len(found[0]):
         return None
     table = found[0]
     content = data.split(b"\n", table.lines[0] - 1)[-1].rstrip(b"\n")
