@@ -9,6 +9,7 @@ from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Timeline
 from aggfc.errors import DataError, UsageError
 from aggfc.forwards.contracts import EPOCH, EXAMPLES, ContractError, is_relative, parse_contract
+from aggfc.forwards.reading.codes import spelt_out
 from aggfc.forwards.reading.files import without_notes
 from aggfc.forwards.reading.rows import Names
 from aggfc.position.series import bracketed_unit
@@ -86,7 +87,7 @@ def list_tables(
     picked = [filtered(table, options) for table in tables if len(table)]
     if all(miss for _, miss in picked):
         raise next((miss for _, miss in picked if miss), DataError(f"{title} has no rows."))
-    return [without_notes(table) for table, miss in picked if not miss]
+    return [spelt_out(without_notes(table)) for table, miss in picked if not miss]
 
 
 def cells_of(table: Table, index: int) -> list[str]:
@@ -107,10 +108,12 @@ def numeric_columns(table: Table, used: list[int]) -> list[int]:
 
 
 def stated_units(table: Table, index: int, options: ReadOptions) -> list[str]:
-    """Of each row of a column of amounts: from its cells, a column of units, or its header."""
+    """Of each row of a column of amounts: from its cells, a column of units, header or title."""
     if typed := read_numbers(table, index, options).unit:
         return [typed] * len(table)
     own = units.unit_of(table, index, GENERIC) or bracketed_unit(table.names[index])
+    if not own or units.is_price(own):  # A title may also give the unit of a price beside it.
+        own = units.volume_in_title(table) or own
     for column in table.matching(r"((volume|quantity).?)?(units?|uom|einheit)"):
         if not any(map(units.is_price, table.sample(column))):
             return [cell or own for cell in cells_of(table, column)]

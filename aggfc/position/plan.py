@@ -12,12 +12,11 @@ from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset, Source, Timeline
 from aggfc.core.messages import note
 from aggfc.errors import DataError
-from aggfc.forwards.contracts import is_contract, is_relative
+from aggfc.forwards.contracts import is_contract, is_relative, parse_contract
 from aggfc.forwards.reading.columns import Columns, find_columns
 from aggfc.forwards.reading.rows import Names, contract_names
 from aggfc.position.blocks import (
     Block,
-    cells_of,
     list_tables,
     numeric_columns,
     read_blocks,
@@ -25,7 +24,7 @@ from aggfc.position.blocks import (
 )
 from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.table import Table, quoted_list
+from aggfc.reading.table import Table, distinct, quoted_list
 from aggfc.windows.hours import Calendar
 from aggfc.windows.known import values_between
 from aggfc.windows.profile import step_hours
@@ -88,9 +87,13 @@ def read_plan(given: Any, options: ReadOptions, unit: str | None, price_unit: st
 def _periods_down(table: Table) -> Table:
     """A budget with a column for each period, as a table with a row for each."""
     across = [index for index, name in enumerate(table.names) if is_contract(name)]
+    years = [""]
+    if len(across) < 2 and (column := table.matching("year|jahr")):
+        across = [index for index, name in enumerate(table.names) if _is_part_of_year(name)]
+        years = distinct(table.column(column[0]))[0]
     if len(across) < 2:
         return table
-    if len(table) > 1:
+    if len(table) > len(years):
         raise DataError(
             f"{table.at(1)}: a plan with its periods across has one row of volumes. Add the rows "
             "up, or pick one with --profile-read where=COLUMN=VALUE."
@@ -98,7 +101,10 @@ def _periods_down(table: Table) -> Table:
     labels = [table.cell(i, 0) for i in range(len(table.names)) if i not in across]
     words = re.findall(r"\w+", " ".join([*labels, *table.names]))
     name = " ".join(["volume", *[word for word in words if units.is_volume(word)][:1]])
-    cells = [table.names[i] for i in across], [table.cell(i, 0) for i in across]
+    cells = (
+        [f"{table.names[i]} {year}".strip() for year in years for i in across],
+        [table.cell(i, row) for row in range(len(table)) for i in across],
+    )
     return replace(
         table,
         names=("period", name),
@@ -107,6 +113,13 @@ def _periods_down(table: Table) -> Table:
         lines=np.repeat(table.lines, len(across)),
         units=(),
     )
+
+
+def _is_part_of_year(header: str) -> bool:
+    """Such as `Jan` or `Q1`."""
+    name = f"{header} 2027"
+    named = is_contract(name) and not is_relative(name)
+    return named and parse_contract(name)[:2] != parse_contract("2027")[:2]
 
 
 def _shaped(even: FloatArray, usual: FloatArray) -> FloatArray:
@@ -119,10 +132,6 @@ def _shaped(even: FloatArray, usual: FloatArray) -> FloatArray:
 
 def _periods(table: Table, found: Columns, options: ReadOptions) -> tuple[Names, list[int]] | None:
     """The name of each row's period, and the columns that it was read from."""
-    parts = table.matching("year|jahr")[:1] + table.matching("month|monat")[:1]
-    if len(parts) == 2 and all(cell.isdigit() for cell in table.sample(parts[1])):
-        texts = list(map("{}-{:0>2}".format, *(cells_of(table, index) for index in parts)))
-        return Names(texts, np.arange(len(table))), parts
     if found.contract is not None or found.end is not None:
         names = contract_names(table, found, options)
         return (names, found.used) if any(map(is_contract, names.texts)) else None

@@ -166,6 +166,14 @@ def _from_preamble(table: Table, name: str, portal: Portal) -> str:
     return found.pop() if len(found) == 1 and not portal.weather else ""
 
 
+def volume_in_title(table: Table) -> str:
+    """The one unit of energy or power that the lines above the header name, as in `Plan in kWh`."""
+    title = _PRICE.sub("", " ".join(" ".join(row)[:500] for row in table.preamble[:100]))
+    # After a number it is a size, as in "Site A, 5 MW".
+    found = set(map(standard, re.findall(r"(?i)(?<![\w/])(?<!\d )(?<!per )[kmg]wh?(?![a-z])", title)))
+    return found.pop() if len(found) == 1 else ""
+
+
 def _price_unit(text: str) -> str:
     if not (match := _PRICE.search(text)):
         return ""
