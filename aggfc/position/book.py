@@ -24,6 +24,8 @@ from aggfc.windows.profile import energy, near_zero
 
 _LEAST_METERED = 0.9
 """The share of a window's steps without which its cost is not known."""
+_MOST_HEDGED = 300
+"""Per cent. A mistaken unit gives 400 or more: kWh in a quarter of an hour read as kW."""
 
 
 @dataclass(frozen=True)
@@ -149,7 +151,15 @@ def _check_metered(load: LoadForecast, windows: Windows) -> None:
 
 def _review(windows: Windows, idle: list[Hedge]) -> None:
     warn_of_idle(idle)
-    if (against := np.flatnonzero(hedged_shares(windows) < 0)).size:
+    # The largest window decides, as a single hour of solar power may have next to no volume.
+    shares, largest = hedged_shares(windows), int(np.abs(windows.totals).argmax())
+    if shares[largest] > _MOST_HEDGED:
+        warn(
+            f"the hedges of {windows.members[largest].stretch.label} are "
+            f"{shares[largest] / 100:,.0f} times its volume. Check the units of both: MW or kW, "
+            "power or energy."
+        )
+    if (against := np.flatnonzero(shares < 0)).size:
         warn(
             f"the hedges of {listed(windows.members[at].stretch.label for at in against)} add to "
             "the volume at spot. A hedge has the sign of its volume: with generation given as "

@@ -9,7 +9,7 @@ import numpy as np
 
 from aggfc.core import messages
 from aggfc.core.dataset import Dataset
-from aggfc.core.spans import DAY, counted, listed
+from aggfc.core.spans import DAY, YEAR, counted, listed
 from aggfc.errors import DataError, UsageError
 from aggfc.forwards.contracts import EPOCH, parse_contract
 from aggfc.position.book import Position
@@ -24,8 +24,8 @@ from aggfc.settings.options import Settings
 from aggfc.windows.hours import Calendar
 from aggfc.windows.profile import as_power
 
-_FURTHEST_PRICE = 20
-"""A hedge's price this many times above or below the prices' mean may be in another unit."""
+_LIKELY_PRICES = 1 / 8, 20
+"""Of a hedge, over the last year's mean. Cents per kWh are a tenth of the price per MWh."""
 
 
 def read_position(
@@ -137,9 +137,10 @@ def _is_piped(given: Any) -> bool:
 
 
 def _review_prices(hedges: tuple[Hedge, ...], prices: Dataset) -> None:
-    usual = np.nanmean(np.abs(prices.values))
+    usual = np.nanmean(np.abs(prices.values[-(YEAR // prices.timeline.step) :]))
+    least, most = (usual * ratio for ratio in _LIKELY_PRICES)
     for hedge in hedges:
-        if not usual / _FURTHEST_PRICE <= abs(hedge.price) <= usual * _FURTHEST_PRICE:
+        if not least <= abs(hedge.price) <= most:
             messages.warn(
                 f"the hedge {hedge.block} is at {hedge.price:g}, while prices average {usual:.3g}. "
                 "Check that both are in the same unit."

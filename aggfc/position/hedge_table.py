@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from aggfc.core.arrays import BoolArray
-from aggfc.core.messages import note
+from aggfc.core.messages import note, warn
 from aggfc.core.spans import DAY, listed
 from aggfc.errors import DataError
 from aggfc.forwards.contracts import EXAMPLES, is_relative
@@ -34,6 +34,11 @@ _AMOUNT = r"(volum|quantity|qty|menge|size|power|energy|leistung).*"
 _TRADED = r"(traded|signed)(.on)?|(trade|trading|deal).?(date|day)|(handels|abschluss)(tag|datum)"
 _SIDE = r"side|direction|buy.?sell|b.s|richtung"
 _NOT_FIXED = re.compile(r"call|put|cap|floor|collar|(call |put )?option")
+_NOT_HELD = re.compile(
+    r"cancell?ed|void(ed)?|deleted|rejected|terminated|storn(o|iert)|annul[ée]e?"
+    r"|planned|proposed|draft|geplant"
+)
+_AREA = r"((bidding|price|market|delivery).?)?(area|zone)|country|region|hub|marktgebiet"
 _BUYS = re.compile(r"b|buy|bought|long|purchased?|kauf")
 _SELLS = re.compile(r"s|sell|sold|sale|short|verkauf")
 
@@ -64,6 +69,7 @@ def _from_table(table: Table, options: ReadOptions, price_unit: str) -> list[Hed
             )
     price = _price_column(table, found, options)
     _check_terms(table, price, price_unit, options)
+    _check_held(table, options)
     amounts = _amount_columns(table, [*found.used, price])
     stated = {index: stated_units(table, index, options) for index in amounts}
     blocks = read_blocks(table, contract_names(table, found, options), stated, options, price_unit)
@@ -120,6 +126,25 @@ def _check_terms(table: Table, price: int, price_unit: str, options: ReadOptions
                     f"{table.at(row)}: {quoted(cell)} is an option, and hedges are contracts at a "
                     "fixed price. Remove the row."
                 )
+
+
+def _check_held(table: Table, options: ReadOptions) -> None:
+    """A book may also list deals that fell through, and those of other markets."""
+    for index, name in enumerate(table.names):
+        for row, cell in enumerate(cells_of(table, index)):
+            if _NOT_HELD.fullmatch(folded(cell)):
+                raise DataError(
+                    f"{table.at(row)}: a hedge that is {quoted(cell)} is not held. Remove the row, "
+                    f"or pick the others with {options.flag('where', f'{name}=VALUE')}."
+                )
+    picked = {folded(condition.partition("=")[0]) for condition in options.where}
+    for index in table.matching(_AREA):
+        name, areas = table.names[index], sorted(set(cells_of(table, index)) - {""})
+        if len(areas) > 1 and folded(name) not in picked:
+            warn(
+                f"{table.title} has hedges for {quoted_list(areas)}, and all are set against this "
+                f"price. Pick its own with {options.flag('where', f'{name}={areas[0]}')}."
+            )
 
 
 def _amount_columns(table: Table, used: list[int]) -> list[int]:

@@ -170,7 +170,9 @@ def volume_in_title(table: Table) -> str:
     """The one unit of energy or power that the lines above the header name, as in `Plan in kWh`."""
     title = _PRICE.sub("", " ".join(" ".join(row)[:500] for row in table.preamble[:100]))
     # After a number it is a size, as in "Site A, 5 MW".
-    found = set(map(standard, re.findall(r"(?i)(?<![\w/])(?<!\d )(?<!per )[kmg]wh?(?![a-z])", title)))
+    found = set(
+        map(standard, re.findall(r"(?i)(?<![\w/])(?<!\d )(?<!per )[kmg]wh?(?![a-z])", title))
+    )
     return found.pop() if len(found) == 1 else ""
 
 

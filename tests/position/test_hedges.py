@@ -104,6 +104,10 @@ def test_a_plain_peak_hedge_on_another_markets_clock_is_warned_of(cost):
         ("period,volume [therm],price\n2024-07,1,60\n", r'line 2: .*unknown unit "therm"'),
         ("period,mw,mwh,price\n2024-07,1,276,60\n", r"line 2: .*744 hours.*disagree"),
         ("period,side,mw,price\n2024-07,buy,-1,60\n", r"line 2: .*negative volume"),
+        (
+            "period,mw,price,state\n2024-07,1,60,done\n2024-07,1,60,Cancelled\n",
+            "line 3: .*not held",
+        ),
         ("period,type,mw,price\n2024-07,Call,1,60\n", r"line 2: .*is an option"),
         ("period,mw,price [GBP/MWh]\n2024-07,1,60\n", r"GBP/MWh, but the prices are in EUR"),
     ],
@@ -165,3 +169,25 @@ def test_a_header_alone_means_that_nothing_is_hedged_yet(cost, text):
 def test_other_text_without_a_number_does_not_pass_for_an_empty_book(cost, text):
     with pytest.raises(aggfc.DataError, match="no rows with a number"):
         cost(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (HEADER + "2024-07,base,7440,60\n", "2024-07 are 744 times its volume"),
+        (HEADER + "2024-07,base,1,6.1\n", "is at 6.1, while prices average"),
+        ("period,area,mw,price\n2024-07,DE,1,60\n2024-07,FR,1,60\n", "where=area=DE"),
+    ],
+)
+def test_a_doubtful_book_gets_a_warning(cost, text, said):
+    with pytest.warns(aggfc.AggfcWarning, match=said):
+        cost(text)
+
+
+@pytest.mark.filterwarnings("error")
+def test_rows_that_are_picked_need_no_warning(cost):
+    text = (
+        "period,area,state,mw,price\nJul-24,DE,done,1,60\nJul-24,FR,done,2,60\nJul-24,DE,void,4,60"
+    )
+    row = cost(text, hedges_read=["where=area=DE", "where=area=FR", "where=state=done"])
+    assert row.fixed_cost == pytest.approx(744 * 3 * 60)
