@@ -20,6 +20,8 @@ from aggfc.reading.units import differ
 
 _SPARSE_FROM = 5
 """Days between values from which each may be a mean over the time up to the next."""
+_FURTHEST_SCENARIO = 5
+"""Times beyond all past values. A decimal mark or cents put a value further off than that."""
 
 
 def load_drivers(given: Any, options: ReadOptions, zone: str) -> Dataset:
@@ -58,6 +60,19 @@ def load_scenario(given: Any, options: ReadOptions, zone: str, units: dict[str, 
     if unknown:
         messages.warn(f"future drivers that --drivers lacks are ignored: {unknown}.")
     return _as_dataset(list(matched.values()), zone)
+
+
+def review_scenario(scenario: Dataset, drivers: Dataset) -> None:
+    for name, values in zip(scenario.names, scenario.values.T, strict=True):
+        past = drivers.values[:, drivers.names.index(name)]
+        low, high = np.nanmin(past), np.nanmax(past)
+        far = np.abs(values) > _FURTHEST_SCENARIO * max(abs(low), abs(high))
+        far |= (low > 0) & (values < low / _FURTHEST_SCENARIO)
+        if far.any():
+            messages.warn(
+                f"the scenario has {name} at {values[far][0]:g}, while it has ranged from "
+                f"{low:.4g} to {high:.4g}. Check that both are in the same unit."
+            )
 
 
 def _plain(name: str) -> str:

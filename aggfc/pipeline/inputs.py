@@ -14,7 +14,7 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.messages import collect, note
 from aggfc.core.spans import in_words, parse_span
 from aggfc.covariates.weather import no_finer_than
-from aggfc.drivers.daily import load_drivers, load_scenario
+from aggfc.drivers.daily import load_drivers, load_scenario, review_scenario
 from aggfc.errors import DataError, StaleDataError, UsageError
 from aggfc.forwards.quotes import Forwards
 from aggfc.pipeline import quotes
@@ -119,7 +119,10 @@ def with_drivers(
     # What picks the past drivers from their files need not be in the scenario's.
     options = replace(options, column=(), where=())
     given = frames.get("future_drivers", settings.future_drivers)
-    return replace(data, scenario=load_scenario(given, options, zone, units))
+    scenario = load_scenario(given, options, zone, units)
+    if data.drivers:
+        review_scenario(scenario, data.drivers)
+    return replace(data, scenario=scenario)
 
 
 def load_forwards(

@@ -9,7 +9,7 @@ from aggfc.core import messages
 from aggfc.drivers.daily import load_drivers, load_scenario
 from aggfc.methods import adaptive
 from aggfc.reading import ReadOptions
-from tests.support import autoregression, series
+from tests.support import autoregression, heard, series
 
 TRADING_DAYS = pd.bdate_range("2025-01-06", "2025-02-28", name="date")
 QUICK = {"method": "naive", "horizon": "1w", "level": 80}
@@ -163,3 +163,12 @@ def test_a_stored_model_takes_a_scenario_and_the_rows_are_labelled(cli):
     label = "TTF [EUR/MWh] at 30 on average, from dear.csv"
     assert pd.read_csv("t.csv").scenario.fillna("").tolist() == [label, ""]
     assert "needs --drivers" in cli("interval", "power.csv", *asked, code=2).stderr
+
+
+@pytest.mark.parametrize(
+    ("value", "doubtful"), [(4.5, True), (15, False), (140, False), (4500, True)]
+)
+def test_a_scenario_far_from_all_past_values_may_be_in_another_unit(value, doubtful):
+    scenario = gas(pd.date_range("2025-03-01", periods=7)) * 0 + value
+    _, said = heard(aggfc.interval, power(), drivers=gas(), future_drivers=scenario, **QUICK)
+    assert (f"at {value}, while it has ranged from 30 to 69" in said) == doubtful
