@@ -33,6 +33,8 @@ PERIOD_NAME = rf"((delivery|opr|settlement|trading)[ _]?)?({PERIOD_WORDS}){_SUFF
 MINUTE_NAME = r"minutes?|minuto|mi|min"
 NUMBERED = re.compile(r"(?:he|h|hour|q|[st]?p)? ?(\d{1,4})(?:[.,]0+)?h? ?([*abx]?)", re.IGNORECASE)
 """An hour or period, and any mark that tells it from the same one earlier in the night."""
+_MISSING_PERIODS = 4
+"""Of a day that still counts as running through all of them."""
 
 
 def dated(table: Table) -> list[int]:
@@ -129,10 +131,13 @@ def _counts_periods(table: Table, index: int, days: IntArray) -> bool:
     if not all(map(NUMBERED.fullmatch, table.sample(index))):
         return False
     texts, codes = distinct(table.column(index))
+    if len(texts) < min(PERIODS_A_DAY) - _MISSING_PERIODS:
+        return False
     numbers = np.array([int(m[1]) if (m := NUMBERED.fullmatch(t)) else -1 for t in texts])[codes]
     each = pd.Series(numbers).groupby(days).agg(["min", "max", "nunique"])
     count = each["max"] - each["min"] + 1
-    whole = each["min"].isin((0, 1)) & count.isin(PERIODS_A_DAY) & (each["nunique"] >= count - 4)
+    whole = each["min"].isin((0, 1)) & count.isin(PERIODS_A_DAY)
+    whole &= each["nunique"] >= count - _MISSING_PERIODS
     return 3 * int(whole.sum()) >= len(each)
 
 
