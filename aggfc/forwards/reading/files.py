@@ -44,11 +44,14 @@ from aggfc.forwards.reading.titles import (
     with_dates,
     with_upper_header,
 )
-from aggfc.reading.cells import formats
+from aggfc.reading.cells import containers, formats
 from aggfc.reading.cells.layout.lists import with_units_row
 from aggfc.reading.options import ReadOptions, checked
 from aggfc.reading.table import NoTableError, Table, distinct, quoted, quoted_list
 from aggfc.reading.values.columns import filtered
+
+_MOST_GUESSED_BYTES = 2**23
+"""Decades of a market's quotes take less. A larger file's refusal should not wait for a retry."""
 
 
 def read_quotes(given: Any, options: ReadOptions, price_unit: str = "") -> Forwards:
@@ -63,6 +66,8 @@ def read_if_quotes(paths: tuple[str, ...], options: ReadOptions) -> Forwards | N
     """For files that are no series. Past months and their prices do not pass for quotes."""
     try:
         with messages.collect() as said:
+            if containers.exceed(paths, _MOST_GUESSED_BYTES):
+                return None
             forwards = read_quotes(paths, options)
     except DataError:
         return None

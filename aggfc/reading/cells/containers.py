@@ -12,6 +12,7 @@ import sys
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
+from itertools import accumulate
 from pathlib import Path
 from typing import IO, Any, NamedTuple
 
@@ -60,6 +61,13 @@ def blobs(paths: Sequence[str]) -> Iterator[Blob]:
         for name, swept_up in _expand(path).items():
             if blob := _load(name, swept_up, Allowance(totals), seen):
                 yield from _unpack(blob)
+
+
+def exceed(paths: Sequence[str], size: int) -> bool:
+    """Whether the files hold more bytes than that, out of their archives."""
+    contents = (blob.content for blob in blobs(paths))
+    sizes = (each.stat().st_size if isinstance(each, Path) else len(each) for each in contents)
+    return any(total > size for total in accumulate(sizes))
 
 
 def files_of(path: str) -> list[str]:
