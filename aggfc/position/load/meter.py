@@ -76,6 +76,12 @@ def _check_readings(meter: Dataset, locate: Locate) -> None:
         if sizes.max() > _IMPOSSIBLE * usual:
             raise DataError(problem)
         warn(problem)
+    for first, stop in gaps(np.where(values == 0, np.nan, 0)):
+        if (length := (stop - first) * timeline.step) > LONGEST_GAP and stop <= present[-1]:
+            warn(
+                f"{locate(first)}: the readings are 0 for {in_words(length)}, and the forecast "
+                "expects that again at this time of year. If the meter had failed, fill them in."
+            )
     if changes.any():
         since = int(present[np.flatnonzero(changes)[-1] + 1])
         if (length := (present[-1] + 1 - since) * timeline.step) > _LONGEST_STANDSTILL:

@@ -105,7 +105,8 @@ def _texts(piece: Piece, name: str) -> list[str]:
 def _separating_column(one: Piece, row: int, other: Piece, other_row: int) -> str | None:
     """The column of labels in which two rows differ; names are better to type than numbers."""
     times, found = one.origin.times, []
-    ids = one.table.matching(rf"{columns.SERIES_KEY}|{columns.STATION}|(.*[ _])?id|ptid|version.*")
+    keys = columns.SERIES_KEY, columns.STATION, columns.METER, r"(.*[ _])?id|ptid|version.*"
+    ids = one.table.matching("|".join(keys))
     for index, name in enumerate(one.table.names[:100]):
         if index in (one.column, *times.columns) or name not in other.table.names:
             continue

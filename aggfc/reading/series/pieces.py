@@ -105,6 +105,8 @@ def _cut(selection: Selection, options: ReadOptions) -> list[Piece]:
                 None if not choice.is_volume(table, index) else False
             )
             unit = units.combined([text for rows in unit_rows.values() for text in rows], of_price)
+        if options.volumes and not unit:
+            unit = units.volume_in_title(table)
         name = table.names[index]
         if selection.variable:
             name = selection.variable + f"_{name}" * (len(selection.values) > 1)

@@ -25,12 +25,16 @@ SERIES_KEY = (
 )
 """Columns whose values must not be mixed in one series."""
 
+METER = (
+    r"mprn|mpan|nmi|icp|ean|gsrn|esiid|cups|pod|(identifiant )?prm|zähl(er|punkt).*"
+    r"|metering.?point|(meter|site)id|(meter|serial|account).*(number|n[or]\.?)|serial"
+)
+
 _NOT_VALUES = {
     "an id": rf"{STATION}|(.*[ _])?(id|nbr)|ptid|index|unnamed: \d+|__index_level_\d+__|#|n[or]\.?"
     r"|row|sequence|version|eor|wmo|usaf|wban|zip|plz|zone|node|area|region|meter|group|source"
-    r"|(meter|serial|account|customer|contract|revision|version|run).*(number|n[or]\.?)|serial"
-    r"|.*nummer|.*_type|type|mprn|mpan|nmi|icp|ean|gsrn|esiid|cups|pod|(identifiant )?prm"
-    r"|zähl(er|punkt).*|metering.?point|obis.*|(m|p?node|meter|site)id",
+    r"|(customer|contract|revision|version|run).*(number|n[or]\.?)"
+    rf"|.*nummer|.*_type|type|{METER}|obis.*|(m|p?node)id",
     "a quality flag": r"(qn|qc|qf)([ _].*|\d*)|(.*[ _])?(quality|qualit(ae|ä)t|status)([ _].*)?"
     r"|.*flags?|flag[ _].*|.*[ _](qc|qf|qn)",
     "a code": r"(.*[ _])?(code|coco)( \(.*)?|weather.?code.*",

@@ -77,3 +77,26 @@ def test_doubtful_readings_are_named(volume):
     meter.iloc[100], meter.iloc[-120:] = 10, 0
     with pytest.warns(aggfc.AggfcWarning, match="line 3242: .* are 0 for the last 5 days"):
         volume(meter, statistic="sum")
+
+
+def test_weeks_of_zeros_may_be_a_failed_meter(volume):
+    meter = MARKET.load.copy()
+    meter.iloc[100 : 100 + 3 * 168] = 0
+    with pytest.warns(aggfc.AggfcWarning, match="line 102: the readings are 0 for 3 weeks"):
+        volume(meter)
+
+
+def test_the_unit_may_stand_in_the_title(volume, tmp_path):
+    path = tmp_path / "titled.csv"
+    path.write_text("Load in kW\n" + (1000 * MARKET.load).rename("site").to_csv())
+    table = aggfc.interval(MARKET.prices, load=path, horizon="1w", hours="08-12", draws=200)
+    assert table.volume[0] == pytest.approx(volume(MARKET.load))
+
+
+def test_two_meters_in_one_file_are_told_apart_by_their_number(volume):
+    one = MARKET.load.reset_index()
+    both = pd.concat(
+        [one.assign(MPAN=1200011), (2 * MARKET.load).reset_index().assign(MPAN=1200022)]
+    )
+    with pytest.raises(aggfc.DataError, match="Choose one: --load-read where=MPAN=1200011"):
+        volume(both)
