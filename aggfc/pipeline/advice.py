@@ -134,12 +134,23 @@ def on_scenario(fitted: Fitted, scenario: Dataset, end: int) -> str:
         warn(f"the scenario for {listed(idle)} has no effect on {method.name}, {why}.")
     timeline = scenario.timeline
     first = int(timeline.containing(np.array([fitted.origin]))[0])
-    ahead = scenario.rows(first, timeline.position(end)).to_frame()[kept].mean().dropna()
+    stop = timeline.position(end)
+    ahead = scenario.rows(first, stop).to_frame()[kept].mean().dropna()
     if outside := [name for name in kept if name not in ahead]:
         warn(f"the scenario for {listed(outside)} has no effect, as it has no day in the forecast.")
-    label = listed(f"{name} at {mean:.4g} on average" for name, mean in ahead.items())
+    label = listed(
+        f"{name} at {mean:.4g} on average{_until(scenario, str(name), stop)}"
+        for name, mean in ahead.items()
+    )
     files = listed(PurePath(file).name for file in scenario.source.files)
     return f"{label}, from {files}" if label and files else label
+
+
+def _until(scenario: Dataset, name: str, stop: int) -> str:
+    """A driver's last day in the scenario, if the forecast runs beyond it."""
+    last = int(np.flatnonzero(~np.isnan(scenario.values[:, scenario.names.index(name)]))[-1])
+    day = clock.wall_datetime(scenario.timeline.instant(last), scenario.timeline.zone)
+    return f" up to {day:%Y-%m-%d}" if last + 1 < stop else ""
 
 
 def _kept(fitted: Fitted, names: Iterable[str]) -> list[str]:

@@ -172,3 +172,11 @@ def test_a_scenario_far_from_all_past_values_may_be_in_another_unit(value, doubt
     scenario = gas(pd.date_range("2025-03-01", periods=7)) * 0 + value
     _, said = heard(aggfc.interval, power(), drivers=gas(), future_drivers=scenario, **QUICK)
     assert (f"at {value}, while it has ranged from 30 to 69" in said) == doubtful
+
+
+def test_the_label_says_where_a_short_scenario_ends():
+    prices = (power().resample("D").mean() + 2 * gas().tz_localize("UTC")).dropna().rename("price")
+    hourly = prices.resample("h").ffill()
+    options = {"drivers": gas(), "future_drivers": gas(pd.date_range("2025-02-28", periods=2))}
+    table = aggfc.interval(hourly, method="clt", horizon="4d", level=80, **options)
+    assert table.scenario[0] == "TTF [EUR/MWh] at 30.5 on average up to 2025-03-01"
