@@ -9,8 +9,8 @@ from aggfc.core.arrays import BoolArray
 from aggfc.core.messages import note, warn
 from aggfc.core.spans import DAY, listed
 from aggfc.errors import DataError
-from aggfc.forwards.contracts import EXAMPLES, is_relative
-from aggfc.forwards.reading.columns import Columns, find_columns
+from aggfc.forwards.contracts import EPOCH, EXAMPLES, is_relative, parse_contract
+from aggfc.forwards.reading.columns import REMARK, Columns, find_columns
 from aggfc.forwards.reading.rows import contract_names, quote_times
 from aggfc.position.blocks import (
     Block,
@@ -73,6 +73,8 @@ def _from_table(table: Table, options: ReadOptions, price_unit: str) -> list[Hed
     amounts = _amount_columns(table, [*found.used, price])
     stated = {index: stated_units(table, index, options) for index in amounts}
     blocks = read_blocks(table, contract_names(table, found, options), stated, options, price_unit)
+    if found.hours is None and not found.qualifiers:
+        _review_remarks(table, blocks)
     prices = numbers_of(table, price, options)
     for row in np.flatnonzero(np.isnan(prices)).tolist():
         raise DataError(
@@ -145,6 +147,16 @@ def _check_held(table: Table, options: ReadOptions) -> None:
                 f"{table.title} has hedges for {quoted_list(areas)}, and all are set against this "
                 f"price. Pick its own with {options.flag('where', f'{name}={areas[0]}')}."
             )
+
+
+def _review_remarks(table: Table, blocks: list[Block]) -> None:
+    for index in table.matching(REMARK):
+        for block, remark in zip(blocks, cells_of(table, index), strict=True):
+            if "peak" in remark.lower() and parse_contract(block.name, EPOCH).hours == "base":
+                warn(
+                    f"the hedge {block} is taken as base load, whatever {quoted(remark)} means. "
+                    'Add a column "hours" to settle it.'
+                )
 
 
 def _amount_columns(table: Table, used: list[int]) -> list[int]:

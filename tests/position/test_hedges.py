@@ -191,3 +191,12 @@ def test_rows_that_are_picked_need_no_warning(cost):
     )
     row = cost(text, hedges_read=["where=area=DE", "where=area=FR", "where=state=done"])
     assert row.fixed_cost == pytest.approx(744 * 3 * 60)
+
+
+def test_a_remark_or_a_counterparty_does_not_set_the_hours(cost):
+    text = "period,mw,price,{}\nJul-24,1,60,{}\n".format
+    assert cost(text("counterparty", "Peak Energy")).fixed_cost == pytest.approx(744 * 60)
+    assert cost(text("note", "Q1 tranche")).fixed_cost == pytest.approx(744 * 60)
+    assert cost(text("comment", "peak load")).fixed_cost == pytest.approx(276 * 60)
+    with pytest.warns(aggfc.AggfcWarning, match=r"line 2\) is taken as base load"):
+        assert cost(text("comment", "peak was too dear")).fixed_cost == pytest.approx(744 * 60)

@@ -19,6 +19,12 @@ _CONTRACT = re.compile(
 )
 _QUOTED = re.compile(r"quot|trad|handel|settle|as.?of|^(date|datum|day|tag|fecha|time(stamp)?)$")
 _HOURS = re.compile(r"hours|stunden|(load.?)?(shape|profile?)|load(.?type)?|lastprofil")
+_PARTY = (
+    r"(counter.?part|supplier|seller|buyer|broker|trader|customer|lieferant|kontrahent|kunde).*"
+)
+REMARK = r"(comment|note|remark|memo|reason|kommentar|bemerkung|anmerkung|notiz|observa).*"
+_WORDS_OF_A_LABEL = 2
+"""As in `peak load`. A longer remark is prose."""
 
 
 class Columns(NamedTuple):
@@ -42,6 +48,8 @@ class Columns(NamedTuple):
 def find_columns(table: Table, options: ReadOptions) -> Columns:
     names = [folded(name) for name in table.names]
     samples = [table.sample(index) for index in range(len(names))]
+    for index in _free_text(table):
+        samples[index] = []
     shares = [_share_of_contracts(table, index, sample) for index, sample in enumerate(samples)]
     times = [
         index
@@ -82,6 +90,17 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     hours = next((index for index in words if _HOURS.fullmatch(names[index])), None)
     qualifiers = [i for i in words if i != hours and _qualifies(table.sample(i, 200))]
     return found._replace(hours=hours, qualifiers=qualifiers)
+
+
+def _free_text(table: Table) -> list[int]:
+    """Columns in which a word such as `peak` or `Q1` need not be about the contract."""
+    remarks = table.matching(REMARK)
+    prose = [i for i in remarks if not all(map(_labels_hours, table.sample(i, 200)))]
+    return prose + table.matching(_PARTY)
+
+
+def _labels_hours(cell: str) -> bool:
+    return len(cell.split()) <= _WORDS_OF_A_LABEL and bool(named_hours(cell))
 
 
 def _holds_times(table: Table, index: int, sample: list[str]) -> bool:
