@@ -270,7 +270,7 @@ def assemble(
         lines=lines,
         line_word=word,
         sheet=sheet.name,
-        units=tuple(cell.strip() for cell in unit_line),
+        units=tuple("" if c.strip().lower() in _TYPES else c.strip() for c in unit_line),
         preamble=tuple(tuple(row.cells) for row in above if not header or row.line < header.line),
         details=sheet.details | {"header": f"{word} {header.line}" if header else "none"},
     )

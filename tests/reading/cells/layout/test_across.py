@@ -211,4 +211,6 @@ def test_a_title_with_two_days_is_refused_unless_one_is_that_of_delivery(tmp_pat
 def test_a_line_of_types_is_not_the_header(tmp_path):
     head = [["H", "Date", "Hour Ending", "Hub"], ["H", "Date", "HE", "Number"]]
     rows = [["D", f"{t:%Y-%m-%d}", t.hour + 1, v] for t, v in PRICES.items()]
-    assert_holds(read(save(tmp_path, as_csv(head + rows)), column=("Hub",)), PRICES)
+    data = read(save(tmp_path, as_csv(head + rows)), column=("Hub",))
+    assert_holds(data, PRICES)
+    assert data.units == ("",)
