@@ -41,7 +41,7 @@ def printable(text: str) -> str:
 def rounder(values: Iterable[float], digits: int = 4) -> Callable[[float], str]:
     """One number of decimals for a whole table, enough for prices per kWh too."""
     largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
-    decimals = min(max(digits - 1 - math.floor(math.log10(largest or 1)), 0), 12)
+    decimals = min(max(digits - 1 - math.floor(math.log10(largest)), 0), 12) if largest else 0
     return lambda value: f"{value:z,.{decimals}f}" if math.isfinite(value) else ""
 
 

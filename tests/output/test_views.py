@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from aggfc.output.wording import rounder
 from tests.output.printed import cells, report_text
 
 QUICK = ["--draws", "200", "-o", "t.csv"]
@@ -89,3 +90,7 @@ def test_the_scores_of_large_sums_fit_80_columns(cli, daily):
     assert max(map(len, printed.splitlines())) <= 80
     first, continued = cells(printed, "Window")[:2]
     assert continued[0] == "Level" and (first + continued[1:])[-3:] == ["Width", "Winkler", "MAE"]
+
+
+def test_a_column_of_zeros_has_no_decimals():
+    assert rounder([0.0, 0.0])(0.0) == "0"
