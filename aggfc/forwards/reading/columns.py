@@ -30,6 +30,7 @@ _WORDS_OF_A_LABEL = 2
 class Columns(NamedTuple):
     quoted: int | None
     contract: int | None
+    """Beside a start and an end, its names give only the hours, or show that it is not power."""
     start: int | None
     end: int | None
     hours: int | None
@@ -68,7 +69,7 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
         times = [index for index in times if index != quoted]
     start, end = take(START), take(END)
     quoted = take(_QUOTED) if quoted is None else quoted
-    contract = max(range(len(names)), key=lambda i: (shares[i], bool(_CONTRACT.search(names[i]))))
+    contract = max(range(len(names)), key=lambda i: (shares[i], *_rank(names[i], samples[i])))
     by_name = shares[contract] > 0 and (start is None or end is None)
     if not by_name and start is None:
         if end is None and len(times) >= 2:
@@ -81,6 +82,8 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     found = Columns(quoted, None, start, end, None, [])
     if by_name:
         found = found._replace(contract=contract, start=None, end=None)
+    elif shares[contract]:
+        found = found._replace(contract=contract)
     words = [
         index
         for index, sample in enumerate(samples)
@@ -90,6 +93,12 @@ def find_columns(table: Table, options: ReadOptions) -> Columns:
     hours = next((index for index in words if _HOURS.fullmatch(names[index])), None)
     qualifiers = [i for i in words if i != hours and _qualifies(table.sample(i, 200))]
     return found._replace(hours=hours, qualifiers=qualifiers)
+
+
+def _rank(header: str, sample: list[str]) -> tuple[bool, bool, bool]:
+    """Among columns of periods, the month of the trade and a bare year come last."""
+    of_trade = re.search(r"trade|trading|handel|bought|booked|signed", header)
+    return not of_trade, not all(map(NUMBER.fullmatch, sample)), bool(_CONTRACT.search(header))
 
 
 def _free_text(table: Table) -> list[int]:

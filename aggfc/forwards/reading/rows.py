@@ -1,6 +1,7 @@
 """What each row of a table says: the day of the quote, and the name of its contract."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from aggfc.core import clock
 from aggfc.core.arrays import BoolArray, IntArray
 from aggfc.core.spans import DAY
 from aggfc.errors import DataError
-from aggfc.forwards.contracts import named_hours
+from aggfc.forwards.contracts import OTHER_GOODS, named_hours
 from aggfc.forwards.quotes import to_date
 from aggfc.forwards.reading.columns import Columns
 from aggfc.reading.options import ReadOptions
@@ -50,12 +51,19 @@ def contract_names(table: Table, found: Columns, options: ReadOptions) -> Names:
     """From the column of names or those of start and end, with what other columns add."""
     if found.contract is None:
         names = _names_of_dates(table, found, options)
+    elif found.end is not None:
+        names = _names_of_dates(table, found, options)
+        names = _combined(names, table, found.contract, "{1} {0}", _other_goods)
     else:
         texts, codes = distinct(table.column(found.contract))
         names = with_months([text.removesuffix(".0") for text in texts], codes)
     for index in found.qualifiers:
         names = _combined(names, table, index, "{1} {0}")
-    return names if found.hours is None else _combined(names, table, found.hours, "{0}:{1}")
+    if found.hours is not None:
+        return _combined(names, table, found.hours, "{0}:{1}")
+    if found.contract is not None and found.end is not None:
+        return _combined(names, table, found.contract, "{0}:{1}", lambda n: named_hours(n) or "")
+    return names
 
 
 def with_months(texts: list[str], codes: IntArray) -> Names:
@@ -87,8 +95,15 @@ def name_words(name: str) -> list[str]:
     return re.findall(r"[^\W_]+", name.upper())
 
 
-def _combined(names: Names, table: Table, index: int, form: str) -> Names:
+def _other_goods(name: str) -> str:
+    return " ".join(word for word in name_words(name) if re.fullmatch(OTHER_GOODS, word))
+
+
+def _combined(
+    names: Names, table: Table, index: int, form: str, part: Callable[[str], str] = str
+) -> Names:
     texts, codes = distinct(table.column(index))
+    texts = list(map(part, texts))
     pairs, codes = np.unique(names.codes * len(texts) + codes, return_inverse=True)
     both = (form.format(names.texts[p // len(texts)], texts[p % len(texts)]) for p in pairs)
     return Names([text.strip(": ") for text in both], codes, names.reading)

@@ -255,3 +255,14 @@ def test_a_prefix_picks_one_of_two_markets(read):
 def test_a_table_that_cannot_be_trusted_is_refused(read, text, words):
     with pytest.raises(DataError, match=words):
         read(text, unit="EUR/MWh")
+
+
+def test_names_beside_dates_tell_the_hours_and_what_is_not_power(tmp_path):
+    rows = [
+        f"{DAY},{name} Cal-27,2027-01-01,2027-12-31,{price}"
+        for name, price in (("DE", 70), ("DE Peak", 90), ("TTF", 30))
+    ]
+    (tmp_path / "q.csv").write_text("\n".join(["date,product,start,end,price", *rows]))
+    with pytest.warns(AggfcWarning, match='line 4: .*"TTF"'):
+        table = quotes_table(read_quotes((str(tmp_path / "q.csv"),), ReadOptions()))
+    assert dict(zip(table.hours, table.price, strict=True)) == {"base": 70, "peak": 90}
