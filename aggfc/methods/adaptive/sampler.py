@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 from functools import cache
+from statistics import NormalDist
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import ndtri
 
 from aggfc.core.arrays import FloatArray, IntArray
 
@@ -19,7 +19,9 @@ def single(values: NDArray[Any]) -> FloatArray:
 
 @cache
 def _normal_quantiles() -> FloatArray:
-    return single(ndtri((np.arange(2**16) + 0.5) / 2**16))
+    # Not scipy's, whose import takes longer than a forecast.
+    lower = np.fromiter(map(NormalDist().inv_cdf, (np.arange(2**15) + 0.5) / 2**16), float)
+    return single(np.append(lower, -lower[::-1]))
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,15 @@ class Sampler:
     def uniform(self, count: int) -> FloatArray:
         """One from each of `count` equal parts of (0, 1), in random order."""
         return (self.rng.permutation(count) + self.rng.uniform(0.001, 0.999, count)) / count
+
+    def even_normal(self, count: int) -> FloatArray:
+        """The same of the standard normal law."""
+        return _normal_quantiles()[(2**16 * self.uniform(count)).astype(int)]
+
+    def student_factors(self, degrees: float) -> FloatArray:
+        """√(ν / χ²(ν)), which makes a normal Student's t: every eighth of a sorted sample."""
+        squares = np.sort(self.rng.chisquare(degrees, 8 * self.size))[4::8]
+        return single(np.sqrt(degrees / self.rng.permutation(squares)))
 
     def choices(self, chances: FloatArray, count: int) -> IntArray:
         """Ascending picks, each as often as its chance says, to within one."""

@@ -7,7 +7,6 @@ them, and are added to each path at their true size, in runs as they came.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import ndtri
 
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.covariates.calendar import DAYS_PER_YEAR
@@ -49,7 +48,7 @@ class Spikes:
         picks = np.array([sampler.choices(row, sampler.paths) for row in chances])
         cells = sampler.rng.permuted(picks, axis=1)[blocks.starts // _RUN]
         cells += len(self.weights) * np.arange(len(blocks))[:, None]
-        factor = np.exp(self.spread * ndtri(sampler.uniform(sampler.paths)))
+        factor = np.exp(self.spread * sampler.even_normal(sampler.paths))
         return single(means / unit).take(cells) * single(factor / factor.mean())
 
     def _runs(self, blocks: Blocks) -> tuple[FloatArray, FloatArray]:

@@ -50,6 +50,13 @@ def test_the_normals_are_normal_and_independent():
     assert abs(np.corrcoef(normals[0, 1:], normals[0, :-1])[0, 1]) < 0.02
 
 
+def test_students_factors_make_students_law():
+    sampler = Sampler(np.random.default_rng(1), 20_000)
+    draws = sampler.student_factors(3.5) * sampler.even_normal(20_000)
+    assert stats.kstest(draws, "t", (3.5,)).pvalue > 0.01
+    assert np.quantile(draws, 0.99) == pytest.approx(stats.t.ppf(0.99, 3.5), rel=0.08)
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_choices_and_uniforms_are_evenly_spread(seed):
     rng = np.random.default_rng(seed)

@@ -19,7 +19,6 @@ from aggfc.methods.base import Future, Prediction
 _CELLS_PER_BATCH = 500_000
 _TESTED_HISTORY_DAYS = 720
 """Backtests up to two years ahead start from two years of history."""
-_NOT_KEPT = np.empty((0, 0))
 
 
 class Paths(NamedTuple):
@@ -43,11 +42,7 @@ class AdaptiveFit(Components):
 
     def predict(self, future: Future, rng: np.random.Generator) -> Prediction:
         simulation = self._simulation(future)
-        batches = [
-            batch._replace(prices=_NOT_KEPT, shocks=_NOT_KEPT)
-            for batch in _batches(simulation, rng)
-        ]
-        return _prediction(simulation, batches)
+        return _prediction(simulation, list(_batches(simulation, rng)))
 
     def daily_paths(self, future: Future, rng: np.random.Generator) -> Paths:
         """The same day by day, for a volume that moves with the price."""
@@ -77,6 +72,10 @@ def _batches(simulation: Simulation, rng: np.random.Generator) -> Iterator[Batch
     """A share of the paths at a time, which bounds the memory."""
     draws = simulation.future.draws
     count = -(-len(simulation.blocks) * draws // _CELLS_PER_BATCH)
+    if (cells := len(simulation.blocks) * draws // count) > _CELLS_PER_BATCH // 5:
+        # Having freed a block this large, glibc keeps its heap from one batch to the next. Else a
+        # seventh of a backtest goes into asking the system for the same pages again.
+        np.empty(8 * cells)
     for pairs in np.array_split(np.arange(-(-draws // 2)), count):
         yield simulation.run(Sampler(rng, len(pairs)))
 

@@ -29,9 +29,9 @@ class Batch(NamedTuple):
     unquoted_means: FloatArray
     """As `means`, before the paths were drawn to the forward curve."""
     prices: FloatArray
-    """A row per block."""
+    """A row per day. Empty unless every day is simulated, like `shocks`."""
     shocks: FloatArray
-    """The standard normals of the short-run and long-run components and the weather, by block."""
+    """The standard normals of the short-run and long-run components and the weather, by day."""
 
 
 class _Prices(NamedTuple):
@@ -47,6 +47,7 @@ class _Prices(NamedTuple):
 class Simulation:
     def __init__(self, fit: Components, future: Future, every_day: bool = False) -> None:
         self.fit, self.future, self.unit = fit, future, fit.transform.scale
+        self.every_day = every_day
         day = step_days(future.timeline, future.steps)
         count, weights = whole_weeks(day), daily_weights(fit, future, day)
         self.weather = fit.weather.outlook(future, count) if fit.weather else None
@@ -98,6 +99,8 @@ class Simulation:
         if self.pull:
             prices, within_days = self._drawn_to_curve(self.pull, prices, sampler)
             means, steady_means = self._means(prices, errors) + within_days
+        if not self.every_day:
+            return Batch(means, steady_means, unquoted_means, np.empty(0), np.empty(0))
         daily = self.unit * (prices.usual + prices.spikes)
         return Batch(means, steady_means, unquoted_means, daily, sampler.mirrored(shocks))
 
@@ -184,6 +187,8 @@ class Simulation:
     def _within_limits(self, prices: _Prices) -> _Prices:
         """By week, so that the answer does not depend on where windows cut the weeks."""
         floor, cap = self.future.floor / self.unit, self.future.cap / self.unit
+        if np.isinf([floor, cap]).all():
+            return prices
         whole = prices.usual + prices.spikes
         if floor <= whole.min() and whole.max() <= cap:
             return prices

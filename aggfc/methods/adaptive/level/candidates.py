@@ -6,9 +6,9 @@ the draws: Bayesian model averaging. docs/adaptive.md has the formulas.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
-from scipy.special import chdtri
 
 from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.covariates.calendar import yearly_terms
@@ -92,8 +92,7 @@ class Level:
         passing = means[:, SHORT_RUN] + by_path(np.sqrt(leftover)) * sampler.normal(len(blocks))
         lasting = means[:, LONG_RUN] + means[:, WALK]
         lasting += single(_block_cycle_terms(blocks)) @ error[COMPONENTS:]
-        degrees = self.degrees_of_freedom
-        student = single(np.sqrt(degrees / chdtri(degrees, sampler.uniform(sampler.size))))
+        student = sampler.student_factors(self.degrees_of_freedom)
         fresh = np.exp(-blocks.middles / tuned.VOLATILITY_REVERSION_DAYS)
         power = single(fresh + (1 - fresh) * tuned.FAR_TAIL_POWER)[:, None]
         return student * passing, np.exp(power * np.log(student)) * lasting
@@ -109,10 +108,14 @@ class Level:
 
 
 def _cycle_terms(days: IntArray) -> FloatArray:
-    """f(t). Shorter cycles are scaled down, which shrinks them more."""
-    return yearly_terms(days, tuned.CYCLE_HARMONICS) / np.tile(
-        np.arange(1, tuned.CYCLE_HARMONICS + 1), 2
-    )
+    """f(t) on consecutive days. Shorter cycles are scaled down, which shrinks them more."""
+    return _cycle_table(int(days[0]), len(days))
+
+
+@lru_cache(maxsize=8)
+def _cycle_table(first: int, count: int) -> FloatArray:
+    harmonics = np.arange(1, tuned.CYCLE_HARMONICS + 1)
+    return yearly_terms(first + np.arange(count), len(harmonics)) / np.tile(harmonics, 2)
 
 
 def _block_cycle_terms(blocks: Blocks) -> FloatArray:

@@ -13,6 +13,7 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.methods.adaptive.blocks import BlockLaw, block_law
 
 COMPONENTS, FADING = 3, 2
+"""The last component is the random walk."""
 
 
 class Filtered(NamedTuple):
@@ -61,9 +62,10 @@ def run_filter(
         variances[index] = np.einsum("ic,ic->c", with_mean, loading) + factor * block.mean_variance
         errors[index] = means[index] - np.einsum("ic,ic->c", state, loading)
         with_mean[:COMPONENTS] = with_mean[:COMPONENTS] * block.carry + factor * block.covariance
-        state[:COMPONENTS] *= block.carry
-        covariance[:COMPONENTS] *= block.carry[:, None]
-        covariance[:, :COMPONENTS] *= block.carry
+        carry = block.carry[:FADING]
+        state[:FADING] *= carry
+        covariance[:FADING] *= carry[:, None]
+        covariance[:, :FADING] *= carry
         own_variances += factor * block.end_variance
         if not np.isnan(means[index]):
             gain = with_mean / variances[index]
