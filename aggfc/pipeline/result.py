@@ -7,7 +7,7 @@ import pandas as pd
 
 from aggfc.core import clock
 from aggfc.core.dataset import Dataset
-from aggfc.core.spans import counted, in_per_cent, in_words, listed
+from aggfc.core.spans import DAY, counted, in_per_cent, in_words, listed
 from aggfc.errors import AggfcError
 from aggfc.pipeline.model import Model
 from aggfc.reading import closed_days, gaps
@@ -65,8 +65,10 @@ def describe_dataset(data: Dataset) -> dict[str, str]:
 
 
 def _describe_gaps(data: Dataset) -> str:
-    closed = np.column_stack([closed_days(values, data.timeline) for values in data.values.T])
-    absent = np.isnan(data.values) & ~closed
+    absent, closed = np.isnan(data.values), np.zeros(1, bool)
+    if data.timeline.step == DAY:
+        closed = np.column_stack([closed_days(values, data.timeline) for values in data.values.T])
+        absent &= ~closed
     if not (missing := int(absent.sum())):
         return "none, but for weekends and holidays" if closed.any() else "none"
     if len(data.names) > 1:

@@ -7,7 +7,7 @@ from aggfc.errors import DataError
 from aggfc.reading.cells.allowance import Allowance
 from aggfc.reading.cells.layout.blocks import Sheet
 from aggfc.reading.cells.layout.sheets import read_sheet
-from aggfc.reading.cells.web import entsoe, html_tables, json_text, xml_text
+from aggfc.reading.cells.web import json_text
 from aggfc.reading.cells.web.nested_tables import read_nested
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import NoTableError, Table
@@ -31,6 +31,9 @@ def read_document(
     if not _MARKUP.match(data):
         values = json_text.parse(file, data.decode())
         return read_nested(file, "JSON", values, options, allowance, as_list)
+    # Their parsers are a megabyte that other runs need not load.
+    from aggfc.reading.cells.web import entsoe, html_tables, xml_text
+
     if html_tables.START.match(data):
         rows = html_tables.read_rows(file, data.decode(), allowance)
         sheet = Sheet(file, 0, options, details={"format": "HTML"}, line_word="row")
