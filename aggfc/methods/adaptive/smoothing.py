@@ -37,6 +37,12 @@ def steady_median(values: FloatArray, window: int) -> FloatArray:
     return medians
 
 
+def usual_size(departures: FloatArray, window: int, most: float) -> FloatArray:
+    """Their moving mean size, in which none counts over `most` times its quarter's median."""
+    size = np.abs(departures)
+    return moving_mean(np.minimum(size, most * moving_median(size, 91)), window)
+
+
 def column_medians(table: FloatArray) -> FloatArray:
     """0 for a column of gaps."""
     ordered, counts = np.sort(table, axis=0), (~np.isnan(table)).sum(axis=0)

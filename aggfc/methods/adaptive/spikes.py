@@ -17,9 +17,8 @@ from aggfc.methods.adaptive.sampler import Sampler, single
 from aggfc.methods.adaptive.smoothing import (
     column_medians,
     half_life_weights,
-    moving_mean,
-    moving_median,
     steady_median,
+    usual_size,
 )
 
 _RUN = 7 * tuned.SPIKE_RUN_WEEKS
@@ -71,8 +70,7 @@ def daily_spikes(daily: FloatArray, sign: int) -> FloatArray:
     median = steady_median(daily, tuned.SPIKE_WINDOW)
     weeks = (daily - median).reshape(-1, 7)
     departures = sign * (weeks - column_medians(weeks)).ravel()
-    size = np.abs(departures)
-    usual = moving_mean(np.minimum(size, 4 * moving_median(size, 91)), tuned.SPIKE_WINDOW)
+    usual = usual_size(departures, tuned.SPIKE_WINDOW, most=4)
     limit = np.maximum(tuned.SPIKE_DEVIATIONS * usual, tuned.SPIKE_LEAST_RISE * np.abs(median))
     return sign * np.nan_to_num(np.maximum(departures - limit, 0))
 

@@ -107,19 +107,15 @@ class Level:
         return float(np.sqrt(variance * volatility**2 @ self.weight))
 
 
-def _cycle_terms(days: IntArray) -> FloatArray:
-    """f(t) on consecutive days. Shorter cycles are scaled down, which shrinks them more."""
-    return _cycle_table(int(days[0]), len(days))
-
-
 @lru_cache(maxsize=8)
-def _cycle_table(first: int, count: int) -> FloatArray:
+def _cycle_terms(first: int, count: int) -> FloatArray:
+    """f(t) on so many days. Shorter cycles are scaled down, which shrinks them more."""
     harmonics = np.arange(1, tuned.CYCLE_HARMONICS + 1)
     return yearly_terms(first + np.arange(count), len(harmonics)) / np.tile(harmonics, 2)
 
 
 def _block_cycle_terms(blocks: Blocks) -> FloatArray:
-    return blocks.means(_cycle_terms(blocks.days).T).T
+    return blocks.means(_cycle_terms(0, int(blocks.edges[-1])).T).T
 
 
 def _candidates(smooth: bool) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -151,9 +147,9 @@ def fit_level(daily: FloatArray, extreme: BoolArray | None = None, smooth: bool 
     A `smooth` series is seen by the week at the finest, and may be almost all random walk.
     """
     count = len(daily)
-    single = 0 if smooth else count if count <= tuned.ALL_SINGLE_UP_TO else tuned.SINGLE_DAYS
+    singly = 0 if smooth else count if count <= tuned.ALL_SINGLE_UP_TO else tuned.SINGLE_DAYS
     fortnights = max(count - tuned.WEEKLY_DAYS, 0) // 14
-    lengths = np.repeat([14, 7, 1], [fortnights, (count - single) // 7 - 2 * fortnights, single])
+    lengths = np.repeat([14, 7, 1], [fortnights, (count - singly) // 7 - 2 * fortnights, singly])
     days, block = np.arange(-count, 0), np.repeat(np.arange(len(lengths)), lengths)
     means = group_means(daily, block, len(lengths))
     # The first block only tells where the level starts.
@@ -161,7 +157,7 @@ def fit_level(daily: FloatArray, extreme: BoolArray | None = None, smooth: bool 
     if len(scored) < tuned.FEWEST_BLOCKS:
         raise DataError("adaptive finds prices on too few days. Supply more, or raise --history.")
     seasons = fit_seasonal_volatility(daily - moving_mean(daily, tuned.MONTH_WINDOW))
-    inputs = np.column_stack([seasonal_volatility(seasons, days) ** 2, _cycle_terms(days)])
+    inputs = np.column_stack([seasonal_volatility(seasons, days) ** 2, _cycle_terms(-count, count)])
     inputs = group_means(inputs, block, len(lengths))
     persistence, shock_variance, prior = _candidates(smooth)
     passing = set() if extreme is None else set(block[extreme & (lengths[block] == 1)].tolist())

@@ -9,7 +9,7 @@ from aggfc.core.messages import warn
 from aggfc.covariates.anomalies import SEASONAL_FROM
 from aggfc.covariates.calendar import yearly_terms
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.smoothing import TINY, moving_mean, moving_median
+from aggfc.methods.adaptive.smoothing import TINY, moving_mean, moving_median, usual_size
 
 _STUDENT = np.array([[3, 4, 5, 10], [0.765, 0.741, 0.727, 0.700], [1.103, 1.0, 0.949, 0.865]])
 """Degrees of freedom, with the median and the mean of |t|."""
@@ -37,10 +37,7 @@ def seasonal_volatility(coefficients: FloatArray, days: IntArray) -> FloatArray:
 def outliers(scaled: FloatArray) -> FloatArray:
     """The part of each day that lies far outside its week. It says nothing about the level."""
     departures = scaled - moving_median(scaled, 7)
-    size = np.abs(departures)
-    limit = tuned.OUTLIER_DEVIATIONS * moving_mean(
-        np.minimum(size, 5 * moving_median(size, 91)), 57
-    )
+    limit = tuned.OUTLIER_DEVIATIONS * usual_size(departures, 57, most=5)
     return np.nan_to_num(departures - np.clip(departures, -limit, limit))
 
 

@@ -11,10 +11,12 @@ import pandas as pd
 
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset, Timeline
+from aggfc.covariates.anomalies import daily_means
+from aggfc.covariates.weather import in_order
 from aggfc.methods.adaptive.blocks import Blocks
 from aggfc.methods.adaptive.level.candidates import Level
 from aggfc.methods.adaptive.level.long_run import LevelPaths, LongRun, expected_level, sample_level
-from aggfc.methods.adaptive.market.index import DriverIndex, by_day
+from aggfc.methods.adaptive.market.index import DriverIndex
 from aggfc.methods.adaptive.sampler import Sampler, single
 
 
@@ -42,10 +44,8 @@ class DriverEffect:
         index = self.index
         given = np.full((count, len(index.names)), np.nan)
         if scenario is not None:
-            daily = by_day(scenario, timeline.start, timeline.zone, 0, count)
-            for name, values in zip(scenario.names, daily.T, strict=True):
-                if name in index.names:
-                    given[:, index.names.index(name)] = values
+            daily = daily_means(scenario, timeline.start, timeline.zone, 0, count)
+            given = in_order(daily, scenario.names, index.names)
         days = np.arange(1, count + 1)[:, None]
         last_known = np.maximum.accumulate(np.where(np.isnan(given), 0, days))
         open_by_driver = np.sqrt(1 - last_known / days)

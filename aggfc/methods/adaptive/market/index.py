@@ -8,8 +8,9 @@ import numpy as np
 from aggfc.core.arrays import BoolArray, FloatArray
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
-from aggfc.core.spans import DAY, listed
-from aggfc.covariates.calendar import days_from, yearly_terms
+from aggfc.core.spans import listed
+from aggfc.covariates.anomalies import daily_means
+from aggfc.covariates.calendar import yearly_terms
 from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.smoothing import TINY, half_life_weights, moving_mean, moving_median
@@ -45,7 +46,7 @@ def fit_index(
 ) -> IndexFit:
     """`prices` are the daily means of whole weeks, less spikes, calendar and weather."""
     count, nothing = len(prices), np.zeros(len(prices))
-    raw = by_day(drivers, origin, zone, -count, 0)
+    raw = daily_means(drivers, origin, zone, -count, 0)
     started = np.maximum.accumulate(~np.isnan(raw))
     usable = (started & ~np.isnan(prices)[:, None]).sum(axis=0) >= 7 * tuned.FEWEST_DRIVER_WEEKS
     usable &= [_is_current(column) for column in raw.T]
@@ -142,12 +143,3 @@ def _lasting_effects(
         root * standardised, root[:, 0] * changes[:, 0], rcond=1e-3
     )[0]
     return coefficients * design.per_scale, float(-np.expm1(-given_up[0]))
-
-
-def by_day(drivers: Dataset, origin: int, zone: str, first: int, stop: int) -> FloatArray:
-    """A row for each of the days `first` to `stop - 1` from the origin."""
-    day = days_from(origin, drivers.timeline.instants(0, len(drivers)), DAY, zone) - first
-    within = (day >= 0) & (day < stop - first)
-    daily = np.full((stop - first, len(drivers.names)), np.nan)
-    daily[day[within]] = drivers.values[within]
-    return daily

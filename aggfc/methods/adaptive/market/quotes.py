@@ -6,6 +6,7 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.spans import DAY
+from aggfc.covariates.weather import group_means
 from aggfc.forwards.quotes import Quotes
 from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks
@@ -142,9 +143,7 @@ def _bounded(ratio: FloatArray) -> FloatArray:
 
 
 def _means(values: FloatArray, groups: IntArray) -> FloatArray:
-    seen = ~np.isnan(values)
-    counts = np.bincount(groups, seen)
-    return np.bincount(groups, np.where(seen, values, 0)) / np.where(counts > 0, counts, np.nan)
+    return group_means(values, groups, int(groups[-1]) + 1)
 
 
 def _exactly(by_day: FloatArray, count: int) -> FloatArray:
