@@ -15,7 +15,7 @@ from aggfc.pipeline.forecast import Columns, needed_history
 from aggfc.pipeline.inputs import Inputs
 from aggfc.pipeline.tables import to_table
 from aggfc.position.hedges import outside, warn_of_idle
-from aggfc.position.load.forecast import LEAST_HISTORY
+from aggfc.position.load.meter import LEAST_HISTORY
 from aggfc.settings.options import Settings, flag
 from aggfc.windows.build import stretches
 from aggfc.windows.hours import Calendar

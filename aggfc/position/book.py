@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,12 +15,14 @@ from aggfc.covariates.past import PastWeather
 from aggfc.errors import DataError
 from aggfc.methods.base import Future, MethodOptions
 from aggfc.position.hedges import Hedge, warn_of_idle, with_hedges
-from aggfc.position.load.forecast import LoadForecast, forecast_load
 from aggfc.position.plan import Plan
 from aggfc.settings.options import Settings
 from aggfc.windows.build import Window, Windows, ask_windows, weigh
 from aggfc.windows.hours import Calendar
 from aggfc.windows.profile import energy, near_zero
+
+if TYPE_CHECKING:
+    from aggfc.position.load.forecast import LoadForecast
 
 _LEAST_METERED = 0.9
 """The share of a window's steps without which its cost is not known."""
@@ -58,7 +60,7 @@ class Position:
 class Book(NamedTuple):
     windows: Windows
     """With the expected volume."""
-    load: LoadForecast | None = None
+    load: "LoadForecast | None" = None
     """Where the volume is uncertain."""
 
 
@@ -125,13 +127,16 @@ def as_metered(windows: Windows, meter: Dataset) -> tuple[Windows, FloatArray]:
     return windows, np.where(known & (windows.sums(later) == 0), windows.totals, np.nan)
 
 
-def _forecast_load(meter: Dataset, settings: Settings, scene: Scene, steps: int) -> LoadForecast:
+def _forecast_load(meter: Dataset, settings: Settings, scene: Scene, steps: int) -> "LoadForecast":
+    # It brings in all of `adaptive`, and a method is imported only when used.
+    from aggfc.position.load.forecast import forecast_load
+
     weather = scene.weather if MethodOptions.of(settings).wants_weather else None
     future = Future(scene.timeline, np.empty((0, steps)), np.empty(0), 0, scene.future_weather)
     return forecast_load(meter, future, weather, settings.holidays)
 
 
-def _check_metered(load: LoadForecast, windows: Windows) -> None:
+def _check_metered(load: "LoadForecast", windows: Windows) -> None:
     """Of a period under way, the part that is past."""
     count = windows.past.shape[1]
     label = windows.members[int(windows.past.sum(axis=1).argmax())].stretch.label

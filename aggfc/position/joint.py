@@ -14,7 +14,8 @@ from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, in_words
 from aggfc.methods.adaptive.forecast.answers import Paths
 from aggfc.methods.adaptive.smoothing import TINY, clipped, half_life_weights, moving_mean
-from aggfc.position.load.forecast import LEAST_HISTORY, LoadForecast, daily_levels
+from aggfc.position.load.forecast import LoadForecast, daily_levels
+from aggfc.position.load.meter import LEAST_HISTORY
 from aggfc.position.load.pattern import find_pattern
 from aggfc.position.load.spells import departures
 from aggfc.windows.build import Windows
@@ -86,9 +87,10 @@ def simulate_extra(
     own = rng.standard_normal(prices.shape, np.float32)
     shocks = rho * _price_shocks(prices, paths.shocks[:, :count]) + np.sqrt(1 - rho**2) * own
     departure = load.daily_departures(shocks, rng)
+    gain = load.ahead.gain
 
     def by_day(by_step: FloatArray) -> FloatArray:
-        return np.array([np.bincount(day, row * load.ahead.gain, count) for row in by_step])
+        return np.array([np.bincount(day, row * gain, count) for row in by_step])
 
     pattern = shape - (np.bincount(day, shape) / np.maximum(np.bincount(day), 1))[day]
     energy = by_day(inside)

@@ -17,11 +17,11 @@ from aggfc.methods.adaptive.weather import fit_weather
 from aggfc.methods.base import Future
 from aggfc.position.load.dates import date_effects
 from aggfc.position.load.level import Level, fit_level
+from aggfc.position.load.meter import LEAST_HISTORY
 from aggfc.position.load.pattern import Pattern, find_pattern
 from aggfc.position.load.spells import fit_spells, with_weather
 from aggfc.windows.profile import energy, step_hours
 
-LEAST_HISTORY = 8 * WEEK
 _MOST_HISTORY = 157 * WEEK
 _WHOLE_YEAR = 48 * WEEK
 """From here on, the yearly cycle bridges what was not seen."""

@@ -16,6 +16,7 @@ from aggfc.position.series import place_of, read_series
 from aggfc.reading import ReadOptions, gaps
 from aggfc.windows.profile import as_power
 
+LEAST_HISTORY = 8 * WEEK
 LONGEST_GAP = 2 * WEEK
 """The usual week is taken from some weeks around each date, so it bridges no more."""
 _LONGEST_STANDSTILL = 4 * DAY
