@@ -1,6 +1,5 @@
 """What twenty years of forward quotes add to a run."""
 
-import os
 from pathlib import Path
 from statistics import median
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from aggfc.simulation.weather import persistent
-from benchmarks.measure import AGGFC, output_of, within
+from benchmarks.measure import AGGFC, output_of, processor_seconds, within
 
 LISTED = {"W": 4, "M": 7, "Q": 7, "Y": 2}
 """Contracts quoted on each day, which makes about 110,000 quotes in 21 years."""
@@ -38,11 +37,7 @@ def market(folder: Path) -> tuple[Path, Path]:
 
 
 def cpu_seconds(command: list[object]) -> float:
-    before = os.times()
-    output_of(command)
-    after = os.times()
-    user = after.children_user - before.children_user
-    return user + after.children_system - before.children_system
+    return processor_seconds(lambda: output_of(command))
 
 
 def run(folder: Path, prices: str | None, forwards: str | None) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from aggfc.pipeline.result import Result
+from aggfc.windows.profile import unit_of_power
 
 
 class View(NamedTuple):
@@ -69,7 +70,7 @@ def currency(result: Result, series: str) -> str:
 
 def energy_unit(result: Result, series: str) -> str:
     """Volumes are in the unit that the prices are per."""
-    return "kWh" if "kwh" in result.unit(series).lower() else "MWh"
+    return unit_of_power(result.unit(series)) + "h"
 
 
 def cost_name(result: Result, series: str) -> str:

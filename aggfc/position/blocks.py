@@ -19,7 +19,7 @@ from aggfc.reading.options import ReadOptions, checked
 from aggfc.reading.portals import GENERIC
 from aggfc.reading.table import Table, distinct, quoted
 from aggfc.reading.values.columns import filtered
-from aggfc.reading.values.numbers import fault, read_numbers
+from aggfc.reading.values.numbers import numbers_of, read_numbers
 from aggfc.windows.build import nearest_edges
 from aggfc.windows.hours import Calendar, delivery_zone, hours_mask
 from aggfc.windows.periods import midnight
@@ -93,13 +93,6 @@ def list_tables(
 def cells_of(table: Table, index: int) -> list[str]:
     texts, codes = distinct(table.column(index))
     return [texts[code] for code in codes]
-
-
-def numbers_of(table: Table, index: int, options: ReadOptions) -> FloatArray:
-    numbers = read_numbers(table, index, options)
-    if len(numbers.faults):
-        raise fault(table, index, int(numbers.faults[0]), options)
-    return numbers.values
 
 
 def numeric_columns(table: Table, used: list[int]) -> list[int]:

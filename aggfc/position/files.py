@@ -17,7 +17,7 @@ from aggfc.position.hedge_table import read_hedges
 from aggfc.position.hedges import Hedge
 from aggfc.position.load.meter import read_meter
 from aggfc.position.plan import Plan, read_plan
-from aggfc.position.series import read_series
+from aggfc.position.series import is_piped, read_series
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import NoTableError
 from aggfc.settings.options import Settings
@@ -102,7 +102,7 @@ def _read_profile(
             curve, unit = read_series(given, "profile", options, settings.profile_unit)
         except DataError as error:
             refusal = error
-    may_be_plan = not _is_piped(given) and (curve is None or _is_sparse(curve))
+    may_be_plan = not is_piped(given) and (curve is None or _is_sparse(curve))
     if may_be_plan and (plan := read_plan(given, options, settings.profile_unit, price_unit)):
         return plan
     if isinstance(refusal, NoTableError):
@@ -123,17 +123,12 @@ def _is_sparse(curve: Dataset) -> bool:
 
 def _refusal_of_months(given: Any, options: ReadOptions) -> DataError | None:
     with messages.collect(), suppress(DataError):
-        if not _is_piped(given) and (plan := read_plan(given, options, None, "")):
+        if not is_piped(given) and (plan := read_plan(given, options, None, "")):
             return DataError(
                 f"{plan.blocks[0].place}: the readings are a month or more apart, and --load needs "
                 "them by the day or finer. Give the volumes that you expect by month as --profile."
             )
     return None
-
-
-def _is_piped(given: Any) -> bool:
-    """Standard input cannot be read a second time."""
-    return isinstance(given, tuple) and "-" in given
 
 
 def _review_prices(hedges: tuple[Hedge, ...], prices: Dataset) -> None:

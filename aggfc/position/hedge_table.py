@@ -16,7 +16,6 @@ from aggfc.position.blocks import (
     Block,
     cells_of,
     list_tables,
-    numbers_of,
     numeric_columns,
     read_blocks,
     stated_units,
@@ -26,7 +25,7 @@ from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import GENERIC
 from aggfc.reading.table import Table, folded, quoted, quoted_list
-from aggfc.reading.values.numbers import read_numbers
+from aggfc.reading.values.numbers import numbers_of, read_numbers
 
 _FORM = 'Hedges have the columns "period", "hours", "mw" (or "mwh") and "price"'
 _PRICE = r".*(price|preis|prix|pre[cz]|pri[js]|strike|/ ?[mk]wh).*"
@@ -139,7 +138,7 @@ def _check_held(table: Table, options: ReadOptions) -> None:
                     f"{table.at(row)}: a hedge that is {quoted(cell)} is not held. Remove the row, "
                     f"or pick the others with {options.flag('where', f'{name}=VALUE')}."
                 )
-    picked = {folded(condition.partition("=")[0]) for condition in options.where}
+    picked = set(map(folded, options.where_columns))
     for index in table.matching(_AREA):
         name, areas = table.names[index], sorted(set(cells_of(table, index)) - {""})
         if len(areas) > 1 and folded(name) not in picked:

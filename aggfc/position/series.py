@@ -51,10 +51,15 @@ def bracketed_unit(name: str) -> str:
     return found[1] or found[2] if found else ""
 
 
+def is_piped(given: Any) -> bool:
+    """Standard input cannot be read a second time."""
+    return isinstance(given, tuple) and "-" in given
+
+
 def place_of(given: Any, option: str, options: ReadOptions, series: Dataset, step: int) -> str:
     """The file and line of a step. A series keeps neither, so its files are read again."""
     options, instant = checked(replace(options, volumes=True)), series.timeline.instant(step)
-    if isinstance(given, tuple) and "-" in given:
+    if is_piped(given):
         return "standard input"
     with messages.collect():
         tables = understand(_tables(given, option, options), options)

@@ -54,6 +54,10 @@ class ReadOptions:
         return len(self.column) > 1 or self.all_columns or self.series_by is not None
 
     @property
+    def where_columns(self) -> list[str]:
+        return [condition.partition("=")[0] for condition in self.where]
+
+    @property
     def clock_flag(self) -> str:
         """The option that places times without a zone; `--tz` alone does so for prices."""
         return "file_tz" if self.via else "tz"

@@ -72,7 +72,7 @@ def _try(fitted: Fitted) -> None:
     prices = fitted.prices
     if not 0 <= fitted.first < len(prices) or np.isnan(prices.values[fitted.first, 0]):
         raise ValueError("its history starts outside its prices")
-    windows = build_windows(_TRIAL, prices.timeline.starting_at(len(prices)), None)
+    windows = build_windows(_TRIAL, prices.timeline.starting_at(len(prices)))
     with messages.collect(), np.errstate(all="ignore"):
         fitted.fit.describe()
         # A sound fit may refuse a window, as too long for its history.

@@ -98,11 +98,11 @@ def stretches(
     return horizons(entries, origin, local) + periods(settings.period, origin, local, zone)
 
 
-def build_windows(settings: Settings, timeline: Timeline, profile: Dataset | None) -> Windows:
-    """The windows at the origin where `timeline` starts, with neither load nor hedges."""
+def build_windows(settings: Settings, timeline: Timeline) -> Windows:
+    """The windows at the origin where `timeline` starts, without a position."""
     calendar = Calendar(settings.holidays)
-    asked = ask_windows(settings, timeline, profile, calendar)
-    return weigh(asked, timeline, profile, calendar, settings.statistic, skip_unfit=False)
+    asked = ask_windows(settings, timeline, None, calendar)
+    return weigh(asked, timeline, None, calendar, settings.statistic, skip_unfit=False)
 
 
 def ask_windows(

@@ -22,7 +22,7 @@ _MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
 def in_unit_of_prices(unit: str, price_unit: str) -> float:
     """The factor from a unit of power or energy to MW or MWh; to kW or kWh for prices per kWh."""
     megawatts = _MEGAWATTS[units.standard(unit).removesuffix("h")]
-    return megawatts / _MEGAWATTS[_unit_of_power(price_unit)]
+    return megawatts / _MEGAWATTS[unit_of_power(price_unit)]
 
 
 def as_power(curve: Dataset, unit: str, price_unit: str) -> Dataset:
@@ -30,12 +30,12 @@ def as_power(curve: Dataset, unit: str, price_unit: str) -> Dataset:
     power = curve.values * in_unit_of_prices(unit, price_unit)
     if units.is_energy(unit):
         power = power / step_hours(curve.timeline, 0, len(curve))[:, None]
-    own = _unit_of_power(price_unit)
+    own = unit_of_power(price_unit)
     name = curve.names[0] if unit == own else f"{curve.names[0]}, from {unit} to {own}"
     return replace(curve, values=power, names=(name,), units=(own,))
 
 
-def _unit_of_power(price_unit: str) -> str:
+def unit_of_power(price_unit: str) -> str:
     return "kW" if "kwh" in price_unit.lower() else "MW"
 
 

@@ -15,7 +15,7 @@ BERLIN = "Europe/Berlin"
 def windows(origin="2026-12-21", step=3600, **options):
     start = int(pd.Timestamp(origin, tz=BERLIN).timestamp())
     timeline = Timeline(start, step, BERLIN, BERLIN if step == 86400 else "UTC")
-    return build_windows(Settings(**{k: (v,) for k, v in options.items()}), timeline, None)
+    return build_windows(Settings(**{k: (v,) for k, v in options.items()}), timeline)
 
 
 @pytest.mark.parametrize(

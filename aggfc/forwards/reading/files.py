@@ -10,7 +10,7 @@ import numpy as np
 from aggfc.core import messages
 from aggfc.core.arrays import BoolArray, IntArray
 from aggfc.core.messages import warn
-from aggfc.core.spans import some
+from aggfc.core.spans import listed, some
 from aggfc.errors import DataError
 from aggfc.forwards.contracts import (
     EPOCH,
@@ -98,7 +98,7 @@ def from_tables(tables: Sequence[Table], options: ReadOptions, price_unit: str) 
         warn(f"no quotes were found in {some([title for title, _ in strays], 5)}.")
     dated = [part for part in parts if part.times is not None]
     undated = undated_quotes([part for part in parts if part.times is None], options)
-    facts = {"Files": some(list(dict.fromkeys(part.table.title for part in parts)), 6)}
+    facts = {"Files": listed(part.table.title for part in parts)}
     for topic in dict.fromkeys(topic for part in parts for topic in part.facts):
         findings = dict.fromkeys(part.facts[topic] for part in parts if part.facts.get(topic))
         facts |= {topic: some(list(findings), 3, "; ")} if findings else {}

@@ -15,7 +15,7 @@ from aggfc.reading.portals import GENERIC
 from aggfc.reading.table import NoTableError, Table, distinct, folded, quoted, quoted_list
 from aggfc.reading.units import differ, is_price, unit_columns, unit_of
 from aggfc.reading.values.columns import choices
-from aggfc.reading.values.numbers import fault, read_numbers
+from aggfc.reading.values.numbers import numbers_of, read_numbers
 
 Source = tuple[int, ...]
 """The column of a price, or those of a bid and an ask, whose mean counts."""
@@ -81,9 +81,7 @@ def read_prices(table: Table, source: Source, options: ReadOptions) -> FloatArra
 
 def _numbers(table: Table, index: int, options: ReadOptions) -> FloatArray:
     """Exchanges write 0 for a contract that was not priced."""
-    values, faults = read_numbers(table, index, options)[:2]
-    if len(faults):
-        raise fault(table, index, int(faults[0]), options)
+    values = numbers_of(table, index, options)
     if (zeros := np.flatnonzero(values == 0)).size:
         warn(f"{table.at(zeros[0])}: a quote of 0 is taken as none ({counted(len(zeros), 'row')}).")
     return np.where(values == 0, np.nan, values)

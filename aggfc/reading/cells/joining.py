@@ -18,7 +18,7 @@ import pyarrow as pa
 from aggfc.core import messages
 from aggfc.core.arrays import IntArray
 from aggfc.core.dataset import Dataset
-from aggfc.core.spans import some
+from aggfc.core.spans import listed
 from aggfc.errors import DataError
 from aggfc.reading.cells import containers, decoding, formats
 from aggfc.reading.cells.containers import Blob
@@ -41,7 +41,7 @@ class Joined(Table):
 
     @property
     def title(self) -> str:
-        return some(list(dict.fromkeys(self.files)), 1)
+        return listed(self.files, 1)
 
     def at(self, row: int) -> str:
         return f"{self.files[self.owners[row]]}, {self.line_word} {self.lines[row]}"
@@ -61,7 +61,7 @@ def read_joined(
 
     found = containers.blobs(paths)
     blobs = deque(islice(found, MANY_TABLES))
-    keys = [options.series_by or "", *(condition.partition("=")[0] for condition in options.where)]
+    keys = [options.series_by or "", *options.where_columns]
     by_file = "file" in map(folded, keys)
     if len(blobs) < MANY_TABLES or by_file:
         tables = formats.read_blobs(chain(_handed_over(blobs), found), options)
@@ -177,7 +177,7 @@ def _parsed_at_once(
     offsets = table.lines - head.count(b"\n") - 1
     if more or said or not np.array_equal(offsets, np.arange(counts.sum())):
         return None
-    owners = np.repeat(np.arange(len(run)), counts)[offsets]
+    owners = np.repeat(np.arange(len(run)), counts)
     return _joined(
         replace(table, lines=table.lines - (np.cumsum(counts) - counts)[owners]),
         [blob.name for blob in run],

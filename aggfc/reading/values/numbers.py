@@ -77,6 +77,14 @@ def without(values: FloatArray, marks: Sequence[float]) -> FloatArray:
     return values
 
 
+def numbers_of(table: Table, index: int, options: ReadOptions) -> FloatArray:
+    """The values of a column, or the error for its first cell that is no number."""
+    numbers = read_numbers(table, index, options)
+    if len(numbers.faults):
+        raise fault(table, index, int(numbers.faults[0]), options)
+    return numbers.values
+
+
 def fault(table: Table, index: int, row: int, options: ReadOptions) -> DataError:
     cell = table.cell(index, row)
     if (unit := re.search(_UNIT, cell.lower())) and NUMBER.fullmatch(

@@ -31,8 +31,7 @@ def lengthened(table: Table, options: ReadOptions) -> Table:
     if not days or _has_times_of_day(table, hourly):
         return table
     others = [index for index in range(len(table.names)) if index not in hourly]
-    asked = [options.series_by or "", *options.time_column]
-    asked += [condition.partition("=")[0] for condition in options.where]
+    asked = [options.series_by or "", *options.time_column, *options.where_columns]
     keys = {index for name in asked if name for index in table.find(name)}
     summaries = [i for i in others if i not in keys and _is_summary(table, i, min(hourly))]
     if _wanted_as_it_is(table, days, summaries, options):

@@ -40,9 +40,10 @@ def parse(file: str, data: bytes) -> Element:
         element, parts = open_elements.pop()
         parent, name = open_elements[-1][0], name.rpartition(":")[2]
         text = "".join(parts).strip()
-        if text and set(element) - {"codingScheme"}:
+        has_fields = bool(element.keys() - {"codingScheme"})
+        if text and has_fields:
             element["value"] = text
-        child = element if set(element) - {"codingScheme"} else text
+        child = element if has_fields else text
         if name not in parent:
             parent[name] = child
         elif isinstance(parent[name], list):
