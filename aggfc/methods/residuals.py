@@ -6,12 +6,6 @@ from aggfc.core.arrays import FloatArray
 from aggfc.core.spans import DAY, WEEK, in_words
 
 
-def lagged_products(values: FloatArray, lags: int) -> FloatArray:
-    """Σ vₜ vₜ₊ₖ for k = 0 to `lags`."""
-    size = 1 << (len(values) + lags).bit_length()
-    return np.fft.irfft(np.abs(np.fft.rfft(values, size)) ** 2, size)[: lags + 1]
-
-
 def autocorrelation(values: FloatArray, lag: int) -> float:
     centred = values - values.mean()
     total = centred @ centred

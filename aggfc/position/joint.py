@@ -13,11 +13,11 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, in_words
 from aggfc.methods.adaptive.forecast.answers import Paths
-from aggfc.methods.adaptive.smoothing import TINY, clipped, half_life_weights, moving_mean
 from aggfc.position.load.forecast import LoadForecast, daily_levels
 from aggfc.position.load.meter import LEAST_HISTORY
 from aggfc.position.load.pattern import find_pattern
 from aggfc.position.load.spells import departures
+from aggfc.stats.smoothing import TINY, clipped, half_life_weights, moving_mean
 from aggfc.windows.build import Windows
 from aggfc.windows.known import values_between
 from aggfc.windows.profile import step_hours

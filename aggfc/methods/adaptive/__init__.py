@@ -4,8 +4,8 @@ A history in, joint draws of the windows out. `fit`, below, peels the effects of
 in the order in which to read them: `spikes`, `transform`, `seasonality`, `weather`, the drivers in
 market/, and what is left in level/. `summary` puts the result in words and `fitted` holds it.
 forecast/ simulates it, in `blocks` of days and with the random numbers of `sampler`.
-`constants` has the tuned numbers and `smoothing` the moving summaries. docs/adaptive.md gives
-the formulas.
+`constants` has the tuned numbers. What the load's model uses too is in aggfc/stats/.
+docs/adaptive.md gives the formulas.
 """
 
 import numpy as np
@@ -22,13 +22,13 @@ from aggfc.methods.adaptive.level.shift import recent_shift
 from aggfc.methods.adaptive.level.volatility import outliers, warn_of_steps
 from aggfc.methods.adaptive.market.drivers import DriverEffect
 from aggfc.methods.adaptive.market.index import IndexFit, fit_index
-from aggfc.methods.adaptive.smoothing import TINY, moving_mean
 from aggfc.methods.adaptive.spikes import daily_spikes, fit_spikes, spikes_by_step
 from aggfc.methods.adaptive.summary import summarise
 from aggfc.methods.adaptive.transform import fit_transform, lasting_sign
-from aggfc.methods.adaptive.weather import WeatherFit, fit_weather
 from aggfc.methods.base import History, MethodOptions
 from aggfc.methods.residuals import describe_residuals
+from aggfc.stats.smoothing import TINY, moving_mean
+from aggfc.stats.weather import WeatherFit, fit_weather
 
 FIT = AdaptiveFit
 

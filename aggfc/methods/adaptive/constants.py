@@ -28,8 +28,6 @@ LOWEST_KNEE = 0.15
 FREE_DEPARTURE, FURTHER_DEPARTURE = 1.0, 1.2
 """A week's departure in y counts fully up to the first, and levels off within the second beyond.
 So a week lies between about a tenth and nine times its centre, before spikes. Long run."""
-MONTH_WINDOW = 29
-"""Days in the centred window that parts day-to-day moves from slow ones. Form."""
 
 # The calendar and the pattern within the day
 WEEKDAY_HALF_LIFE = 17
@@ -46,20 +44,6 @@ REPLAY_HALF_LIFE = 26
 """Weeks after which a replayed error of the pattern counts half. Form."""
 FEWEST_REPLAYS = 8
 """With fewer, replays wrap around. Also the most degrees of freedom of their errors. Cost."""
-
-# Weather
-FEWEST_WEATHER_DAYS = 56
-"""Days that prices and weather must share. Cost."""
-NORMAL_DAYS = 4 * 364
-"""Days behind the seasonal normals, however short the prices. Cost."""
-MOST_FEATURES = 1500
-"""Columns that reach the LASSO, screened by their correlation with the price. Cost."""
-WEATHER_HALF_LIFE = 365
-"""Days after which a day counts half in the LASSO. Form."""
-GAIN_DAYS, GAIN_RANGE = 91, (0.3, 3)
-"""The window and the bounds of the weather effect's time-varying coefficient. Calibrated."""
-WEATHER_INFLATION = 1.33
-"""Of the effect's standard deviation, for errors in coefficients and normals. Calibrated."""
 
 # The level: the ranges that the candidates fill. Variances are relative to the short-run one.
 CANDIDATES = 128
@@ -93,10 +77,6 @@ LEVEL_INFLATION = 1.27
 errs. The short-run shocks are well measured, and get none. Calibrated."""
 
 # Volatility
-VOLATILITY_HARMONICS, VOLATILITY_RIDGE_DAYS = 2, 50
-"""Of the seasonal volatility, and its ridge penalty. Form."""
-VOLATILITY_RECENT_DAYS = 91
-"""The last days, which the seasonal volatility is not fitted to. Form."""
 VOLATILITY_WEEKLY_DISCOUNT = 0.88
 """Of past errors, in the current volatility. Calibrated."""
 VOLATILITY_PRIOR_WEEKS, DAY_IN_WEEKS = 2.0, 0.5

@@ -14,7 +14,7 @@ from aggfc.methods.adaptive.market.drivers import DriverEffect
 from aggfc.methods.adaptive.seasonality import IntradayPattern, holiday_as_sunday
 from aggfc.methods.adaptive.spikes import Spikes
 from aggfc.methods.adaptive.transform import AsinhTransform
-from aggfc.methods.adaptive.weather import WeatherEffect
+from aggfc.stats.weather import WeatherEffect
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.spans import DAY, HOUR, WEEK
 from aggfc.covariates.calendar import DAYS_PER_YEAR, is_holiday, weekday
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.smoothing import (
+from aggfc.stats.smoothing import (
+    MONTH_WINDOW,
     TINY,
     clipped,
     column_medians,
@@ -68,7 +69,7 @@ def date_effects(scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
     """
     count = len(scaled)
     departures = moving_mean(
-        moving_mean(clipped(scaled - moving_median(scaled, tuned.MONTH_WINDOW), 6), 3), 3
+        moving_mean(clipped(scaled - moving_median(scaled, MONTH_WINDOW), 6), 3), 3
     )
     lags = np.rint(DAYS_PER_YEAR * np.arange(1, count // 365 + 2)).astype(int)
     sources = np.arange(count + 366) - np.concatenate([lags, -lags])[:, None]

@@ -14,7 +14,7 @@ from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks
 from aggfc.methods.adaptive.sampler import Sampler, single
-from aggfc.methods.adaptive.smoothing import (
+from aggfc.stats.smoothing import (
     column_medians,
     half_life_weights,
     steady_median,

@@ -6,7 +6,7 @@ from aggfc.methods.adaptive.blocks import Blocks
 from aggfc.methods.adaptive.fitted import Components
 from aggfc.methods.adaptive.level.candidates import LONG_RUN, WALK
 from aggfc.methods.adaptive.market.index import IndexFit
-from aggfc.methods.adaptive.weather import WeatherFit
+from aggfc.stats.weather import WeatherFit
 
 
 def summarise(

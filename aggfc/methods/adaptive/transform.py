@@ -6,7 +6,7 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.smoothing import moving_mean, moving_median
+from aggfc.stats.smoothing import MONTH_WINDOW, moving_mean, moving_median
 
 
 @dataclass(frozen=True)
@@ -80,7 +80,7 @@ def fit_transform(
     weeks = daily.reshape(-1, 7)
     weekly = np.repeat(np.nansum(weeks, axis=1) / np.maximum((~np.isnan(weeks)).sum(axis=1), 1), 7)
     # A week that collapses towards zero is measured against the usual level, not its own.
-    usual = moving_median(daily, tuned.MONTH_WINDOW)
+    usual = moving_median(daily, MONTH_WINDOW)
     anchor = np.where(np.abs(usual) > np.abs(weekly), usual, weekly)
     slope, centre = np.hypot(scale, anchor), np.arcsinh(anchor / scale)
     return (

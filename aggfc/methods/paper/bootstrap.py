@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
-from aggfc.methods.residuals import lagged_products
+from aggfc.stats.smoothing import lagged_products
 
 _CELLS_PER_BATCH = 250_000
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.linalg import solve_toeplitz
 
 from aggfc.core.arrays import FloatArray
-from aggfc.methods.residuals import lagged_products
+from aggfc.stats.smoothing import lagged_products
 
 NETWORKS = 20
 _ITERATIONS = 100

@@ -4,7 +4,7 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray
 from aggfc.covariates.calendar import DAYS_PER_YEAR
-from aggfc.methods.adaptive.smoothing import TINY, moving_mean, moving_median
+from aggfc.stats.smoothing import TINY, moving_mean, moving_median
 
 _AROUND_DAYS = 57
 """The window whose median is the normal level, which a break of three weeks leaves alone."""

@@ -12,14 +12,14 @@ from aggfc.core.spans import DAY, WEEK, in_words, listed
 from aggfc.covariates.past import PastWeather
 from aggfc.covariates.weather import group_means
 from aggfc.errors import DataError
-from aggfc.methods.adaptive.smoothing import TINY, moving_mean
-from aggfc.methods.adaptive.weather import fit_weather
 from aggfc.methods.base import Future
 from aggfc.position.load.dates import date_effects
 from aggfc.position.load.level import Level, fit_level
 from aggfc.position.load.meter import LEAST_HISTORY
 from aggfc.position.load.pattern import Pattern, find_pattern
 from aggfc.position.load.spells import fit_spells, with_weather
+from aggfc.stats.smoothing import TINY, moving_mean
+from aggfc.stats.weather import fit_weather
 from aggfc.windows.profile import energy, step_hours
 
 _MOST_HISTORY = 157 * WEEK
@@ -188,7 +188,7 @@ def _weather_effect(
         with collect():
             found = fit_weather(daily, weather, future.timeline.zone)
             if found.effect:
-                return found.past, *found.effect.outlook(future, count)
+                return found.past, *found.effect.outlook(future.timeline, future.weather, count)
     return np.zeros(len(daily)), np.zeros(count), np.ones(count)
 
 

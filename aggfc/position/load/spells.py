@@ -6,14 +6,12 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.covariates.weather import group_means
-from aggfc.methods.adaptive.smoothing import TINY, moving_mean
 from aggfc.position.load.pattern import seasonal_weights
+from aggfc.stats.smoothing import MONTH_WINDOW, TINY, moving_mean
+from aggfc.stats.weather import WEATHER_INFLATION
 
 _SLOW_DAYS = 57
 """The centred window whose mean counts as slow movement."""
-_MONTH = 29
-_WEATHER_INFLATION = 4 / 3
-"""Of the effect's standard deviation: the normals are estimates, and it leaves out mild years."""
 _PERSISTENCES = np.linspace(0, 0.95, 96)
 _BANDWIDTH = 5.0
 """In weeks, of the variance's seasons."""
@@ -59,9 +57,9 @@ def with_weather(rest: Spells, whole: Spells, effect: FloatArray) -> Spells:
     A mild month shows in the weather's effect, where the load alone shows a change of level.
     """
     variance = np.mean(whole.sd**2)
-    month = np.mean(rest.sd**2) * _variance_of_mean(_MONTH, np.array([rest.persistence]))
-    month += np.var(_WEATHER_INFLATION * moving_mean(effect, _MONTH))
-    matching = _PERSISTENCES[np.abs(variance * _variance_of_mean(_MONTH) - month).argmin()]
+    month = np.mean(rest.sd**2) * _variance_of_mean(MONTH_WINDOW, np.array([rest.persistence]))
+    month += np.var(WEATHER_INFLATION * moving_mean(effect, MONTH_WINDOW))
+    matching = _PERSISTENCES[np.abs(variance * _variance_of_mean(MONTH_WINDOW) - month).argmin()]
     return whole._replace(persistence=max(float(matching), whole.persistence))
 
 

@@ -4,7 +4,7 @@ from scipy import stats
 
 from aggfc.methods.adaptive.blocks import Blocks, block_law, block_means, leftover_variance
 from aggfc.methods.adaptive.sampler import Sampler
-from aggfc.methods.adaptive.smoothing import column_medians
+from aggfc.stats.smoothing import column_medians
 
 
 def random_blocks(rng, days=35):

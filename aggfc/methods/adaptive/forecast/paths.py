@@ -16,6 +16,7 @@ from aggfc.methods.adaptive.level.long_run import LevelPaths, sample_level
 from aggfc.methods.adaptive.market.quotes import Pull, follow_curve
 from aggfc.methods.adaptive.sampler import Sampler, single
 from aggfc.methods.adaptive.seasonality import sample_errors
+from aggfc.methods.adaptive.weather import sample_weather
 from aggfc.methods.base import Future
 
 
@@ -50,7 +51,9 @@ class Simulation:
         self.every_day = every_day
         day = step_days(future.timeline, future.steps)
         count, weights = whole_weeks(day), daily_weights(fit, future, day)
-        self.weather = fit.weather.outlook(future, count) if fit.weather else None
+        self.weather = (
+            fit.weather.outlook(future.timeline, future.weather, count) if fit.weather else None
+        )
         self.drivers = (
             fit.drivers.outlook(future.drivers, future.timeline, count) if fit.drivers else None
         )
@@ -145,7 +148,7 @@ class Simulation:
             level = self.pull.informed(level)
         departure = level.passing + level.lasting + self._outliers(sampler)
         if fit.weather and self.weather:
-            departure += fit.weather.sample(self.weather, blocks, sampler, shocks[2])
+            departure += sample_weather(fit.weather, self.weather, blocks, sampler, shocks[2])
         return level.centre + single(self.calendar + self.weather_effect)[:, None], departure
 
     def _outliers(self, sampler: Sampler) -> FloatArray:

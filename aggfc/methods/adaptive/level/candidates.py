@@ -18,13 +18,12 @@ from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks, block_law, block_means, leftover_variance
 from aggfc.methods.adaptive.level.kalman import COMPONENTS, run_filter
 from aggfc.methods.adaptive.level.volatility import (
-    fit_seasonal_volatility,
     fit_student,
-    seasonal_volatility,
     track_volatility,
 )
 from aggfc.methods.adaptive.sampler import Sampler, single
-from aggfc.methods.adaptive.smoothing import TINY, moving_mean
+from aggfc.stats.smoothing import MONTH_WINDOW, TINY, moving_mean
+from aggfc.stats.volatility import fit_seasonal_volatility, seasonal_volatility
 
 SHORT_RUN, LONG_RUN, WALK = range(COMPONENTS)
 
@@ -156,7 +155,7 @@ def fit_level(daily: FloatArray, extreme: BoolArray | None = None, smooth: bool 
     scored = np.flatnonzero(~np.isnan(means))[1:]
     if len(scored) < tuned.FEWEST_BLOCKS:
         raise DataError("adaptive finds prices on too few days. Supply more, or raise --history.")
-    seasons = fit_seasonal_volatility(daily - moving_mean(daily, tuned.MONTH_WINDOW))
+    seasons = fit_seasonal_volatility(daily - moving_mean(daily, MONTH_WINDOW))
     inputs = np.column_stack([seasonal_volatility(seasons, days) ** 2, _cycle_terms(-count, count)])
     inputs = group_means(inputs, block, len(lengths))
     persistence, shock_variance, prior = _candidates(smooth)

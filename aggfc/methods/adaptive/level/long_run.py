@@ -14,7 +14,7 @@ from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks
 from aggfc.methods.adaptive.level.candidates import WALK, Level
 from aggfc.methods.adaptive.sampler import Sampler, single
-from aggfc.methods.adaptive.smoothing import TINY, moving_mean
+from aggfc.stats.smoothing import MONTH_WINDOW, TINY, moving_mean
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ class LongRun:
 
 def fit_long_run(daily: FloatArray, liveliness: float, sign: int) -> LongRun:
     """`daily` is what the level was fitted to."""
-    anchor = float(np.nanmedian(moving_mean(daily, tuned.MONTH_WINDOW)))
+    anchor = float(np.nanmedian(moving_mean(daily, MONTH_WINDOW)))
     return LongRun(
         anchor=anchor,
         return_probability=tuned.RETURN_PROBABILITY,

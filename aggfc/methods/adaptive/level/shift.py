@@ -8,7 +8,7 @@ from aggfc.core.arrays import FloatArray
 from aggfc.core.messages import warn
 from aggfc.core.spans import counted
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.smoothing import TINY
+from aggfc.stats.smoothing import TINY
 
 
 @dataclass(frozen=True)

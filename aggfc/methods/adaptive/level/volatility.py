@@ -1,4 +1,4 @@
-"""The size of the shocks, by season and lately, and the days that lie outside it."""
+"""The size of the shocks, lately, and the days that lie outside it."""
 
 from typing import NamedTuple
 
@@ -6,32 +6,11 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.messages import warn
-from aggfc.covariates.anomalies import SEASONAL_FROM
-from aggfc.covariates.calendar import yearly_terms
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.smoothing import TINY, moving_mean, moving_median, usual_size
+from aggfc.stats.smoothing import TINY, moving_median, usual_size
 
 _STUDENT = np.array([[3, 4, 5, 10], [0.765, 0.741, 0.727, 0.700], [1.103, 1.0, 0.949, 0.865]])
 """Degrees of freedom, with the median and the mean of |t|."""
-
-
-def fit_seasonal_volatility(departures: FloatArray) -> FloatArray:
-    """Coefficients for `seasonal_volatility`, from the sizes of the days before an origin."""
-    size = np.abs(departures)
-    seen = ~np.isnan(size)
-    if seen.sum() < SEASONAL_FROM:
-        return np.zeros(2 * tuned.VOLATILITY_HARMONICS)
-    # A recent rise in volatility is not a season: mistaken for one, it would be forecast to end.
-    seen[-tuned.VOLATILITY_RECENT_DAYS :] = False
-    relative = np.minimum(size / np.maximum(moving_mean(size, 365), TINY), 5)[seen]
-    terms = yearly_terms(np.arange(-len(size), 0)[seen], tuned.VOLATILITY_HARMONICS)
-    gram = terms.T @ terms + tuned.VOLATILITY_RIDGE_DAYS * np.eye(2 * tuned.VOLATILITY_HARMONICS)
-    return np.linalg.solve(gram, terms.T @ (relative - relative.mean()))
-
-
-def seasonal_volatility(coefficients: FloatArray, days: IntArray) -> FloatArray:
-    """s(t): the factor by which shocks on these days differ from the year's typical ones."""
-    return np.exp(yearly_terms(days, len(coefficients) // 2) @ coefficients)
 
 
 def outliers(scaled: FloatArray) -> FloatArray:

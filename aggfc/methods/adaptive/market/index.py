@@ -13,9 +13,9 @@ from aggfc.covariates.anomalies import daily_means
 from aggfc.covariates.calendar import yearly_terms
 from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.smoothing import TINY, half_life_weights, moving_mean, moving_median
 from aggfc.regression.design import Design
 from aggfc.regression.lasso import beats_nothing, choose_penalty, cross_validate
+from aggfc.stats.smoothing import TINY, half_life_weights, moving_mean, moving_median
 
 
 @dataclass(frozen=True)

@@ -12,8 +12,8 @@ from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks
 from aggfc.methods.adaptive.level.long_run import LevelPaths
 from aggfc.methods.adaptive.sampler import Sampler, single
-from aggfc.methods.adaptive.smoothing import TINY
 from aggfc.methods.base import Future
+from aggfc.stats.smoothing import TINY
 
 _SD_PER_MEAN_SIZE = np.sqrt(np.pi / 2)
 _TRADING_SHARE = 5 / 7

@@ -7,6 +7,8 @@ from aggfc.core.arrays import FloatArray
 
 TINY = 1e-12
 """The floor of a scale, so that constant prices need no special case."""
+MONTH_WINDOW = 29
+"""Days in the centred window that parts day-to-day moves from slow ones."""
 
 
 def moving_mean(values: FloatArray, window: int) -> FloatArray:
@@ -59,3 +61,9 @@ def clipped(values: FloatArray, deviations: float) -> FloatArray:
 def half_life_weights(count: int, half_life: float) -> FloatArray:
     """1 for the last of `count` values."""
     return 0.5 ** (np.arange(count)[::-1] / half_life)
+
+
+def lagged_products(values: FloatArray, lags: int) -> FloatArray:
+    """Σ vₜ vₜ₊ₖ for k = 0 to `lags`."""
+    size = 1 << (len(values) + lags).bit_length()
+    return np.fft.irfft(np.abs(np.fft.rfft(values, size)) ** 2, size)[: lags + 1]
