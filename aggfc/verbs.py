@@ -8,45 +8,20 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.core.spans import listed
 from aggfc.errors import AggfcError, DataError
-from aggfc.forwards.describe import describe_quotes, quotes_table
-from aggfc.forwards.quotes import Forwards
-from aggfc.forwards.reading.files import read_if_quotes
+from aggfc.forwards.describe import describe_quotes
 from aggfc.pipeline import advice, batch, inputs, quotes, staleness
 from aggfc.pipeline.batch import Failure, Job, Task
 from aggfc.pipeline.checks import check_methods
 from aggfc.pipeline.forecast import Fitted
 from aggfc.pipeline.inputs import Frames, Inputs
+from aggfc.pipeline.inspection import inspect
 from aggfc.pipeline.model import Model, fit_options, joined_prices
 from aggfc.pipeline.result import Result, describe_dataset
 from aggfc.pipeline.tables import draws_table, hedging_table, instants, to_table
 from aggfc.position.files import describe_lists
 from aggfc.settings.options import Settings
 
-
-def inspect(settings: Settings, frames: Frames) -> Result:
-    if not settings.prices and (forwards := inputs.load_forwards(settings, frames, None)):
-        return _inspect_quotes(settings, forwards)
-    try:
-        data = inputs.load_prices(settings, frames, or_weather=True)
-    except DataError:
-        # Standard input cannot be read a second time.
-        again = "-" not in settings.prices and "prices" not in frames
-        if again and (forwards := read_if_quotes(settings.prices, inputs.price_options(settings))):
-            quotes.check_age(forwards, settings, None, settings.tz or "UTC")
-            return _inspect_quotes(settings, forwards)
-        raise
-    inputs.check_age(data, settings)
-    facts = {"Data": describe_dataset(data) | data.source.details}
-    if forwards := inputs.load_forwards(settings, frames, data):
-        facts["Quotes"] = describe_quotes(forwards)
-    error = _lost(batch.unreadable(data), data)
-    table = data.to_frame().reset_index(allow_duplicates=True)
-    return Result("inspect", settings, table, data, facts, data.end, error=error)
-
-
-def _inspect_quotes(settings: Settings, forwards: Forwards) -> Result:
-    facts = {"Quotes": describe_quotes(forwards)}
-    return Result("inspect", settings, quotes_table(forwards), inputs=facts)
+__all__ = ["backtest", "fit", "inspect", "interval", "simulate"]
 
 
 def fit(settings: Settings, frames: Frames) -> Result:

@@ -6,7 +6,8 @@ from aggfc.core import clock, extras
 from aggfc.covariates.calendar import holiday_days
 from aggfc.errors import UsageError
 from aggfc.methods.registry import METHODS, Serves, get_method
-from aggfc.settings.options import Settings, flag
+from aggfc.reading import units
+from aggfc.settings.options import OPTIONS, Settings, flag
 from aggfc.windows.hours import hour_labels
 from aggfc.windows.periods import horizon_spans, periods
 
@@ -19,6 +20,12 @@ def check_settings(settings: Settings, command: str) -> None:
     for name in ("as_of", "start", "end"):
         if getattr(settings, name) is not None:
             clock.parse_time(getattr(settings, name), flag(name))
+    for name in (name for name, option in OPTIONS.items() if option.metavar == "UNIT"):
+        if (unit := getattr(settings, name)) is not None and not units.is_volume(unit):
+            raise UsageError(
+                f'{flag(name)} cannot be "{unit}". Give a unit of power or energy, such as W, kW, '
+                "MW, Wh, kWh or MWh."
+            )
     horizon_spans(settings.horizon)
     periods(settings.period, _ANY_ORIGIN, "UTC")
     hour_labels(settings.hours, settings.by == "hour")

@@ -1,7 +1,9 @@
 """Gather a run's data, from the files that its settings name or from pandas objects."""
 
+import math
 import time
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
 from typing import Any
@@ -28,6 +30,7 @@ Frames = Mapping[str, Any]
 """Pandas objects that stand in for files, under the name of the option."""
 
 READ_OPTIONS = tuple(each.name for each in fields(ReadOptions) if each.name in TYPES)
+_SCALABLE = ("load_read", "generation_read")
 
 
 @dataclass(frozen=True)
@@ -68,7 +71,7 @@ def load_weather(
     history: Dataset | None = None,
 ) -> Dataset | None:
     """`name` is `weather`, or `future_weather` with the past weather as `history`."""
-    options = _side_options(settings, "weather_read", settings.tz)
+    options = side_options(settings, "weather_read", settings.tz)
     if name in frames:
         data = frames[name]
         return reading.from_pandas(data, options, weather=True, prices=prices, history=history)
@@ -97,7 +100,7 @@ def load_inputs(
         future = weather
     with collect():
         cut = as_of(settings, prices)
-    options_of = partial(_side_options, settings, zone=zone)
+    options_of = partial(side_options, settings, zone=zone)
     position = read_position(settings, frames, options_of, prices, cut)
     return Inputs(prices, weather, future, position, history.names if history is not None else ())
 
@@ -107,7 +110,7 @@ def with_drivers(
 ) -> Inputs:
     """With a model there are no past drivers, only their names and units in `fitted`."""
     zone, units = data.prices.timeline.zone, fitted or {}
-    options = _side_options(settings, "drivers_read", zone if data.prices.source.has_zone else None)
+    options = side_options(settings, "drivers_read", zone if data.prices.source.has_zone else None)
     if settings.drivers and fitted is None:
         drivers = load_drivers(frames.get("drivers", settings.drivers), options, zone)
         units = dict(zip(drivers.names, drivers.units, strict=True))
@@ -130,7 +133,7 @@ def load_forwards(
 ) -> Forwards | None:
     """`cut` is an origin that was set on purpose: no later quote counts."""
     zone = prices.timeline.zone if prices else settings.tz or "UTC"
-    options = _side_options(settings, "forwards_read", zone)
+    options = side_options(settings, "forwards_read", zone)
     forwards = quotes.load_forwards(settings, frames.get("forwards"), options, prices)
     if forwards is None:
         return None
@@ -138,20 +141,32 @@ def load_forwards(
     return replace(forwards, live=cut is None)
 
 
-def _side_options(settings: Settings, option: str, zone: str | None) -> ReadOptions:
+def side_options(settings: Settings, option: str, zone: str | None) -> ReadOptions:
     """Reading options given as KEY=VALUE, for a file other than the prices."""
     options = ReadOptions(tz=zone, via=flag(option))
+    known = [name for name in READ_OPTIONS if TYPES[name] is not bool]
+    known += ["scale"] * (option in _SCALABLE)
     for entry in getattr(settings, option):
         key, equals, text = entry.partition("=")
         name = key.strip().replace("-", "_")
-        if not equals or name not in READ_OPTIONS or TYPES[name] is bool:
-            keys = ", ".join(flag(each)[2:] for each in READ_OPTIONS if TYPES[each] is not bool)
+        if not equals or name not in known:
+            keys = ", ".join(flag(each)[2:] for each in known)
             raise UsageError(f'{flag(option)} "{entry}" must be KEY=VALUE, with one of: {keys}.')
+        if name == "scale":
+            options = replace(options, scale=_scale(text, f"{flag(option)} {key}"))
+            continue
         value = checked_value(name, text, f"{flag(option)} {key}")
         if isinstance(value, tuple):
             value = getattr(options, name) + value
         options = replace(options, **{name: value})
     return options
+
+
+def _scale(text: str, where: str) -> float:
+    with suppress(ValueError):
+        if 0 < abs(scale := float(text)) < math.inf:
+            return scale
+    raise UsageError(f'{where} must be a number other than 0, such as 0.3, not "{text}".')
 
 
 def last_value_end(series: Dataset, before: int | None = None) -> int | None:

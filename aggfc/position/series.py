@@ -25,7 +25,10 @@ _NO_DIMENSION = re.compile(r"%|percent|-|1|p\.?u\.?|share|weight", re.IGNORECASE
 def read_series(
     given: Any, option: str, options: ReadOptions, unit: str | None
 ) -> tuple[Dataset, str]:
-    """From a tuple of paths or a pandas object. The unit is empty if nothing names one."""
+    """From a tuple of paths, a pandas object or a list of tables.
+
+    The unit is empty if nothing names one.
+    """
     options = checked(replace(options, volumes=True, intermittent=True))
     if isinstance(given, tuple):
         series = reading.read_prices(given, options)
@@ -74,4 +77,6 @@ def place_of(given: Any, option: str, options: ReadOptions, series: Dataset, ste
 def _tables(given: Any, option: str, options: ReadOptions) -> list[Table]:
     if isinstance(given, tuple):
         return formats.load(given, options)
+    if isinstance(given, list):
+        return given
     return [frames.read_frame(f"the {option}", given)]

@@ -38,6 +38,10 @@ class ReadOptions:
     """The stated floor and cap, at which prices may well stay."""
     volumes: bool = False
     """The series is energy or power: no price is taken for it, and energy is summed over steps."""
+    feed_in: bool = False
+    """Of a meter with both directions, what it fed into the grid is wanted, not what it took."""
+    scale: float = 1.0
+    """Multiplies a meter's readings, as for a share of a plant or a transformer's ratio."""
     sure_clock: bool = False
     """Times that do not fit the local clock are refused, and not taken as standard time."""
 

@@ -122,7 +122,7 @@ class Settings:
 
     profile: str | None = _position(None,
         "Planned volumes: a curve of any sign, or a table by month, quarter or year.")
-    load: tuple[str, ...] = _position((),
+    load: tuple[str, ...] = _option((), "Position", "inspect " + _FORECASTERS, "FILE",
         "Past consumption or generation, which is forecast together with the price. Repeatable.")
     hedges: tuple[str, ...] = _position((),
         "Contracts held: period, hours, mw or mwh (negative if sold), price. Repeatable.")
@@ -222,13 +222,12 @@ class Settings:
     profile_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
         "KEY=VALUE", "The same for the profile.")
     profile_unit: str | None = _option(None, "When a file is misread", _FORECASTERS, "UNIT",
-        "MW, kW, MWh or kWh. Default: from the profile's header, else MW (MWh by month).",
-        choices=("MW", "kW", "MWh", "kWh"))
-    load_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
-        "KEY=VALUE", "A reading option for the load.")
-    load_unit: str | None = _option(None, "When a file is misread", _FORECASTERS, "UNIT",
-        "MW, kW, MWh or kWh. Default: from the load's file, else MW.",
-        choices=("MW", "kW", "MWh", "kWh"))
+        "A unit of power or energy, such as kW or MWh. Default: from the profile's header, else "
+        "MW (MWh by month).")
+    load_read: tuple[str, ...] = _option((), "When a file is misread", "inspect " + _FORECASTERS,
+        "KEY=VALUE", "A reading option for the load; scale=0.3 takes that share of it.")
+    load_unit: str | None = _option(None, "When a file is misread", "inspect " + _FORECASTERS,
+        "UNIT", "A unit of power or energy, such as kW or Wh. Default: from the file, else MW.")
     hedges_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
         "KEY=VALUE", "A reading option for the hedges.")
 

@@ -31,23 +31,34 @@ Locate = Callable[[int], str]
 
 
 def read_meter(
-    given: Any, options: ReadOptions, unit: str | None, prices: Dataset, cut: int | None
+    given: Any,
+    options: ReadOptions,
+    unit: str | None,
+    prices: Dataset | None,
+    cut: int | None,
+    option: str = "load",
 ) -> Dataset:
-    """From a tuple of paths or a pandas object. Faults from the instant `cut` on do not count."""
-    options = replace(options, sure_clock=True)
-    meter, unit = read_series(given, "load", options, unit)
-    locate, title = partial(place_of, given, "load", options, meter), listed(meter.source.files, 1)
-    if meter.source.has_zone and not prices.source.has_zone:
+    """A meter's readings as power: in MW, or in kW if the prices are per kWh.
+
+    `given` is a tuple of paths, a pandas object or tables that are already loaded. `option` is
+    `load` for what the meter took from the grid, or `generation` for what it fed in. `unit`
+    overrides that of the file. Faults from the instant `cut` on do not count.
+    """
+    options = replace(options, sure_clock=True, feed_in=option == "generation")
+    meter, unit = read_series(given, option, options, unit)
+    locate, title = partial(place_of, given, option, options, meter), listed(meter.source.files, 1)
+    if prices and meter.source.has_zone and not prices.source.has_zone:
         raise DataError(
             f"{locate(0)}: these times are on the clock {meter.timeline.zone}, and the prices name "
             "none, so the two may be hours apart. Name the prices' clock with --tz."
         )
     _check_readings(meter if cut is None else meter.before(cut), locate)
     if not unit:
-        warn(f"{title} names no unit, and is taken to be in MW. Say which with --load-unit.")
-    if meter.timeline.step > prices.timeline.step:
-        note(f"The load counts as even within its steps of {in_words(meter.timeline.step)}.")
-    return as_power(meter, unit or "MW", prices.units[0])
+        warn(f"{title} names no unit, and is taken to be in MW. Say which with --{option}-unit.")
+    if prices and meter.timeline.step > prices.timeline.step:
+        note(f"The {option} counts as even within its steps of {in_words(meter.timeline.step)}.")
+    meter = replace(meter, values=meter.values * options.scale)
+    return as_power(meter, unit or "MW", prices.units[0] if prices else "")
 
 
 def _check_readings(meter: Dataset, locate: Locate) -> None:

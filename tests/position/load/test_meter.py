@@ -100,3 +100,18 @@ def test_two_meters_in_one_file_are_told_apart_by_their_number(volume):
     )
     with pytest.raises(aggfc.DataError, match="Choose one: --load-read where=MPAN=1200011"):
         volume(both)
+
+
+def test_inspect_gives_the_energy_of_each_step_and_of_a_year():
+    kilowatts = pd.Series(400.0, pd.date_range("2025-01-01", periods=96, freq="15min", tz="UTC"))
+    table = aggfc.inspect(load=kilowatts, load_unit="kW", load_read="scale=0.5")
+    assert list(table) == ["timestamp", "mwh"]
+    np.testing.assert_allclose(table.mwh, 0.05)
+    assert "1,752 MWh a year" in table.attrs["found"]["Energy"]
+    np.testing.assert_allclose(aggfc.inspect(load=kilowatts, load_unit="Wh").mwh, 4e-4)
+
+
+@pytest.mark.parametrize("option", [{"load_unit": "therms"}, {"load_read": "scale=0"}])
+def test_a_unit_or_scale_that_makes_no_sense_is_bad_usage(option):
+    with pytest.raises(aggfc.UsageError, match="--load-"):
+        aggfc.inspect(load=MARKET.load, **option)
