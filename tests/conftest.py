@@ -10,7 +10,12 @@ from typer.testing import CliRunner  # noqa: E402
 
 from aggfc.cli.main import make_app  # noqa: E402
 from aggfc.cli.options import spread_forecasts  # noqa: E402
-from tests.support import make_market  # noqa: E402
+from tests.support import NOW, make_market  # noqa: E402
+
+
+@pytest.fixture(autouse=True)
+def fixed_clock(monkeypatch):
+    monkeypatch.setattr("aggfc.core.clock.now", lambda: int(NOW.timestamp()))
 
 
 @pytest.fixture(scope="session")

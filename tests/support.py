@@ -11,7 +11,15 @@ from scipy.signal import lfilter
 from aggfc.core import messages
 
 ROOT = Path(__file__).parents[1]
+NOW = pd.Timestamp("2026-12-22 09:00Z")
+"""The present in every test: the day after the sample data end."""
 PROGRAM = [sys.executable, "-m", "aggfc"]
+PROGRAM_AT_NOW = [
+    sys.executable,
+    "-c",
+    f"from aggfc.core import clock; clock.now = lambda: {NOW.timestamp():.0f}; "
+    "from aggfc.cli.main import main; main()",
+]
 BOUNDS = ["point", "lower", "upper"]
 
 

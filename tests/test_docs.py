@@ -5,7 +5,6 @@ import re
 import shlex
 import shutil
 import subprocess
-import sys
 from pathlib import Path
 
 import pandas as pd
@@ -15,7 +14,7 @@ import typer
 from aggfc.cli.main import make_app
 from aggfc.settings.options import COMMANDS
 from scripts import make_sample_data, options_page
-from tests.support import ROOT
+from tests.support import NOW, PROGRAM_AT_NOW, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -81,10 +80,10 @@ def home(tmp_path, market):
     power, programs = tmp_path / "power", tmp_path / ".local" / "bin"
     for folder in (power / "prices", power / "weather", programs):
         folder.mkdir(parents=True)
-    (programs / "aggfc").write_text(f'#!/bin/sh\nexec "{sys.executable}" -m aggfc "$@"\n')
+    (programs / "aggfc").write_text(f'#!/bin/sh\nexec {shlex.join(PROGRAM_AT_NOW)} "$@"\n')
     (programs / "aggfc").chmod(0o755)
     shutil.copy(ROOT / "configs" / "weekly.toml", power)
-    to_now = pd.Timestamp.now("UTC").floor("D") - market.prices.index[-1]
+    to_now = NOW.floor("D") - market.prices.index[-1]
     market.weather.shift(freq=to_now).to_csv(power / "weather" / "all.csv")
     prices = market.prices.shift(freq=to_now)
     prices[:-480].to_csv(power / "prices" / "old.csv")

@@ -19,6 +19,11 @@ _EPOCH = datetime(1970, 1, 1)
 _FIRST_MONDAY = 4 * DAY
 
 
+def now() -> int:
+    """The present instant. Nothing else reads the system's clock, so that tests can fix it."""
+    return int(datetime.now(UTC).timestamp())
+
+
 @cache
 def get_zone(name: str) -> tzinfo:
     """An IANA zone such as `Europe/Berlin`, `UTC`, or a fixed offset such as `UTC+10:00`."""

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from aggfc.core import clock
-from aggfc.core.arrays import FloatArray
+from aggfc.core.arrays import FloatArray, in_row_order
 from aggfc.core.dataset import Dataset, Source
 from aggfc.core.spans import DAY, YEAR, in_words, parse_span
 from aggfc.covariates.past import PastWeather
@@ -119,7 +119,7 @@ def fit_series(
     )
     # --seed is for the draws alone. New starting weights can move nar's forecast by a quarter.
     rng = generator(Settings.seed, method, origin, "fit")
-    fit = chosen.module.fit(history, MethodOptions.of(settings), rng)
+    fit = in_row_order(chosen.module.fit(history, MethodOptions.of(settings), rng))
     return Fitted(method, fit, prices, first - kept, settings.floor, settings.cap, was_negative)
 
 

@@ -1,7 +1,6 @@
 """Gather a run's data, from the files that its settings name or from pandas objects."""
 
 import math
-import time
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
@@ -196,7 +195,7 @@ def check_age(prices: Dataset, settings: Settings) -> None:
     end = last_value_end(prices, origin)
     if end is None:
         raise DataError("no price precedes --as-of. Choose a later time.")
-    age = (time.time() if origin is None else origin) - end
+    age = (clock.now() if origin is None else origin) - end
     if age > parse_span(settings.max_age).seconds:
         raise StaleDataError(
             f"the prices end at {clock.show(end, prices.timeline.zone)}, {in_words(age)} ago, and "

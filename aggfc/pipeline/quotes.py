@@ -1,6 +1,5 @@
 """Load a run's forward quotes, check their age, and build their curve from a fit."""
 
-import time
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -64,7 +63,7 @@ def check_age(forwards: Forwards, settings: Settings, origin: int | None, zone: 
     if not len(forwards.dated):
         warn(f"the quotes in {files} have no dates, so --max-age cannot tell how old they are.")
         return
-    now = int(clock.to_wall(np.array([int(time.time()) if origin is None else origin]), zone)[0])
+    now = int(clock.to_wall(np.array([clock.now() if origin is None else origin]), zone)[0])
     known = forwards.dated if origin is None else forwards.dated.before(now // DAY)
     if not len(known):
         raise DataError("no quote precedes --as-of. Choose a later time, or leave out --forwards.")

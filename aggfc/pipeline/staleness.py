@@ -1,6 +1,5 @@
 """A stored model forecasts from its own origin: say how old that is, and what it passes over."""
 
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -30,7 +29,7 @@ def check_origin(model: Model, fitted: Dataset, settings: Settings, frames: Fram
             )
         if difference:
             messages.warn(f"{difference}, as it was fitted with --as-of.")
-    age = time.time() - fitted.end
+    age = clock.now() - fitted.end
     when = f"{in_words(age)} ago" if age >= 0 else f"{in_words(-age)} from now"
     if age > _OLD and not on_purpose:
         messages.warn(f"the model's origin is {origin}, {when}. For today's forecast, fit again.")

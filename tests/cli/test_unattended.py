@@ -13,7 +13,7 @@ import pytest
 
 from aggfc import __version__
 from aggfc.settings.options import COMMANDS
-from tests.support import PROGRAM, ROOT
+from tests.support import NOW, PROGRAM, ROOT
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc or /dev/full")
 
@@ -49,7 +49,7 @@ def test_a_stopped_feed_exits_with_3_before_anything_is_written(cli, files, mark
     assert "the prices end at 2025-02-24 00:00" in result.stderr and not os.listdir()
     cli("interval", files.prices, "--max-age", "3d", "--as-of", "2025-02-26")
     cli("interval", files.prices, "--max-age", "3d", "--as-of", "2025-02-28", code=3)
-    fresh = market.prices.shift(freq=pd.Timestamp.now("UTC").floor("h") - market.prices.index[-1])
+    fresh = market.prices.shift(freq=NOW - market.prices.index[-1])
     fresh.to_csv("fresh.csv")
     cli("interval", "fresh.csv", "--max-age", "3d")
 

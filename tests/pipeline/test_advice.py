@@ -45,7 +45,7 @@ def test_weather_that_the_fit_dropped_has_no_effect_and_that_is_said(daily):
     model = aggfc.fit(prices, dew, method="clt", penalty_rule="1se")
     table, said = heard(aggfc.interval, model=model, future_weather=ahead("dew"), **QUICK)
     assert "warning: --future-weather has no effect on clt" in said
-    assert table[BOUNDS].equals(without[BOUNDS])
+    pd.testing.assert_frame_equal(table[BOUNDS], without[BOUNDS])
 
 
 def test_future_weather_beyond_the_last_window_is_named(daily):

@@ -49,6 +49,6 @@ def test_an_origin_chosen_at_the_fit_only_warns_of_later_prices(cli, prices):
 )
 def test_the_age_of_the_origin_is_always_given(cli, prices, monkeypatch, days, start, age):
     now = pd.Timestamp("2024-02-12", tz="UTC") + pd.Timedelta(days=days)
-    monkeypatch.setattr("aggfc.pipeline.staleness.time.time", now.timestamp)
+    monkeypatch.setattr("aggfc.core.clock.now", now.timestamp)
     said = cli("interval", "--model", "m", *QUICK).stderr
     assert f"{start} model's origin is 2024-02-12 00:00, {age} ago" in said

@@ -1,6 +1,7 @@
 import json
 import pickle
 import zipfile
+from dataclasses import is_dataclass
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +17,22 @@ from tests.support import BOUNDS, ROOT
 FIXTURES = ROOT / "tests" / "fixtures"
 
 
+def arrays_in(value):
+    if is_dataclass(value):
+        value = tuple(vars(value).values())
+    if isinstance(value, tuple):
+        return [array for part in value for array in arrays_in(part)]
+    return [value] if isinstance(value, np.ndarray) else []
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_fit_then_interval_equals_interval_on_the_files(market, method, tmp_path):
     data = (market.prices.resample("6h").mean(), market.weather)
     fitting = {"method": method, "history": "9w", "as_of": "2025-02-10", "holidays": "DE"}
     asking = {"horizon": "1d,2w", "draws": 200, "future_weather": market.weather[:"2025-02-14"]}
-    aggfc.fit(*data, output=tmp_path / "m", **fitting)
+    fresh = aggfc.fit(*data, output=tmp_path / "m", **fitting)
+    # On some processors, an array that lies column by column gives other last digits.
+    assert all(array.flags.c_contiguous for array in arrays_in(fresh))
     saved = aggfc.interval(model=tmp_path / "m", **asking)
     pd.testing.assert_frame_equal(
         saved, aggfc.interval(*data, **fitting, **asking), check_exact=True

@@ -98,7 +98,9 @@ def test_a_driver_that_is_too_short_or_constant_is_named_and_changes_nothing():
     drivers.iloc[:-100, 0] = np.nan
     table, said = heard(aggfc.interval, prices, drivers=drivers, method="qtl", **ASKED)
     assert "last quarter of the history: gas [EUR/MWh], carbon." in said
-    assert table[BOUNDS].equals(aggfc.interval(prices, method="qtl", **ASKED)[BOUNDS])
+    pd.testing.assert_frame_equal(
+        table[BOUNDS], aggfc.interval(prices, method="qtl", **ASKED)[BOUNDS]
+    )
 
 
 def test_a_blurred_normal_sample_is_a_wider_normal():

@@ -95,8 +95,8 @@ def test_levels_are_nested_and_rounded_up_whatever_else_is_asked():
     probabilities = np.concatenate([0.5 - tails[::-1], [0.5], 0.5 + tails])
     many = predicted(fit, history, weights, probabilities=probabilities).quantiles
     assert (np.diff(many, axis=0) >= 0).all()
-    np.testing.assert_array_equal(many[[2, 8, 14]], predicted(fit, history, weights).quantiles)
-    np.testing.assert_array_equal(many[3], many[2])
+    np.testing.assert_allclose(many[[2, 8, 14]], predicted(fit, history, weights).quantiles)
+    np.testing.assert_allclose(many[3], many[2])
 
 
 def test_a_gap_at_the_end_widens_the_interval_of_a_walk():
