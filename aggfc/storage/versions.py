@@ -36,7 +36,12 @@ def _to_format_2(model: Document) -> Document:
     return model
 
 
-MIGRATIONS: list[Callable[[Document], Document]] = [_to_format_2]
+def _to_format_3(model: Document) -> Document:
+    """A model gained its sites and their positions. An older one has none, as by default."""
+    return model
+
+
+MIGRATIONS: list[Callable[[Document], Document]] = [_to_format_2, _to_format_3]
 """The first turns format 1 into format 2, the next 2 into 3, and so on."""
 
 FORMAT_VERSION = len(MIGRATIONS) + 1
