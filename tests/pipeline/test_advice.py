@@ -1,6 +1,7 @@
 """What `interval` says of covariates that come too short or have no effect."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import aggfc
