@@ -11,7 +11,6 @@ import pytest
 import aggfc
 from aggfc.core import limits
 from aggfc.methods.registry import METHODS
-from aggfc.storage.versions import FORMAT_VERSION
 from tests.support import BOUNDS, ROOT
 
 FIXTURES = ROOT / "tests" / "fixtures"
@@ -39,7 +38,7 @@ def test_fit_then_interval_equals_interval_on_the_files(market, method, tmp_path
     )
 
 
-@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", [1, 2])
 def test_a_model_of_each_released_format_gives_the_forecast_it_gave_then(version):
     then = pd.read_csv(FIXTURES / f"format-{version}.csv")
     now = aggfc.interval(model=FIXTURES / f"format-{version}.model", horizon="1d,2w", level=80)
