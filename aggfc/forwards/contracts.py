@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from aggfc.core.spans import DAY
 from aggfc.errors import UsageError
-from aggfc.reading.time.parse_dates import month_number
+from aggfc.reading.time.month_names import month_number
 from aggfc.windows.hours import hour_labels
 from aggfc.windows.periods import periods
 

@@ -18,6 +18,7 @@ from aggfc.reading.cells import formats, frames
 from aggfc.reading.options import ReadOptions, checked
 from aggfc.reading.portals import GENERIC
 from aggfc.reading.table import Table, distinct, quoted
+from aggfc.reading.values import stated_units as stated_in
 from aggfc.reading.values.columns import filtered
 from aggfc.reading.values.numbers import numbers_of, read_numbers
 from aggfc.windows.build import nearest_edges
@@ -104,9 +105,9 @@ def stated_units(table: Table, index: int, options: ReadOptions) -> list[str]:
     """Of each row of a column of amounts: from its cells, a column of units, header or title."""
     if typed := read_numbers(table, index, options).unit:
         return [typed] * len(table)
-    own = units.unit_of(table, index, GENERIC) or bracketed_unit(table.names[index])
+    own = stated_in.unit_of(table, index, GENERIC) or bracketed_unit(table.names[index])
     if not own or units.is_price(own):  # A title may also give the unit of a price beside it.
-        own = units.volume_in_title(table) or own
+        own = stated_in.volume_in_title(table) or own
     for column in table.matching(r"((volume|quantity).?)?(units?|uom|einheit)"):
         if not any(map(units.is_price, table.sample(column))):
             return [cell or own for cell in cells_of(table, column)]

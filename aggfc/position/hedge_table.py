@@ -25,6 +25,7 @@ from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import GENERIC
 from aggfc.reading.table import Table, folded, quoted, quoted_list
+from aggfc.reading.values import stated_units as stated_in
 from aggfc.reading.values.numbers import numbers_of, read_numbers
 
 _FORM = 'Hedges have the columns "period", "hours", "mw" (or "mwh") and "price"'
@@ -111,8 +112,8 @@ def _price_column(table: Table, found: Columns, options: ReadOptions) -> int:
 
 def _check_terms(table: Table, price: int, price_unit: str, options: ReadOptions) -> None:
     """Each row must be a fixed price in the unit of the spot prices."""
-    own = [units.unit_of(table, price, GENERIC), read_numbers(table, price, options).unit]
-    unit_columns, is_known = units.unit_columns(table), units.is_price(price_unit)
+    own = [stated_in.unit_of(table, price, GENERIC), read_numbers(table, price, options).unit]
+    unit_columns, is_known = stated_in.unit_columns(table), units.is_price(price_unit)
     columns = [cells_of(table, index) for index in range(len(table.names))]
     for row, cells in enumerate(zip(*columns, strict=True)):
         for unit in (*own, *(cells[i] for i in unit_columns)) if is_known else ():
@@ -160,7 +161,7 @@ def _review_remarks(table: Table, blocks: list[Block]) -> None:
 
 def _amount_columns(table: Table, used: list[int]) -> list[int]:
     """At most one of power and one of energy."""
-    own = {i: units.unit_of(table, i, GENERIC) for i in numeric_columns(table, used)}
+    own = {i: stated_in.unit_of(table, i, GENERIC) for i in numeric_columns(table, used)}
     found = [index for index in own if units.is_volume(own[index])]
     found = found or [index for index in table.matching(_AMOUNT) if index in own]
     if not found or len({units.is_energy(own[index]) for index in found}) < len(found):

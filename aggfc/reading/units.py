@@ -1,192 +1,227 @@
-"""The unit of a column: from its name, a line or column of units, or the lines above the header."""
+"""The grammar of units: money per energy, energy, power, and energy per span of time.
+
+    price  = money "per" energy       EUR/MWh, snt/kWh, pence per kWh
+    volume = energy ["per" span]      kWh, kilowatt-hours, MWh/h, MWh per day
+           | power                    MW, which is MWh per hour
+
+Money is any sign or name. A volume is understood whole or not at all: `MWh/week` is one, and
+`MWh/t` is none. `values.stated_units` finds where a table states a unit.
+"""
 
 import re
+from typing import NamedTuple
 
-from aggfc.reading.portals import Portal
-from aggfc.reading.table import Table, folded, is_text
+from aggfc.reading.table import folded
 
-_CODES = (
+CURRENCY_CODES = (
     "eur|usd|gbp|dkk|sek|nok|chf|pln|czk|huf|ron|bgn|hrk|rsd|uah|aud|nzd|cad|sgd|jpy|krw|cny|inr"
     "|brl|mxn"
 )
-_SPELLINGS = {"€": "EUR", "euro": "EUR", "£": "GBP", "zł": "PLN", "kč": "CZK", "円": "JPY"}
-_SPELLINGS |= {"cent": "ct", "cents": "ct", "c": "ct", "öre": "øre"}
-_DOLLARS = ("$", "USD", "AUD", "CAD", "NZD", "SGD")
-_MONEY = rf"(?:euro|{_CODES}|ct|cents?|øre|öre|zł|kč|kr|lei|rs|tl|p|c|[€$£円])"
-_PRICE = re.compile(rf"(?<![a-z])({_MONEY})(?: ?/ ?|[ _]per[ _]|[ _])([kmg])wh", re.IGNORECASE)
-_CURRENCY = re.compile(rf"(?:(?<![a-z])|(?<=price))({_CODES})(?![a-z])", re.IGNORECASE)
-_ENERGY = re.compile(r"(?:([kmg]?)w|(kilo|mega|giga)?watts?)[ -]?(h|hours?)?", re.IGNORECASE)
-_SUFFIXES = {"mw": "MW", "mwh": "MWh", "kw": "kW", "kwh": "kWh", "gw": "GW", "gwh": "GWh"}
-_SUFFIXES |= {"c": "°C", "f": "°F", "k": "K", "pct": "%", "hpa": "hPa", "mm": "mm", "ms": "m/s"}
-_SUFFIXES |= {"okta": "okta", "wm2": "W/m²", "kmh": "km/h", "wm²": "W/m²", "wh": "Wh"}
-_UNIT = re.compile(
-    rf"{_MONEY}|[kmgt]?wh?|°.?|deg ?\w*|%|[hk]?pa|[mck]?m|m/s|km/h|[wj]/c?m.{{1,2}}|[cfks]|okta"
+_SPELLINGS = {"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "zł": "PLN", "kč": "CZK"}
+_SPELLINGS |= {"円": "JPY", "us$": "USD", "a$": "AUD", "c$": "CAD", "nz$": "NZD", "r$": "BRL"}
+_SPELLINGS |= {"öre": "øre", "pence": "p", "dollar": "$", "dollars": "$"}
+_CENTS = re.compile(r"(?:€|eur|euro)?[ -]?(?:c|cts?|cents?|¢)\.? ?(?:€|eur)?")
+_SIGNS = {
+    "$": "USD AUD CAD NZD SGD",
+    "kr": "DKK SEK NOK",
+    "lei": "RON",
+    "ft": "HUF",
+    "¥": "JPY CNY",
+}
+"""Signs and names that a file may have where another has one of these codes."""
+_KNOWN_MONEY = rf"(?:euros?|{CURRENCY_CODES}|ct|cents?|øre|öre|zł|kč|kr|lei|rs|tl|p|c|[€$£円])"
+_NO_MONEY = re.compile(r"[km]?g|t|lbs?|[kmg]?j|m?m?btu|[kmgt]?wh?|.*co[2₂].*", re.IGNORECASE)
+"""What else is counted per unit of energy: emissions and fuel."""
+_PRICE_WORD = re.compile(r"^(?:.*(?:prices?|preis|prix|pris|cena)|costs?|base|peak|close|last)")
+_LONGEST_BARE_MONEY = 5
+"""Letters. Outside brackets, a longer word before `/MWh` names the column: `Settlement/MWh`."""
+
+_MEGAWATTS = {"": 1e-6, "k": 1e-3, "M": 1.0, "G": 1e3, "T": 1e6}
+_POWER = r"(?:(?P<letter>[kmgt]?)w(?:el?|ac)?|(?P<word>(?:kilo|mega|giga|tera)?)-?watt?(?:s|ti?a)?)"
+_HOUR = (
+    r"h|hrs?|hours?|std|stunden?|heures?|horas?|or[ae]|uur|tim(?:e|er|me|mar)|godzin\w*|tunti\w*"
+)
+_PER = r"(?: ?/ ?|[ _](?:per|pro|par|por|je|za|na|pr\.?|an?)[ _])"
+_SPANS = {
+    "15min": (0.25, r"1/4 ?h|¼ ?h|qh|quarter.hour|viertelstunde"),
+    "30min": (0.5, r"1/2 ?h|½ ?h|hh|half.hour"),
+    "h": (1, _HOUR),
+    "day": (24, r"d|days?|tag|jour|d[ií]a|giorno|dag|døgn|dygn|dzień|dob[aę]|den|vrk"),
+    "week": (168, r"wk?|weeks?|woche|semaine|semana|settimana|uke|uge|vecka"),
+    "month": (730.5, r"mo|mth|months?|monat|mois|m[eê]s|mese|maand|måned|månad|miesiąc|kk"),
+    "quarter": (2191.5, r"quarter|quartal|trimestre|kwarta[ał]l?|kvartal"),
+    "year": (8766, r"a|y|yr|years?|annum|jahr|an|année|a[ñn]n?o|jaar|år|rok"),
+}
+"""Each with its mean length in hours, and its spellings."""
+_VOLUME = re.compile(
+    rf"{_POWER}(?:[ ·*-]?(?P<hour>{_HOUR})(?:_?el?)?)?"
+    rf"(?:{_PER}(?P<span>.+)| ?(?P<yearly>p\.? ?a\.?))?",
+    re.IGNORECASE,
+)
+_PRICE = re.compile(
+    r"(?P<money>(?:(?<![a-z])(?:c|ct|cents?) )?[^\s\[\](){},;:/_=|\"'-]{1,20})"
+    rf"(?:(?P<slash> ?/ ?)|(?P<per>{_PER})|[ _])"
+    r"(?P<energy>[kmg]?wh|[kmg]w(?![a-z])|(?:kilo|mega)watt[ -]?(?:hours?|stunden?))",
+    re.IGNORECASE,
+)
+CURRENCY = re.compile(rf"(?:(?<![a-z])|(?<=price))({CURRENCY_CODES})(?![a-z])", re.IGNORECASE)
+
+SUFFIXES = {"mw": "MW", "mwh": "MWh", "kw": "kW", "kwh": "kWh", "gw": "GW", "gwh": "GWh"}
+SUFFIXES |= {"c": "°C", "f": "°F", "k": "K", "pct": "%", "hpa": "hPa", "mm": "mm", "ms": "m/s"}
+SUFFIXES |= {"okta": "okta", "wm2": "W/m²", "kmh": "km/h", "wm²": "W/m²", "wh": "Wh"}
+"""Units as the end of a name such as `wind_ms` spells them."""
+_OTHER_UNIT = re.compile(
+    rf"{_KNOWN_MONEY}|°.?|deg ?\w*|%|[hk]?pa|[mck]?m|m/s|km/h|[wj]/c?m.{{1,2}}|[cfks]|okta"
     r"|ms|kmh|kph|mph|kn|kts?|knots|mbar|wm2|(?:m|w) ?(?:s|m)\^?-[12]|percent|[km]va",
     re.IGNORECASE,
 )
-_UNIT_NAME = re.compile(
-    r"(?P<of>.*?)[ _-]?(currency(.?code)?|ccy|währung|waehrung|valuta|waluta|devise|moneda"
-    r"|(?<![a-z])units?(.?(of.?)?measure(ment)?)?|uom|(maß|mass)?einheit|eenheid|unit[ée]|unidad"
-    r"|enhe[dt])"
-)
 IN_CELL = (
-    rf"(?:[€$£円]|zł|kč|øre|öre|(?:euro|{_CODES}|ct|kr)\b)(?: ?/ ?[kmg]wh)?|[cp]/kwh|%|[°º] ?[cf]?"
+    rf"(?:[€$£円]|zł|kč|øre|öre|(?:euro|{CURRENCY_CODES}|ct|kr)\b)(?: ?/ ?[kmg]wh)?"
+    r"|[a-zà-ž€$£¢.]{1,5} ?/ ?[kmg]wh$|%|[°º] ?[cf]?|[kmg]?wh ?/ ?[a-z]+$"
     r"|(?:[kmg]?wh|[kmg]w|[hk]pa|mbar|mb|inhg|in|[mck]m|m/s|km/h|kph|mph|kts?|knots|oktas?)$"
     r"|[wj]/c?m[2²]$|[ \xa0][cfmw]$"
 )
 """A unit typed beside a number, in lower case. A bare K or M is none: it multiplies."""
 
 
-def is_unit(cell: str) -> bool:
-    """Whether a cell holds a unit, such as `EUR/MWh` or `Power (MW)`, rather than a name."""
-    inner = _bracketed(cell) or cell
-    return bool(_UNIT.fullmatch(inner) or _PRICE.match(inner) or re.fullmatch(r"\[.*\]", cell))
+class Volume(NamedTuple):
+    """A unit of energy, or of energy per span of time. Power is energy per hour."""
+
+    prefix: str
+    """`k` for kW and kWh."""
+    span: str = ""
+    """`h`, `15min`, `day`, `month` and so on. It is empty for plain energy."""
+
+    @property
+    def mwh(self) -> float:
+        return _MEGAWATTS[self.prefix]
+
+    @property
+    def hours(self) -> float:
+        """The mean length of the span."""
+        return _SPANS[self.span][0] if self.span in _SPANS else int(self.span[:-3]) / 60
+
+    def __str__(self) -> str:
+        return self.prefix + {"": "Wh", "h": "W"}.get(self.span, f"Wh/{self.span}")
 
 
-def is_price(unit: str) -> bool:
-    return bool(_PRICE.search(unit) or _CURRENCY.search(unit))
+def volume(unit: str) -> Volume | None:
+    """What a unit of energy or power means, or None unless all of the text is understood."""
+    if not (match := _VOLUME.fullmatch(unit.strip())):
+        return None
+    prefix = (match["letter"] or match["word"] or "")[:1].upper().replace("K", "k")
+    span = "year" if match["yearly"] else (match["span"] or "").lower()
+    if not match["hour"]:
+        # People write MW/h for MW. Power per day has no such meaning.
+        return Volume(prefix, "h") if not span or re.fullmatch(_HOUR, span) else None
+    if not span or span == "interval":
+        return Volume(prefix)
+    if minutes := re.fullmatch(r"([1-9]\d?) ?(?:m|min\.?|minute[ns]?)", span):
+        return Volume(prefix, "h" if minutes[1] == "60" else f"{minutes[1]}min")
+    named = (name for name, (_, words) in _SPANS.items() if re.fullmatch(words, span))
+    return next((Volume(prefix, name) for name in named), None)
 
 
 def is_volume(unit: str) -> bool:
     """Whether it is a unit of energy or of power."""
-    return bool(_ENERGY.fullmatch(unit))
+    return volume(unit) is not None
 
 
 def is_energy(unit: str) -> bool:
-    return is_volume(unit) and standard(unit).endswith("h")
+    """Whether values in it add up over time, unlike those in MW or in MWh per day."""
+    found = volume(unit)
+    return found is not None and not found.span
 
 
-def standard(unit: str) -> str:
-    """One spelling for each unit: `€ / mwh` is `EUR/MWh`, and `kilowatt hours` is `kWh`."""
-    unit = _bracketed(unit) or unit.strip(" .*\xa0")
-    if energy := _ENERGY.fullmatch(unit):
-        prefix = (energy[1] or energy[2] or "")[:1].upper().replace("K", "k")
-        return f"{prefix}W{'h' * bool(energy[3])}"
-    if degrees := re.fullmatch(r"(?i)(?:[°º]|deg(?:rees?)?)? ?(c|f)(?:elsius|ahrenheit)?", unit):
-        return f"°{degrees[1].upper()}"
-    if re.fullmatch(_MONEY, unit, re.IGNORECASE):
-        return _money(unit)
-    return _price_unit(unit) or _SUFFIXES.get(unit.lower().replace("/", ""), unit)
+def volume_in(text: str) -> str:
+    """The unit of energy or power that a name holds, with all that belongs to it.
 
-
-def differ(one: str, other: str) -> bool:
-    """Whether two units contradict each other. `$` may be any dollar, and `EUR` per anything."""
-    (money, _, per), (other_money, _, other_per) = (
-        standard(unit).partition("/") for unit in (one, other)
-    )
-    if "$" in (money, other_money) and {money, other_money} <= {*_DOLLARS}:
-        money = other_money
-    if re.fullmatch(_MONEY, money, re.IGNORECASE) and not (per and other_per):
-        per = other_per
-    return folded(f"{money}/{per}") != folded(f"{other_money}/{other_per}")
-
-
-def unit_columns(table: Table) -> dict[int, str]:
-    """The columns that give a currency or a unit row by row, each with the name it belongs to.
-
-    That is `volume` for `volume_unit`, and empty if it may belong to any.
+    `Energy in MWh per day` gives `MWh per day`. `MWh/t` gives `MWh/t`, which is no volume, so that
+    a caller refuses it and never takes it for MWh.
     """
-    named = {i: _UNIT_NAME.fullmatch(folded(name)) for i, name in enumerate(table.names[:50])}
-    others = [folded(table.names[index]) for index, match in named.items() if not match]
-    found = {}
-    for index, match in named.items():
-        if not is_text(table.types[index]):
-            continue
-        if match:
-            found[index] = match["of"] * any(name.startswith(match["of"]) for name in others)
-        elif (cells := table.sample(index, 3)) and all(map(_is_money_or_volume, cells)):
-            found[index] = ""
-    return found
+    text = _PRICE.sub(lambda match: "" if _price(match) else match[0], text)
+    symbol = r"[kmgt]?wh|[kmg]w|(?:kilo|mega|giga)-?watt\w*(?:[ -]hours?)?|watt[ -]?hours?"
+    rest = rf"{_PER}(?:1/[24] ?h|\d+ ?[^\W\d_]+|(?:half|quarter).hour|[^\W_]+)| ?p\.? ?a\b\.?"
+    match = re.search(rf"(?i)(?<![^\W\d_])(?<!/)(?:{symbol})(?![^\W\d_])(?:{rest})?", text)
+    return standard(match[0].replace("_", " ")) if match else ""
 
 
-def _is_money_or_volume(cell: str) -> bool:
-    """A single letter is more likely a flag."""
-    unit = standard(cell)
-    return bool(len(unit) > 1 and (is_volume(unit) or _CURRENCY.fullmatch(unit.partition("/")[0])))
+def price_in(text: str) -> str:
+    """The price's unit that a text holds, such as `EUR/MWh`; `per kWh` if it names no money."""
+    return next(filter(None, map(_price, _PRICE.finditer(text))), "")
 
 
-def combined(stated: list[str], of_price: bool | None) -> str:
-    """The unit that a row's currency and unit make, for a price, a volume or (None) either."""
-    known = [unit for unit in map(standard, stated) if is_unit(unit)]
-    money = next((u for u in known if is_price(u) or u in _DOLLARS), "") * (of_price is not False)
-    other = next((u for u in known if not is_price(u) and u not in _DOLLARS), "")
-    if money and is_energy(other) and "/" not in money:
-        return f"{money}/{other}"
-    return money or other * (not of_price)
-
-
-def unit_of(table: Table, index: int, portal: Portal) -> str:
-    name = table.names[index]
-    below = table.units[index] if index < len(table.units) else ""
-    if (named := _price_unit(name)) and not differ(named, below):
-        return named
-    if unit := _price_unit(below) or _bracketed(below) or below.strip("-") or named:
-        return standard(unit) if is_volume(unit) else unit
-    if currency := _CURRENCY.search(name):
-        return currency[1].upper() + ("/MWh" if portal.name else "")
-    inner = _bracketed(name)
-    if inner.lower() == "currency/mwh":
-        codes = [code for i in table.matching("currency") for code in table.sample(i)]
-        return f"{codes[0]}/MWh" if len(codes) == 1 else ""
-    if inner and (is_unit(inner) or portal.weather) and not (inner == "$" and portal.unit):
-        return standard(inner) if is_volume(inner) else inner
-    if "_" in name and (suffix := _SUFFIXES.get(name.lower().rpartition("_")[2])):
-        return "" if portal.weather else suffix
-    if re.fullmatch(portal.value or ".*", name.lower()) and is_price(portal.unit):
-        return portal.unit
-    # CAISO calls its prices MW.
-    volume = re.search(r"(?i)(?<![a-z/])[kmg]wh?(?![a-z])", name)
-    if volume and not re.fullmatch(portal.value, name.lower()):
-        return standard(volume[0])
-    return _from_preamble(table, name, portal)
-
-
-def legend_of(table: Table, name: str) -> str:
-    """The line above the header that explains a column."""
-    lines = (",".join(row)[:500].rstrip(", ") for row in table.preamble[:100])
-    return next((line for line in lines if line.lstrip("# ").startswith(f"{name} ")), "")
-
-
-def _from_preamble(table: Table, name: str, portal: Portal) -> str:
-    legend = legend_of(table, name)
-    if stated := re.findall(r"\(in ([^)]{1,30})\)", legend):
-        return str(stated[-1])
-    if is_unit(_bracketed(legend)):
-        return standard(legend)
-    rows = table.preamble[:100]
-    found = {unit for row in rows if (unit := _price_unit(",".join(row)[:500]))}
-    for row, below in zip(rows, [*rows[1:], ()], strict=False):
-        for k in (
-            k
-            for k, cell in enumerate(row[:50])
-            if _UNIT_NAME.fullmatch(folded(cell[:50]).rstrip(":"))
-        ):
-            beside = (*row[k + 1 : k + 2], *below[k : k + 1])
-            found |= {standard(cell) for cell in beside if is_volume(cell.strip())}
-    return found.pop() if len(found) == 1 and not portal.weather else ""
-
-
-def volume_in_title(table: Table) -> str:
-    """The one unit of energy or power that the lines above the header name, as in `Plan in kWh`."""
-    title = _PRICE.sub("", " ".join(" ".join(row)[:500] for row in table.preamble[:100]))
-    # After a number it is a size, as in "Site A, 5 MW".
-    found = set(
-        map(standard, re.findall(r"(?i)(?<![\w/])(?<!\d )(?<!per )[kmg]wh?(?![a-z])", title))
-    )
-    return found.pop() if len(found) == 1 else ""
-
-
-def _price_unit(text: str) -> str:
-    if not (match := _PRICE.search(text)):
+def _price(match: re.Match[str]) -> str:
+    if _NO_MONEY.fullmatch(match["money"]):
         return ""
-    return f"{_money(match[1])}/{'k' if match[2] in 'kK' else match[2].upper()}Wh"
+    found, money = volume(match["energy"]), _money(_PRICE_WORD.sub("", match["money"].lower()))
+    assert found is not None
+    is_known = (
+        bool(re.fullmatch(_KNOWN_MONEY, money, re.IGNORECASE)) or money in _SPELLINGS.values()
+    )
+    if not (match["slash"] or match["per"] or (is_known and not found.span)):
+        return ""
+    in_brackets = match.string[: match.start()].rstrip().endswith(("[", "("))
+    if not is_known:
+        is_name = in_brackets or (match["slash"] and len(money) <= _LONGEST_BARE_MONEY)
+        money = match["money"][len(match["money"]) - len(money) :] if is_name else ""
+    # A price per MW, for an hour, is one per MWh.
+    return f"{money}/{Volume(found.prefix)}" if money else f"per {Volume(found.prefix)}"
 
 
 def _money(text: str) -> str:
     text = text.lower()
-    return _SPELLINGS.get(text, text.upper() if _CURRENCY.fullmatch(text) else text)
+    if _CENTS.fullmatch(text):
+        return "ct"
+    return _SPELLINGS.get(text, text.upper() if CURRENCY.fullmatch(text) else text)
 
 
-def _bracketed(text: str) -> str:
+def price_parts(unit: str) -> tuple[str, str]:
+    """The money, and what it is paid for: `EUR` and `MWh`. Either is empty if it is not stated."""
+    unit = standard(unit)
+    if is_volume(unit) or unit.startswith("per "):
+        return "", unit.removeprefix("per ")
+    money, _, per = unit.partition("/")
+    return money.strip(), per.strip()
+
+
+def is_price(unit: str) -> bool:
+    return bool(price_in(unit) or CURRENCY.search(unit) or unit.startswith("per "))
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell holds a unit, such as `EUR/MWh` or `Power (MW)`, rather than a name."""
+    inner = bracketed(cell) or cell
+    is_price_alone = (match := _PRICE.match(inner)) and "/" in _price(match)
+    known = _OTHER_UNIT.fullmatch(inner) or is_volume(inner) or is_price_alone
+    return bool(known or re.fullmatch(r"\[.*\]", cell))
+
+
+def standard(unit: str) -> str:
+    """One spelling for each unit: `€ / mwh` is `EUR/MWh`, and `kilowatt hours` is `kWh`."""
+    unit = bracketed(unit) or unit.strip(" .*\xa0")
+    if found := volume(unit):
+        return str(found)
+    if degrees := re.fullmatch(r"(?i)(?:[°º]|deg(?:rees?)?)? ?(c|f)(?:elsius|ahrenheit)?", unit):
+        return f"°{degrees[1].upper()}"
+    if re.fullmatch(_KNOWN_MONEY, unit, re.IGNORECASE):
+        return _money(unit)
+    return price_in(f"[{unit}]") or SUFFIXES.get(unit.lower().replace("/", ""), unit)
+
+
+def differ(one: str, other: str) -> bool:
+    """Whether two units contradict each other. `$` may be any dollar, and `EUR` per anything."""
+    (money, per), (other_money, other_per) = price_parts(one), price_parts(other)
+    if not (is_price(one) or is_price(other) or "$" in (money, other_money)):
+        return folded(standard(one)) != folded(standard(other))
+    if is_volume(standard(one)) or is_volume(standard(other)) or not (one and other):
+        return True
+    moneys = [{m.upper(), *_SIGNS.get(m.lower(), "").split()} for m in (money, other_money)]
+    other_coin = bool(money and other_money) and moneys[0].isdisjoint(moneys[1])
+    return other_coin or (bool(per and other_per) and folded(per) != folded(other_per))
+
+
+def bracketed(text: str) -> str:
+    """What stands in the last pair of brackets, where names put their unit."""
     found = re.findall(r"[\[(]([^\[\]()]{1,30})[\])]", text)
     return found[-1].strip() if found else ""

@@ -6,7 +6,7 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset, Timeline
-from aggfc.core.spans import HOUR
+from aggfc.core.spans import DAY, HOUR
 from aggfc.covariates.weather import group_means, values_at
 from aggfc.reading import units
 
@@ -16,27 +16,32 @@ NO_MEAN_PRICE = (
     "has a volume near zero, so a cost per unit of it means nothing. "
     "Ask for the cost with --statistic sum."
 )
-_MEGAWATTS = {"W": 1e-6, "kW": 1e-3, "MW": 1.0, "GW": 1e3}
 
 
 def in_unit_of_prices(unit: str, price_unit: str) -> float:
-    """The factor from a unit of power or energy to MW or MWh; to kW or kWh for prices per kWh."""
-    megawatts = _MEGAWATTS[units.standard(unit).removesuffix("h")]
-    return megawatts / _MEGAWATTS[unit_of_power(price_unit)]
+    """The factor from a unit of energy to MWh, or from a rate to MW; kWh and kW for such prices."""
+    own, priced = units.volume(unit), units.volume(unit_of_power(price_unit))
+    assert own is not None and priced is not None
+    return own.mwh / (own.hours if own.span else 1) / priced.mwh
 
 
 def as_power(curve: Dataset, unit: str, price_unit: str) -> Dataset:
     """The curve as power, in the unit whose hour the price is quoted for."""
     power = curve.values * in_unit_of_prices(unit, price_unit)
+    hours = step_hours(curve.timeline, 0, len(curve))[:, None]
     if units.is_energy(unit):
-        power = power / step_hours(curve.timeline, 0, len(curve))[:, None]
+        power = power / hours
+    elif units.standard(unit).endswith("/day") and curve.timeline.step == DAY:
+        power = power * 24 / hours
     own = unit_of_power(price_unit)
     name = curve.names[0] if unit == own else f"{curve.names[0]}, from {unit} to {own}"
     return replace(curve, values=power, names=(name,), units=(own,))
 
 
 def unit_of_power(price_unit: str) -> str:
-    return "kW" if "kwh" in price_unit.lower() else "MW"
+    """kW for prices per kWh, and so on. Prices that name no energy count as per MWh."""
+    priced = units.volume(units.price_parts(price_unit)[1])
+    return f"{priced.prefix if priced else 'M'}W"
 
 
 def energy(power: Dataset, timeline: Timeline, first: int, stop: int) -> FloatArray:

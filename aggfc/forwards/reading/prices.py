@@ -13,9 +13,10 @@ from aggfc.forwards.reading.columns import Columns
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import GENERIC
 from aggfc.reading.table import NoTableError, Table, distinct, folded, quoted, quoted_list
-from aggfc.reading.units import differ, is_price, unit_columns, unit_of
+from aggfc.reading.units import differ, is_price
 from aggfc.reading.values.columns import choices
 from aggfc.reading.values.numbers import numbers_of, read_numbers
+from aggfc.reading.values.stated_units import unit_columns, unit_of
 
 Source = tuple[int, ...]
 """The column of a price, or those of a bid and an ask, whose mean counts."""

@@ -8,14 +8,13 @@ from aggfc.core import messages
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.spans import counted, in_words
 from aggfc.errors import DataError
-from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.series import grid
 from aggfc.reading.series.selection import Selection
 from aggfc.reading.series.understand import Understood
 from aggfc.reading.table import Table, distinct, folded, quoted_list
 from aggfc.reading.time import clock_changes, localize, spacing, zones
-from aggfc.reading.values import choice, numbers
+from aggfc.reading.values import choice, numbers, stated_units
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,14 +98,16 @@ def _cut(selection: Selection, options: ReadOptions) -> list[Piece]:
             for column, owner in origin.unit_columns.items()
             if column != index and folded(table.names[index]).startswith(owner)
         }
-        unit = units.unit_of(table, index, origin.portal) or read.unit
+        unit = stated_units.unit_of(table, index, origin.portal) or read.unit
         if unit_rows and not unit and len(selection.values) == 1:
             of_price = choice.is_price(table, index) or (
                 None if not choice.is_volume(table, index) else False
             )
-            unit = units.combined([text for rows in unit_rows.values() for text in rows], of_price)
+            unit = stated_units.combined(
+                [text for rows in unit_rows.values() for text in rows], of_price
+            )
         if options.volumes and not unit:
-            unit = units.volume_in_title(table)
+            unit = stated_units.volume_in_title(table)
         name = table.names[index]
         if selection.variable:
             name = selection.variable + f"_{name}" * (len(selection.values) > 1)

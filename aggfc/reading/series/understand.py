@@ -6,13 +6,13 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
-from aggfc.reading import portals, units
+from aggfc.reading import portals
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, column_names, is_text
 from aggfc.reading.time.combine import read_times
 from aggfc.reading.time.parsed import DateOrderError, Times
-from aggfc.reading.values import columns
+from aggfc.reading.values import columns, stated_units
 
 
 @dataclass(eq=False)
@@ -27,7 +27,7 @@ class Understood:
 
     @cached_property
     def unit_columns(self) -> dict[int, str]:
-        return units.unit_columns(self.table)
+        return stated_units.unit_columns(self.table)
 
 
 def understand(tables: list[Table], options: ReadOptions) -> list[Understood]:

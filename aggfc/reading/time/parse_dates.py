@@ -1,7 +1,6 @@
 """From the dates of a column to days since 1970, in one format for all of them."""
 
 import re
-import unicodedata
 from collections import Counter
 from contextlib import suppress
 from datetime import date
@@ -11,26 +10,12 @@ import numpy as np
 
 from aggfc.core import limits
 from aggfc.core.arrays import IntArray
+from aggfc.reading.time.month_names import month_number
 from aggfc.reading.time.parsed import BadCellError, UnknownOrderError
 
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _EPOCH = date(1970, 1, 1).toordinal()
 _ISO = re.compile(r"(19|20)\d\d-\d\d-\d\d")
-_MONTH_NAMES = (
-    "jan ene gen",
-    "feb fev",
-    "mar mrz mrt maa mae",
-    "apr avr abr",
-    "may mai mag mei maj",
-    "jun juin giu",
-    "jul juil lug",
-    "aug aou ago",
-    "sep set",
-    "oct okt ott out",
-    "nov",
-    "dec dez dic des",
-)
-_MONTHS = {name: k for k, names in enumerate(_MONTH_NAMES, 1) for name in names.split()}
 
 
 class Dates(NamedTuple):
@@ -83,11 +68,6 @@ def _split(text: str) -> tuple[str, tuple[int, ...]]:
     if not (parts[0].isdigit() and parts[1].isdigit()):
         return "dmy" if parts[0].isdigit() else "mdy", numbers
     return f"{text[len(parts[0])]}{len(parts[2])}", numbers
-
-
-def month_number(name: str) -> int:
-    plain = unicodedata.normalize("NFD", name.lower()).encode("ascii", "ignore").decode()
-    return _MONTHS.get(plain[:4]) or _MONTHS.get(plain[:3], 0)
 
 
 def _day(numbers: tuple[int, ...], order: str) -> int | None:

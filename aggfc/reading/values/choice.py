@@ -10,7 +10,7 @@ from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table
-from aggfc.reading.values import columns, numbers
+from aggfc.reading.values import columns, numbers, stated_units
 from aggfc.reading.values.numbers import Numbers
 
 _PRICE_WORD = r"price|preis|prix|precio|pre[cç]o(?![a-z])|prezzo|prijs|pris|cena|hinta|lb?mp|rrp"
@@ -112,7 +112,7 @@ def _volumes(table: Table, among: list[int], portal: Portal) -> list[int]:
         index
         for index in unpriced
         if _VOLUME.search(_label(table, index))
-        or units.is_volume(units.unit_of(table, index, portal))
+        or units.is_volume(stated_units.unit_of(table, index, portal))
     ]
     return named or unweathered or unpriced or among
 
@@ -136,6 +136,8 @@ def _is_other_quantity(table: Table, index: int) -> bool:
 def looks_like_weather(table: Table, portal: Portal) -> bool:
     if portal.name:
         return portal.weather
-    explained = (f"{name} {units.legend_of(table, name)}".lower() for name in table.names[:200])
+    explained = (
+        f"{name} {stated_units.legend_of(table, name)}".lower() for name in table.names[:200]
+    )
     weather = any(map(_WEATHER.search, explained))
     return weather and not any(is_price(table, index) for index in range(len(table.names)))
