@@ -38,3 +38,5 @@ LAD_CELLS = 100_000_000
 """Prices times covariates."""
 MODEL_BYTES = 2 * 2**30
 ORIGINS = 100_000
+SITES = 200
+"""Each takes a tenth of a second or more, and some megabytes."""

@@ -10,7 +10,8 @@ from aggfc.errors import DataError, UsageError
 from aggfc.output import guard
 from aggfc.output.formats import TABLE_SUFFIXES, encode
 from aggfc.pipeline.result import Result
-from aggfc.settings.options import OPTIONS, Settings, flag
+from aggfc.settings.config import named
+from aggfc.settings.options import Settings, flag
 from aggfc.storage.files import obstacle_to_writing, write_all
 from aggfc.storage.model_file import encode_model
 
@@ -22,6 +23,8 @@ _SUFFIXES = {
     "report": (".html", ".htm"),
 }
 OUTPUT_OPTIONS = (*_SUFFIXES, "save_data")
+_WRITES_FOR = {"fit": "model", "interval": "forecasts"}
+"""What one command writes so that another can read it under this option."""
 
 
 def named_outputs(settings: Settings) -> dict[str, str]:
@@ -37,7 +40,7 @@ def check_outputs(settings: Settings, command: str, config: str | None) -> None:
             raise UsageError(f"{flag(option)} {name}: only {{origin}} can be filled in.")
         if command == "simulate" and "{origin}" in name:
             raise UsageError(f"simulate has no origin to put in {name}. Choose another name.")
-    guard.refuse_clashes(outputs.items(), _inputs(settings, config))
+    guard.refuse_clashes(outputs.items(), _protected(settings, command, config))
     for option, name in outputs.items():
         if obstacle := obstacle_to_writing(Path(name)):
             raise DataError(f"cannot write {name}: {obstacle}. Give {flag(option)} another name.")
@@ -55,22 +58,26 @@ def write_outputs(result: Result, warnings: list[str], config: str | None) -> No
         contents[option, name] = _content(option, Path(name).suffix.lower(), result, warnings)
     for name, table in result.data_files.items():
         contents["save_data", os.path.join(settings.save_data or "", name)] = encode(table, ".csv")
-    inputs = _inputs(settings, config)
     # Only now are all names known.
-    guard.refuse_clashes(contents, inputs)
+    guard.refuse_clashes(contents, _protected(settings, result.command, config))
     new = [(option, name) for option, name in contents if not os.path.exists(name)]
     write_all({Path(name): content for (_, name), content in contents.items()})
-    guard.warn_of_feedback(new, inputs)
+    guard.warn_of_feedback(new, _inputs(settings, config))
 
 
 def _inputs(settings: Settings, config: str | None) -> list[guard.Named]:
     """Every option that names a file is an input, unless it is known to be an output."""
-    named = [("config", os.fspath(config))] if config else []
-    for option, about in OPTIONS.items():
-        if about.metavar == "FILE" and option not in OUTPUT_OPTIONS:
-            value = getattr(settings, option) or ()
-            named += [(option, name) for name in ([value] if isinstance(value, str) else value)]
-    return named
+    tables = (vars(settings), *(site.options for site in settings.site))
+    files = [pair for table in tables for pair in named(table)]
+    files += [("config", os.fspath(config))] if config else []
+    return [(option, name) for option, name in files if option not in OUTPUT_OPTIONS]
+
+
+def _protected(settings: Settings, command: str, config: str | None) -> list[guard.Named]:
+    """The inputs of this run, and those that its config names for other commands."""
+    made_here = (*OUTPUT_OPTIONS, _WRITES_FOR.get(command))
+    others = [(option, name) for option, name in settings.config_files if option not in made_here]
+    return list(dict.fromkeys(_inputs(settings, config) + others))
 
 
 def _content(option: str, suffix: str, result: Result, warnings: list[str]) -> bytes:

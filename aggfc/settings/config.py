@@ -4,14 +4,16 @@ import difflib
 import math
 import os
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
 
+from aggfc.core import limits
 from aggfc.core.spans import parse_span
 from aggfc.errors import UsageError
-from aggfc.settings.options import COMMAND_DEFAULTS, COMMANDS, OPTIONS, Settings, flag
+from aggfc.settings.options import COMMAND_DEFAULTS, COMMANDS, OPTIONS, Settings, SiteTable, flag
+from aggfc.settings.sites import IN_MEMORY, SITE_OPTIONS, TOTAL
 
 TYPES = get_type_hints(Settings)
 # Each pair is two ways to say one thing, so a flag for either replaces a config's other.
@@ -21,6 +23,8 @@ _RERUN_OPTIONS = {
     *("start", "end", "every", "weather", "drivers", "forwards", "realised_weather"),
     *(name for name, option in OPTIONS.items() if option.group in ("What to forecast", "Method")),
 } - {"holidays"}
+_RATE = "exchange_rate"
+_RATE_RANGE = 1e-9, 1e9
 MISPLACED = {
     ("backtest", "quote"): "Today's quote was not known at past origins. Give dated quotes with "
     "--forwards.",
@@ -33,15 +37,20 @@ MISPLACED = {
 
 
 def make_settings(command: str, given: Mapping[str, Any]) -> Settings:
-    """`given` holds options by name, `config` among them. None means "not given"."""
+    """`given` holds options by name, `config` and `site` among them. None means "not given"."""
     options = {name: value for name, value in given.items() if value is not None}
-    config = options.pop("config", None)
+    config, sites = options.pop("config", None), options.pop("site", None)
     for name in options:
         if reason := MISPLACED.get((command, name)):
             raise UsageError(f"{command} takes no {flag(name)}. {reason}")
         if name not in OPTIONS or command not in OPTIONS[name].commands:
-            raise UsageError(f'{command} has no option "{name}".{_suggestion(name, command)}')
+            remedy = _remedy(name, _options_of(command))
+            raise UsageError(f'{command} has no option "{name}".{remedy}')
     configured = {} if config is None else _read_config(Path(config), command)
+    checked = {name: checked_value(name, value, flag(name)) for name, value in options.items()}
+    tables = configured.pop("site", {}) if sites is None else _checked_sites(sites, None)
+    configured["site"] = _sites_of(tables, configured | checked, command, "model" in options)
+    configured.pop(_RATE, None)
     for pair in _ALTERNATIVES:
         if options.keys() & pair:
             configured = {name: value for name, value in configured.items() if name not in pair}
@@ -52,7 +61,6 @@ def make_settings(command: str, given: Mapping[str, Any]) -> Settings:
                 "Leave one of the two out."
             )
         configured.pop("forecasts", None)
-    checked = {name: checked_value(name, value, flag(name)) for name, value in options.items()}
     return Settings(**COMMAND_DEFAULTS.get(command, {}) | configured | checked)
 
 
@@ -118,8 +126,8 @@ def _checked_number(kind: type, value: Any, between: tuple[float, float] | None,
     low, high = between or (-1e300, 1e300)
     if not low <= number <= high:
         wanted = "a whole number" if kind is int else "a number"
-        limits = f" from {low:,.10g} to {high:,.10g}" if between else ""
-        raise UsageError(f'{where} must be {wanted}{limits}, not "{value}".')
+        span = f" from {low:,.10g} to {high:,.10g}" if between else ""
+        raise UsageError(f'{where} must be {wanted}{span}, not "{value}".')
     return number
 
 
@@ -134,23 +142,74 @@ def _read_config(path: Path, command: str) -> dict[str, Any]:
     sections = {
         name: document.pop(name) for name in COMMANDS if isinstance(document.get(name), dict)
     }
-    shared = _checked_table(document, path, None)
-    own = {name: _checked_table(table, path, name) for name, table in sections.items()}
-    usable = {name: value for name, value in shared.items() if command in OPTIONS[name].commands}
-    return usable | own.get(command, {})
+    sites = _checked_sites(document.pop("site"), path) if "site" in document else {}
+    shared = _checked_table(document, path, "", [*OPTIONS, _RATE] if sites else OPTIONS)
+    own = {
+        name: _checked_table(table, path, f" under [{name}]", _options_of(name))
+        for name, table in sections.items()
+    }
+    files = tuple(pair for each in (shared, *own.values(), *sites.values()) for pair in named(each))
+    return _usable(shared, command) | own.get(command, {}) | {"site": sites, "config_files": files}
 
 
-def _checked_table(table: dict[str, Any], path: Path, command: str | None) -> dict[str, Any]:
-    values = {}
+def named(options: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
+    """Each file, folder or glob among these options, with the option that names it."""
+    for name, value in options.items():
+        if value and name in OPTIONS and OPTIONS[name].metavar == "FILE":
+            yield from ((name, each) for each in ([value] if isinstance(value, str) else value))
+
+
+def _checked_sites(sites: Any, path: Path | None) -> dict[str, dict[str, Any]]:
+    """Each site's own options. `path` is the config, or None for a dict from Python."""
+    tables = list(sites.values()) if isinstance(sites, Mapping) else []
+    if not tables or not all(isinstance(table, Mapping) for table in tables):
+        example = "[site.works]" if path else '{"works": {"load": "works.csv"}}'
+        raise UsageError(f"{path or 'site'} must give each site a name and its keys: {example}.")
+    if len(sites) > limits.SITES:
+        raise UsageError(
+            f"there are {len(sites):,} sites, and the limit is {limits.SITES}. Add up the meters "
+            "that lie in one market, and give the sum as one site."
+        )
+    for name in sites:
+        if not isinstance(name, str) or name.strip().lower() in ("", TOTAL):
+            raise UsageError(f'a site cannot be called "{name}". Give it another name.')
+    return {
+        name: _checked_table(table, path, f' for the site "{name}"', [*SITE_OPTIONS, _RATE])
+        for name, table in sites.items()
+    }
+
+
+def _sites_of(
+    tables: dict[str, dict[str, Any]], top: dict[str, Any], command: str, has_model: bool
+) -> tuple[SiteTable, ...]:
+    """The sites that this command sees. A model takes the place of their prices too."""
+    sites = []
+    for name, table in tables.items() if command != "simulate" else ():
+        own, above = ({*map(os.path.realpath, each.get("prices", ()))} for each in (table, top))
+        apart = bool(own and above) and (own != above or IN_MEMORY in table["prices"])
+        options = _usable(table, command)
+        rate = options.pop(_RATE, None if apart else top.get(_RATE))
+        if has_model:
+            options.pop("prices", None)
+        sites.append(SiteTable(name, options, rate, apart))
+    return tuple(sites)
+
+
+def _checked_table(
+    table: Mapping[str, Any], path: Path | None, place: str, known: Iterable[str]
+) -> dict[str, Any]:
+    values, source = {}, path or "site"
     for key, value in table.items():
-        name = key.replace("-", "_")
-        if name not in OPTIONS or (command and command not in OPTIONS[name].commands):
-            place = f" under [{command}]" if command else ""
-            raise UsageError(
-                f'{path} has the unknown key "{key}"{place}.{_suggestion(name, command)}'
-            )
-        value = checked_value(name, value, f'"{key}" in {path}')
-        if OPTIONS[name].metavar == "FILE":
+        name, where = str(key).replace("-", "_"), f'"{key}" in {source}{place}'
+        if name not in known:
+            raise UsageError(f'{source} has the unknown key "{key}"{place}.{_remedy(name, known)}')
+        if value is None:
+            continue
+        if name == _RATE:
+            values[name] = _checked_number(float, value, _RATE_RANGE, where)
+            continue
+        value = checked_value(name, value, where)
+        if path and OPTIONS[name].metavar == "FILE":
             several = isinstance(value, tuple)
             value = (
                 tuple(_beside(path, each) for each in value) if several else _beside(path, value)
@@ -159,11 +218,23 @@ def _checked_table(table: dict[str, Any], path: Path, command: str | None) -> di
     return values
 
 
+def _options_of(command: str) -> list[str]:
+    return [name for name, option in OPTIONS.items() if command in option.commands]
+
+
+def _usable(values: dict[str, Any], command: str) -> dict[str, Any]:
+    known = [*_options_of(command), _RATE]
+    return {name: value for name, value in values.items() if name in known}
+
+
 def _beside(config: Path, name: str) -> str:
     return name if name == "-" else str(config.parent / os.path.expanduser(name))
 
 
-def _suggestion(name: str, command: str | None) -> str:
-    known = [key for key, option in OPTIONS.items() if command in (None, *option.commands)]
-    close = difflib.get_close_matches(name, known, n=1)
+def _remedy(name: str, known: Iterable[str]) -> str:
+    if name == _RATE:
+        return " It belongs in the table of a site, such as [site.works]."
+    if name in OPTIONS and _RATE in known:
+        return " It holds for all sites, so write it at the top, above the first site."
+    close = difflib.get_close_matches(name, {*known, "site"} - {name}, n=1)
     return f' Did you mean "{close[0]}"?' if close else " --help lists the options."

@@ -24,6 +24,18 @@ class Option(NamedTuple):
     between: tuple[float, float] | None = None
 
 
+class SiteTable(NamedTuple):
+    """One `[site.NAME]` of a config. A run without sites has one, with no name."""
+
+    name: str
+    options: dict[str, Any]
+    """Its own, which replace those of the top level."""
+    exchange_rate: float | None = None
+    """The total's money for one unit of the site's."""
+    in_another_market: bool = False
+    """Whether it has other prices than the top level."""
+
+
 def _option(default: Any, group: str, commands: str, metavar: str, help: str, **rules: Any) -> Any:
     option = Option(group, tuple(commands.split()), metavar, help, **rules)
     return field(default=default, metadata={"option": option})
@@ -248,6 +260,11 @@ class Settings:
         "No summary, notes or progress. Warnings and errors remain.")
     debug: bool = _output(False, " ".join(COMMANDS), "", "Show the traceback of an error.")
 
+    # These two are no flags.
+    site: tuple[SiteTable, ...] = ()
+    config_files: tuple[tuple[str, str], ...] = ()
+    """Each option and file that the config names, also where this run does not use it."""
+
     @property
     def methods(self) -> tuple[str, ...]:
         return self.method or ("adaptive",)
@@ -258,7 +275,9 @@ class Settings:
 # fmt: on
 
 
-OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Settings)}
+OPTIONS: dict[str, Option] = {
+    each.name: each.metadata["option"] for each in fields(Settings) if each.metadata
+}
 
 COMMAND_DEFAULTS: dict[str, dict[str, Any]] = {
     "simulate": {

@@ -85,3 +85,19 @@ def test_a_read_only_output_stays(cli, download):
     Path("t.csv").chmod(0o444)
     assert "t.csv: it is read-only" in cli("interval", download, "-o", "t.csv", code=1).stderr
     assert Path("t.csv").read_text() == "kept"
+
+
+@pytest.mark.parametrize(
+    "table",
+    ['future-weather = "{}"', '[backtest]\nhedges = "{}"', '[site.works]\nfuture-drivers = "{}"'],
+)
+def test_a_file_that_the_config_names_for_another_command(cli, files, download, table):
+    Path("job.toml").write_text(f'prices = "{files.prices}"\n' + table.format(download))
+    assert "another file" in cli("fit", "--config", "job.toml", "-o", download, code=2).stderr
+
+
+def test_fit_may_renew_the_model_that_the_config_gives_to_interval(cli, download):
+    Path("job.toml").write_text(f'prices = "{download}"\n[interval]\nmodel = "job.model"')
+    Path("job.model").write_text("old")
+    cli("fit", "--config", "job.toml", "-o", "job.model")
+    assert Path("job.model").read_bytes().startswith(b"PK")
