@@ -24,7 +24,7 @@ from aggfc.windows.hours import Calendar
 def backtest_task(job: Job, task: Task) -> tuple[Columns | None, int]:
     """The scored rows, and how many windows could not be scored."""
     series, position = job.inputs.prices.column(task.column), job.inputs.position
-    found = realised(series, job.book(task.origin).windows, position, job.settings.statistic)
+    found = realised(series, job.book(task.origin), position, job.settings.statistic)
     unscored = int(np.isnan(found["actual"]).sum())
     if unscored == len(found["actual"]):
         return None, unscored

@@ -152,7 +152,8 @@ def _score(
     position = replace(inputs.position, live=False)
     scene = Scene(timeline, Calendar(settings.holidays, series.source.has_zone), is_backtest=True)
     settings = replace(settings, statistic=first.statistic)
-    windows = open_book(position, settings, scene, list(dict.fromkeys(asked))).windows
+    book = open_book(position, settings, scene, list(dict.fromkeys(asked)))
+    windows = book.windows
     places = {(w.stretch.label, w.hours): place for place, w in enumerate(windows.members)}
 
     def by_row(values: FloatArray) -> FloatArray:
@@ -160,7 +161,7 @@ def _score(
             [places.get((w.stretch.label, w.hours), -1) for w in asked]
         ]
 
-    found = realised(series, windows, position, first.statistic)
+    found = realised(series, book, position, first.statistic)
     found, total = {name: by_row(values) for name, values in found.items()}, by_row(windows.totals)
     if (
         position.profile

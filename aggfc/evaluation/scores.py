@@ -5,7 +5,7 @@ import numpy as np
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset
 from aggfc.pipeline.forecast import Columns
-from aggfc.position.book import Position, as_metered
+from aggfc.position.book import Book, Position, as_metered
 from aggfc.windows.build import Windows
 from aggfc.windows.known import values_between, weighted_sums
 
@@ -29,11 +29,11 @@ def outcomes(series: Dataset, windows: Windows) -> FloatArray:
     return np.where((present >= 0.5) & ~weights[:, positions > last].any(axis=1), sums, np.nan)
 
 
-def realised(series: Dataset, windows: Windows, position: Position, statistic: str) -> Columns:
+def realised(series: Dataset, book: Book, position: Position, statistic: str) -> Columns:
     """Each window's `actual` outcome, hedges included. An uncertain load counts as metered."""
-    volumes, found = windows.totals, {}
+    windows, volumes, found = book.windows, book.windows.totals, {}
     if position.load is not None and position.is_uncertain:
-        windows, volumes = as_metered(windows, position.load)
+        windows, volumes = as_metered(book, position.load)
         found["actual_volume"] = volumes
     divisor = volumes if statistic == "mean" else np.where(np.isnan(volumes), np.nan, 1)
     sums = windows.fixed + outcomes(series, windows)

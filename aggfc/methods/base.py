@@ -5,7 +5,7 @@ numbers, strings, arrays, tuples and other such dataclasses, so that a model fil
 """
 
 from dataclasses import dataclass, field, fields, replace
-from typing import Protocol, runtime_checkable
+from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -136,11 +136,30 @@ class Prediction:
         return replace(held, draws=self.draws.clip(floor, cap), expected=expected.clip(floor, cap))
 
 
+class Paths(NamedTuple):
+    prediction: Prediction
+    daily: FloatArray
+    """Mean prices, days by draws, for the whole weeks that the windows reach into."""
+    shocks: FloatArray
+    """The standard normals of each passing cause, each as days by draws."""
+
+
 class Fit(Protocol):
     def predict(self, future: Future, rng: np.random.Generator) -> Prediction: ...
 
     def describe(self) -> dict[str, str]:
         """What was learnt, in plain words, by topic."""
+        ...
+
+
+@runtime_checkable
+class WithPaths(Protocol):
+    """A fit that can hand over its paths, for a volume that moves with the price."""
+
+    def daily_paths(self, future: Future, rng: np.random.Generator) -> Paths: ...
+
+    def expected_prices(self, timeline: Timeline, steps: int) -> FloatArray:
+        """The shape of the prices to come."""
         ...
 
 

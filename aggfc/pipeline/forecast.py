@@ -17,7 +17,7 @@ from aggfc.methods.base import Fit, Future, History, MethodOptions, Prediction
 from aggfc.methods.joint import simultaneous_quantiles
 from aggfc.methods.registry import METHODS, Serves
 from aggfc.pipeline.screening import check_limits
-from aggfc.position.book import Book, hedged_shares
+from aggfc.position.book import Book
 from aggfc.position.cost import Outcomes, predict_outcomes
 from aggfc.position.hedging import compare_shares, tradable
 from aggfc.settings.options import Settings
@@ -148,7 +148,7 @@ def forecast(
         future = replace(future, curve=curve.where_quoted(future.steps), quotes=curve.quotes)
     has_draws, offers = method.serves >= Serves.JOINT_DRAWS, np.empty(0, np.int64)
     if curve and has_draws and (settings.profile or settings.load):
-        offers = tradable(windows, curve)
+        offers = tradable(book, curve)
     rng = generator(settings.seed, fitted.method, fitted.origin)
     outcomes = predict_outcomes(
         fitted.fit,
@@ -160,9 +160,9 @@ def forecast(
         has_draws=has_draws,
         blocks_in=offers,
     )
-    rows = _rows(fitted, windows, outcomes, future, curve, settings)
+    rows = _rows(fitted, book, outcomes, future, curve, settings)
     hedging = []
-    for window, row in compare_shares(outcomes, windows, offers, curve, settings) if curve else ():
+    for window, row in compare_shares(outcomes, book, offers, curve, settings) if curve else ():
         first = window * len(settings.level)
         hedging.append({name: rows[name][first] for name in _KEYS if name in rows} | row)
     return Forecast(rows, outcomes.prediction.draws, hedging)
@@ -170,7 +170,7 @@ def forecast(
 
 def _rows(
     fitted: Fitted,
-    windows: Windows,
+    book: Book,
     outcomes: Outcomes,
     future: Future,
     curve: Curve | None,
@@ -178,8 +178,8 @@ def _rows(
 ) -> Columns:
     prediction, known, divisor, volumes, _ = outcomes
     quantiles, draws = _quantiles(prediction, future, settings), prediction.draws
-    count = len(settings.level)
-    by_window = _describe_windows(fitted, windows, settings) | {"point": quantiles[count]}
+    windows, count = book.windows, len(settings.level)
+    by_window = _describe_windows(fitted, book, settings) | {"point": quantiles[count]}
     by_window["expected"] = np.nan if prediction.expected is None else prediction.expected
     if settings.forwards or settings.quote:
         by_window["forward"] = known + (curve.sums(windows.future) if curve else np.nan) / divisor
@@ -236,7 +236,8 @@ def _quantiles(prediction: Prediction, future: Future, settings: Settings) -> Fl
     return np.where(side * (band - prediction.quantiles) > 0, band, prediction.quantiles)
 
 
-def _describe_windows(fitted: Fitted, windows: Windows, settings: Settings) -> Columns:
+def _describe_windows(fitted: Fitted, book: Book, settings: Settings) -> Columns:
+    windows = book.windows
     stretches = [window.stretch for window in windows.members]
     columns: Columns = {
         "series": np.array(fitted.prices.names[0], object),
@@ -256,7 +257,7 @@ def _describe_windows(fitted: Fitted, windows: Windows, settings: Settings) -> C
     if settings.profile or settings.load:
         columns["volume"] = windows.totals
     if settings.hedges:
-        columns["hedged_share"] = hedged_shares(windows)
+        columns["hedged_share"] = book.hedged_shares
         columns["open_volume"], columns["fixed_cost"] = windows.weights.sum(axis=1), windows.fixed
     if settings.simultaneous:
         columns["simultaneous"] = True

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
+from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -14,7 +15,8 @@ from aggfc.core.spans import DAY, listed
 from aggfc.covariates.past import PastWeather
 from aggfc.errors import DataError
 from aggfc.methods.base import Future, MethodOptions
-from aggfc.position.hedges import Hedge, warn_of_idle, with_hedges
+from aggfc.position.hedges import Hedge, hedge_legs, warn_of_idle
+from aggfc.position.legs import Flows, Leg, net, with_legs
 from aggfc.position.plan import Plan
 from aggfc.settings.options import Settings
 from aggfc.windows.build import Window, Windows, ask_windows, weigh
@@ -59,9 +61,26 @@ class Position:
 
 class Book(NamedTuple):
     windows: Windows
-    """With the expected volume."""
+    """With the expected volume, and weighted by the legs."""
+    legs: tuple[Leg, ...] = ()
+    flows: Flows = MappingProxyType({})
+    """As expected."""
     load: "LoadForecast | None" = None
     """Where the volume is uncertain."""
+
+    def contracted(self, kind: str) -> tuple[FloatArray, FloatArray]:
+        """For each window: the energy that the legs of one kind take off the spot market, and
+        what they cost at their fixed prices."""
+        legs = (leg for leg in self.legs if leg.kind == kind)
+        at_spot, paid = net(legs, self.flows, len(self.windows.volume))
+        return self.windows.sums(-at_spot), self.windows.sums(paid)
+
+    @property
+    def hedged_shares(self) -> FloatArray:
+        """In per cent of the volume; NaN where that nets to about nothing."""
+        windows = self.windows
+        totals = np.where([near_zero(windows.volume[row]) for row in windows.inside], np.nan, 1)
+        return 100 * self.contracted("hedge")[0] / (totals * windows.totals)
 
 
 class Scene(NamedTuple):
@@ -101,27 +120,26 @@ def open_book(
         if not (plan or is_backtest):
             _check_metered(load, windows)
         windows = weighed(windows.members, timeline, profile)
-    if position.hedges:
-        windows, idle = with_hedges(windows, position.held_at(timeline), calendar)
-        if not is_backtest:
-            _review(windows, idle)
-    return Book(windows, load if position.is_uncertain else None)
+    hedges, idle = hedge_legs(windows, position.held_at(timeline), calendar)
+    legs, flows = (Leg("load", 1, "load"), *hedges), {"load": windows.volume}
+    book = Book(
+        with_legs(windows, legs, flows), legs, flows, load if position.is_uncertain else None
+    )
+    if position.hedges and not is_backtest:
+        _review(book, idle)
+    return book
 
 
-def hedged_shares(windows: Windows) -> FloatArray:
-    """In per cent of the volume; NaN where that nets to about nothing."""
-    totals = np.where([near_zero(windows.volume[row]) for row in windows.inside], np.nan, 1)
-    return 100 * windows.sums(windows.hedged) / (totals * windows.totals)
-
-
-def as_metered(windows: Windows, meter: Dataset) -> tuple[Windows, FloatArray]:
+def as_metered(book: Book, meter: Dataset) -> tuple[Windows, FloatArray]:
     """The windows with the energy that was metered, and their totals: NaN if too much is missing.
 
     A short gap keeps the volume that the windows had.
     """
+    windows = book.windows
     metered = energy(meter, windows.timeline, windows.first, windows.stop)
     missing = np.isnan(metered)
     windows = replace(windows, volume=np.where(missing, windows.volume, metered))
+    windows = with_legs(windows, book.legs, {"load": windows.volume})
     later = windows.timeline.instants(windows.first, windows.stop) >= meter.end
     known = windows.sums(~missing) >= _LEAST_METERED * windows.inside.sum(axis=1)
     return windows, np.where(known & (windows.sums(later) == 0), windows.totals, np.nan)
@@ -154,10 +172,11 @@ def _check_metered(load: "LoadForecast", windows: Windows) -> None:
         )
 
 
-def _review(windows: Windows, idle: list[Hedge]) -> None:
+def _review(book: Book, idle: list[Hedge]) -> None:
     warn_of_idle(idle)
+    windows = book.windows
     # The largest window decides, as a single hour of solar power may have next to no volume.
-    shares, largest = hedged_shares(windows), int(np.abs(windows.totals).argmax())
+    shares, largest = book.hedged_shares, int(np.abs(windows.totals).argmax())
     if shares[largest] > _MOST_HEDGED:
         warn(
             f"the hedges of {windows.members[largest].stretch.label} are "

@@ -9,7 +9,7 @@ from aggfc.core import limits
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset
 from aggfc.errors import DataError, UsageError
-from aggfc.methods.base import Fit, Future, Prediction
+from aggfc.methods.base import Fit, Future, Prediction, WithPaths
 from aggfc.position.book import Book
 from aggfc.position.sides import predict_sums, split_sides
 from aggfc.settings.options import Settings
@@ -57,10 +57,9 @@ def predict_outcomes(
         own = _plus(_columns(whole, slice(count)), known)
         return Outcomes(own, known, divisor, None, _columns(whole, slice(count, None)))
 
-    from aggfc.methods.adaptive.forecast.answers import AdaptiveFit
     from aggfc.position.joint import find_link, simulate_extra
 
-    assert isinstance(fit, AdaptiveFit)
+    assert isinstance(fit, WithPaths)
     _check_size(int(book.load.ahead.day[-1]) + 1, future.draws)
     sides = split_sides(future.weights, divisors)
     paths = fit.daily_paths(replace(future, weights=sides.weights), rng)

@@ -1,11 +1,11 @@
 """Contracts held at a fixed price, and what they deliver in each step."""
 
-from dataclasses import replace
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
 
-from aggfc.core.arrays import IntArray
+from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Timeline
 from aggfc.core.messages import warn
 from aggfc.core.spans import listed
@@ -13,6 +13,7 @@ from aggfc.forwards.contracts import is_relative
 from aggfc.position.blocks import (
     Block,
 )
+from aggfc.position.legs import Leg, swap
 from aggfc.windows.build import Windows
 from aggfc.windows.hours import Calendar
 
@@ -23,14 +24,20 @@ class Hedge(NamedTuple):
     price: float
     traded: float = -np.inf
     """The day of the trade, counted from 1970 on the local clock."""
+    share: float = 0
+    """The fraction of whatever flows in the block's hours, in place of its power or energy."""
 
 
-def with_hedges(
+def hedge_legs(
     windows: Windows, hedges: tuple[Hedge, ...], calendar: Calendar
-) -> tuple[Windows, list[Hedge]]:
-    """The windows with what the hedges deliver and cost, and those that touch no window."""
-    hedged, paid, idle = np.zeros(len(windows.volume)), np.zeros(len(windows.volume)), []
-    asked = np.count_nonzero(windows.inside, axis=0) > 0
+) -> tuple[list[Leg], list[Hedge]]:
+    """The legs of the hedges over the steps of the windows, and the hedges that touch no window.
+
+    All purchases are taken together at their mean price in each step, and so are all sales. A book
+    of thousands of trades then takes no more memory than one.
+    """
+    asked, idle = np.count_nonzero(windows.inside, axis=0) > 0, []
+    sums: dict[bool, FloatArray] = defaultdict(lambda: np.zeros((2, len(asked))))
     for hedge in hedges:
         first, stop, _ = hedge.block.steps(windows.timeline, calendar)
         shared = np.arange(max(first, windows.first), min(stop, windows.stop))
@@ -39,9 +46,13 @@ def with_hedges(
         energy = energy[shared - first]
         if np.isnan(energy).all():
             idle.append(hedge)
-        hedged[shared - windows.first] += np.nan_to_num(energy)
-        paid[shared - windows.first] += np.nan_to_num(energy) * hedge.price
-    return replace(windows, hedged=hedged, paid=paid), idle
+            continue
+        amount = np.nan_to_num(energy)
+        sums[amount.sum() < 0][:, shared - windows.first] += amount, amount * hedge.price
+    legs = []
+    for amount, paid in sums.values():
+        legs += swap("hedge", amount, None, paid / np.where(amount, amount, 1))
+    return legs, idle
 
 
 def outside(

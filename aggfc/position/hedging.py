@@ -7,31 +7,32 @@ import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.forwards.curve import Curve
-from aggfc.position.book import hedged_shares
+from aggfc.position.book import Book
 from aggfc.position.cost import Outcomes, flat_blocks
 from aggfc.settings.options import Settings
-from aggfc.windows.build import Windows
 
 _SHOWN = (0, 25, 50, 75, 100, 125)
 _SEARCHED = np.arange(0, 201, 10)
 """Shares in per cent. The best of them is then refined to the nearest 1."""
 
 
-def tradable(windows: Windows, curve: Curve) -> IntArray:
+def tradable(book: Book, curve: Curve) -> IntArray:
     """The windows that have not begun, lie on the curve, and have a volume to take shares of."""
+    windows = book.windows
     begun = windows.inside[:, : -windows.first].any(axis=1)
-    rows = np.flatnonzero(~begun & ~np.isnan(hedged_shares(windows)))
+    rows = np.flatnonzero(~begun & ~np.isnan(book.hedged_shares))
     return rows[~np.isnan(curve.sums(flat_blocks(windows, rows)))]
 
 
 def compare_shares(
-    outcomes: Outcomes, windows: Windows, rows: IntArray, curve: Curve, settings: Settings
+    outcomes: Outcomes, book: Book, rows: IntArray, curve: Curve, settings: Settings
 ) -> Iterator[tuple[int, dict[str, Any]]]:
     """For each of these windows and several shares: the window's number, and a row of the table."""
     own, blocks, level = outcomes.prediction, outcomes.blocks, max(settings.level)
     if own.draws is None or own.expected is None or blocks.draws is None or blocks.expected is None:
         return
-    forwards, held = curve.sums(flat_blocks(windows, rows)), hedged_shares(windows)
+    windows = book.windows
+    forwards, held = curve.sums(flat_blocks(windows, rows)), book.hedged_shares
     for block, (row, forward) in enumerate(zip(rows.tolist(), forwards, strict=True)):
         total, divisor = windows.totals[row], outcomes.divisor[row]
         # Each per cent that is bought swaps the block's spot price for its forward price.

@@ -12,7 +12,7 @@ from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, in_words
-from aggfc.methods.adaptive.forecast.answers import Paths
+from aggfc.methods.base import Paths
 from aggfc.position.load.forecast import LoadForecast, daily_levels
 from aggfc.position.load.meter import LEAST_HISTORY
 from aggfc.position.load.pattern import find_pattern

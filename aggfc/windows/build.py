@@ -39,16 +39,16 @@ class Windows:
     """A row per window and a column per step."""
     volume: FloatArray
     """For each step 1, or with a profile or load the energy."""
-    hedged: FloatArray
-    """The energy that each step has under contract."""
+    at_spot: FloatArray
+    """What is bought at the price of each step: the volume, less what contracts cover."""
     paid: FloatArray
-    """What that energy costs."""
+    """What each step costs beside that, at fixed prices."""
 
     @cached_property
     def weights(self) -> FloatArray:
         """What is left to buy at the price of each step. A row per window."""
-        left = self.volume - self.hedged
-        return np.where(self.inside & (np.abs(left) > _ROUNDING * np.abs(self.hedged)), left, 0)
+        is_open = np.abs(self.at_spot) > _ROUNDING * np.abs(self.volume)
+        return np.where(self.inside & is_open, self.at_spot, 0)
 
     @property
     def past(self) -> FloatArray:
@@ -162,8 +162,8 @@ def weigh(
             raise DataError(f"the window {window.stretch.label} {problem}")
     if not members and not skip_unfit:
         raise DataError("no window holds any of the hours asked for. Check --hours.")
-    matrix, nothing = np.array(rows, bool).reshape(len(rows), stop - first), np.zeros(stop - first)
-    return Windows(timeline, members, first, matrix, np.nan_to_num(volume), nothing, nothing)
+    matrix, volume = np.array(rows, bool).reshape(len(rows), stop - first), np.nan_to_num(volume)
+    return Windows(timeline, members, first, matrix, volume, volume, np.zeros(stop - first))
 
 
 def nearest_edges(timeline: Timeline, spans: list[tuple[int, int]]) -> IntArray:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
@@ -14,19 +13,11 @@ from aggfc.methods.adaptive.fitted import Components
 from aggfc.methods.adaptive.forecast.centre import central_steps
 from aggfc.methods.adaptive.forecast.paths import Batch, Simulation
 from aggfc.methods.adaptive.sampler import Sampler
-from aggfc.methods.base import Future, Prediction
+from aggfc.methods.base import Future, Paths, Prediction
 
 _CELLS_PER_BATCH = 500_000
 _TESTED_HISTORY_DAYS = 720
 """Backtests up to two years ahead start from two years of history."""
-
-
-class Paths(NamedTuple):
-    prediction: Prediction
-    daily: FloatArray
-    """Mean prices, days by draws, for the whole weeks that the windows reach into."""
-    shocks: FloatArray
-    """The standard normals of x₁, x₂ and the weather, each as days by draws."""
 
 
 @dataclass(frozen=True)
