@@ -4,12 +4,13 @@ A method is a module with `fit(history, options, rng) -> Fit`. The fit is a froz
 numbers, strings, arrays, tuples and other such dataclasses, so that a model file can hold it.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import NamedTuple, Protocol, runtime_checkable
 
 import numpy as np
 
-from aggfc.core.arrays import FloatArray
+from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import parse_span
 from aggfc.covariates.past import PastWeather
@@ -137,11 +138,14 @@ class Prediction:
 
 
 class Paths(NamedTuple):
-    prediction: Prediction
-    daily: FloatArray
-    """Mean prices, days by draws, for the whole weeks that the windows reach into."""
-    shocks: FloatArray
-    """The standard normals of each passing cause, each as days by draws."""
+    """Simulated futures that are kept, so that any number of questions get joint answers."""
+
+    edges: IntArray
+    """The days from the origin on which blocks begin, and the end of the last."""
+    prices: FloatArray
+    """The mean price of each block: blocks by draws."""
+    predict: Callable[[FloatArray], Prediction]
+    """For weights such as a `Future` has. Those that vary within a block are met on average."""
 
 
 class Fit(Protocol):
@@ -156,7 +160,7 @@ class Fit(Protocol):
 class WithPaths(Protocol):
     """A fit that can hand over its paths, for a volume that moves with the price."""
 
-    def daily_paths(self, future: Future, rng: np.random.Generator) -> Paths: ...
+    def paths(self, future: Future, cuts: IntArray, rng: np.random.Generator) -> Paths: ...
 
     def expected_prices(self, timeline: Timeline, steps: int) -> FloatArray:
         """The shape of the prices to come."""

@@ -27,6 +27,8 @@ _LINK_HALF_LIFE = 365
 _SPREAD_DAYS = 91
 """The window of the typical departure, so that a wild year of prices does not decide alone."""
 _MOST_DEVIATIONS = 4
+_RIDGE = 1e-3
+"""Keeps the covariance of the blocks invertible when there are few draws."""
 
 
 class Link(NamedTuple):
@@ -83,9 +85,9 @@ def simulate_extra(
     """`shape` is the expected price of each future step. Its pattern within days counts."""
     day, hours = load.ahead.day, step_hours(windows.timeline, 0, len(shape))
     count, inside = int(day[-1]) + 1, windows.inside[:, -windows.first :] * hours
-    prices, rho = paths.daily[:count], link.correlation
+    prices, rho = np.repeat(paths.prices, np.diff(paths.edges), axis=0)[:count], link.correlation
     own = rng.standard_normal(prices.shape, np.float32)
-    shocks = rho * _price_shocks(prices, paths.shocks[:, :count]) + np.sqrt(1 - rho**2) * own
+    shocks = rho * price_shocks(prices) + np.sqrt(1 - rho**2) * own
     departure = load.daily_departures(shocks, rng)
     gain = load.ahead.gain
 
@@ -111,12 +113,17 @@ def _standardised(daily: FloatArray) -> FloatArray:
     return clipped(daily / size, _MOST_DEVIATIONS)
 
 
-def _price_shocks(prices: FloatArray, shocks: FloatArray) -> FloatArray:
-    """One standard normal a day for the price's passing news: its shocks, by their impact.
+def price_shocks(prices: FloatArray) -> FloatArray:
+    """The news in each block of these paths: what the blocks before it did not foretell.
 
-    Lasting news, such as of fuel, is not among them, as it leaves a load alone.
+    They have mean 0 and variance 1, and are uncorrelated from block to block.
     """
-    moves = np.diff(prices, axis=0, prepend=np.float32(0))
-    rises = np.sign(moves - moves.mean(axis=1, keepdims=True))
-    impact = np.einsum("kdp,dp->kd", shocks, rises) + np.float32(1e-3)
-    return np.einsum("kdp,kd->dp", shocks, impact / np.linalg.norm(impact, axis=0))
+    y = np.arcsinh(prices / (np.abs(prices).mean() / 2 + TINY))
+    y -= y.mean(axis=1, keepdims=True)
+    covariance = (y @ y.T).astype(float) / y.shape[1]
+    covariance += np.diag(_RIDGE * covariance.diagonal() + TINY)
+    news = np.linalg.inv(np.linalg.cholesky(covariance)).astype(np.float32) @ y
+    news = (news / (news.std(axis=1, keepdims=True) + TINY)).clip(
+        -_MOST_DEVIATIONS, _MOST_DEVIATIONS
+    )
+    return (news - news.mean(axis=1, keepdims=True)) / (news.std(axis=1, keepdims=True) + TINY)

@@ -187,9 +187,12 @@ def test_weeks_in_one_go_give_what_single_days_give():
     weights /= weights.sum(axis=1, keepdims=True)
     future = Future(Timeline(0, DAY), weights, np.array([0.1, 0.5, 0.9]), 20_000)
     blocks = fit.predict(replace(future, weights=weights[:2]), np.random.default_rng(0))
-    days = fit.daily_paths(future, np.random.default_rng(1))
-    np.testing.assert_allclose(blocks.quantiles, days.prediction.quantiles[:, :2], rtol=0.025)
-    np.testing.assert_allclose(weights @ days.daily[:120], days.prediction.draws.T, rtol=1e-4)
+    days = fit.paths(future, day, np.random.default_rng(1))
+    by_day = days.predict(weights)
+    np.testing.assert_allclose(blocks.quantiles, by_day.quantiles[:, :2], rtol=0.025)
+    np.testing.assert_allclose(weights @ days.prices[:120], by_day.draws.T, rtol=1e-4)
+    weeks = fit.paths(replace(future, weights=weights[:2]), day[:0], np.random.default_rng(2))
+    np.testing.assert_allclose(weeks.predict(weights).expected, by_day.expected, rtol=0.005)
 
 
 def test_a_model_of_format_1_gets_the_corrected_tails():

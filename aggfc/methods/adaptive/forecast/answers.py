@@ -1,17 +1,18 @@
 """A fitted `adaptive` model, and the answers that it gives."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from copy import deepcopy
 from dataclasses import dataclass
 
 import numpy as np
 
-from aggfc.core.arrays import FloatArray
+from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Timeline
 from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, in_words
 from aggfc.methods.adaptive.fitted import Components
 from aggfc.methods.adaptive.forecast.centre import central_steps
-from aggfc.methods.adaptive.forecast.paths import Batch, Simulation
+from aggfc.methods.adaptive.forecast.paths import Batch, BlockWeights, Simulation
 from aggfc.methods.adaptive.sampler import Sampler
 from aggfc.methods.base import Future, Paths, Prediction
 
@@ -33,30 +34,32 @@ class AdaptiveFit(Components):
 
     def predict(self, future: Future, rng: np.random.Generator) -> Prediction:
         simulation = self._simulation(future)
-        return _prediction(simulation, list(_batches(simulation, rng)))
+        return _prediction(simulation, simulation.weights, _batches(simulation, rng), *rng.spawn(1))
 
-    def daily_paths(self, future: Future, rng: np.random.Generator) -> Paths:
-        """The same day by day, for a volume that moves with the price."""
-        simulation = self._simulation(future, every_day=True)
-        batches = list(_batches(simulation, rng))
-        return Paths(
-            _prediction(simulation, batches),
-            np.concatenate([batch.prices for batch in batches], axis=-1)[..., : future.draws],
-            np.concatenate([batch.shocks for batch in batches], axis=-1)[..., : future.draws],
-        )
+    def paths(self, future: Future, cuts: IntArray, rng: np.random.Generator) -> Paths:
+        """The paths themselves, in blocks that begin on the days `cuts` among others."""
+        simulation = self._simulation(future, cuts)
+        batches, (for_errors,) = list(_batches(simulation, rng)), rng.spawn(1)
+
+        def predict(weights: FloatArray) -> Prediction:
+            # Each call replays the same errors of the pattern, so that all answers are joint.
+            return _prediction(simulation, simulation.weigh(weights), batches, deepcopy(for_errors))
+
+        prices = np.hstack([batch.prices.usual + batch.prices.spikes for batch in batches])
+        return Paths(simulation.blocks.edges, simulation.unit * prices[:, : future.draws], predict)
 
     def expected_prices(self, timeline: Timeline, steps: int) -> FloatArray:
         """The shape of the prices to come, for a forward curve."""
         return central_steps(self, timeline, steps)
 
-    def _simulation(self, future: Future, every_day: bool = False) -> Simulation:
+    def _simulation(self, future: Future, cuts: Iterable[int] = ()) -> Simulation:
         horizon = future.steps * future.timeline.step
         if 2 * horizon > (self.days_seen + 1) * DAY and self.days_seen < _TESTED_HISTORY_DAYS:
             warn(
                 f"{in_words(horizon)} ahead is long for {in_words(self.days_seen * DAY)} of "
                 "history, so the longer intervals rest on assumptions more than on data."
             )
-        return Simulation(self, future, every_day)
+        return Simulation(self, future, cuts)
 
 
 def _batches(simulation: Simulation, rng: np.random.Generator) -> Iterator[Batch]:
@@ -71,11 +74,15 @@ def _batches(simulation: Simulation, rng: np.random.Generator) -> Iterator[Batch
         yield simulation.run(Sampler(rng, len(pairs)))
 
 
-def _prediction(simulation: Simulation, batches: list[Batch]) -> Prediction:
-    future, parts = simulation.future, simulation.parts()
-    draws = np.hstack([batch.means for batch in batches]).T
-    expected = np.hstack([batch.steady_means for batch in batches]).mean(axis=1)
+def _prediction(
+    simulation: Simulation,
+    weights: BlockWeights,
+    batches: Iterable[Batch],
+    rng: np.random.Generator,
+) -> Prediction:
+    future, parts = simulation.future, simulation.parts(weights)
+    means = [simulation.means(weights, batch, rng) for batch in batches]
+    drawn, steady, unquoted = np.concatenate(means, axis=-1)
     if simulation.pull:
-        unquoted = np.hstack([batch.unquoted_means for batch in batches])
-        parts["quotes"] = np.median(draws, axis=0) - np.median(unquoted, axis=1)
-    return Prediction.from_draws(draws[: future.draws], future, parts, expected)
+        parts["quotes"] = np.median(drawn, axis=1) - np.median(unquoted, axis=1)
+    return Prediction.from_draws(drawn.T[: future.draws], future, parts, steady.mean(axis=1))

@@ -1,6 +1,8 @@
 """Random price paths for one question, and the windows' means along them."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -11,28 +13,19 @@ from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks
 from aggfc.methods.adaptive.fitted import Components
 from aggfc.methods.adaptive.forecast.centre import central_layers, central_prices, central_steps
-from aggfc.methods.adaptive.forecast.weights import daily_weights, step_days, whole_weeks
+from aggfc.methods.adaptive.forecast.weights import (
+    DailyWeights,
+    daily_weights,
+    step_days,
+    whole_weeks,
+)
 from aggfc.methods.adaptive.level.long_run import LevelPaths, sample_level
 from aggfc.methods.adaptive.market.quotes import Pull, follow_curve
 from aggfc.methods.adaptive.sampler import Sampler, single
 from aggfc.methods.adaptive.seasonality import sample_errors
 from aggfc.methods.adaptive.weather import sample_weather
 from aggfc.methods.base import Future
-
-
-class Batch(NamedTuple):
-    """The last axis is the path."""
-
-    means: FloatArray
-    """A row per window."""
-    steady_means: FloatArray
-    """The same with the expected spikes for the random ones, which has less noise."""
-    unquoted_means: FloatArray
-    """As `means`, before the paths were drawn to the forward curve."""
-    prices: FloatArray
-    """A row per day. Empty unless every day is simulated, like `shocks`."""
-    shocks: FloatArray
-    """The standard normals of the short-run and long-run components and the weather, by day."""
+from aggfc.stats.smoothing import TINY
 
 
 class _Prices(NamedTuple):
@@ -45,11 +38,35 @@ class _Prices(NamedTuple):
     """The price per unit of y, by week."""
 
 
+class Batch(NamedTuple):
+    """A share of the paths."""
+
+    prices: _Prices
+    unquoted: _Prices
+    """Before they were drawn to the forward curve."""
+    curve_weight: FloatArray | float = 0
+    """Of each path."""
+
+
+class BlockWeights(NamedTuple):
+    """What the windows take of each part of a path. A row per window."""
+
+    by_block: FloatArray
+    by_spike: FloatArray
+    by_week: FloatArray
+    """Their size, which scales the errors of the pattern."""
+    pattern: FloatArray
+    """What the pattern within the blocks adds in each week, in units of y."""
+    pattern_errors: FloatArray
+    of_curve: FloatArray
+    """What the curve adds by its own pattern within the blocks."""
+
+
 class Simulation:
-    def __init__(self, fit: Components, future: Future, every_day: bool = False) -> None:
+    def __init__(self, fit: Components, future: Future, cuts: Iterable[int] = ()) -> None:
+        """Blocks begin on the days `cuts`, and wherever a window's weights change."""
         self.fit, self.future, self.unit = fit, future, fit.transform.scale
-        self.every_day = every_day
-        day = step_days(future.timeline, future.steps)
+        self.day = day = step_days(future.timeline, future.steps)
         count, weights = whole_weeks(day), daily_weights(fit, future, day)
         self.weather = (
             fit.weather.outlook(future.timeline, future.weather, count) if fit.weather else None
@@ -58,17 +75,12 @@ class Simulation:
             fit.drivers.outlook(future.drivers, future.timeline, count) if fit.drivers else None
         )
         known = [self.weather.open_share] if self.weather else []
-        self.blocks = blocks = (
-            Blocks(np.arange(count + 1))
-            if every_day
-            else Blocks.even_in(weights.level, weights.spikes, *known)
-        )
-        self.weights = weights
-        self.by_block = blocks.sums(weights.level)
-        self.by_spike = blocks.sums(weights.spikes)
-        self.by_week = np.abs(weights.level).reshape(len(weights.level), -1, 7).sum(axis=2)
-        self.calendar = blocks.means(fit.calendar(future.timeline, blocks.days))
-        self.weather_effect = blocks.means(self.weather.mean if self.weather else np.zeros(count))
+        edges = Blocks.even_in(weights.level, weights.spikes, *known).edges
+        self.blocks = blocks = Blocks(np.union1d(edges, np.fromiter(cuts, np.int64)))
+        calendar = fit.calendar(future.timeline, blocks.days)
+        weather = self.weather.mean if self.weather else np.zeros(count)
+        self.calendar, self.weather_effect = blocks.means(calendar), blocks.means(weather)
+        self.day_effects = calendar + weather
         self.expected_spikes = fit.spikes.expected(blocks) if fit.spikes else np.zeros(len(blocks))
         has_scenario = bool(self.drivers and (self.drivers.open_share < 1 - 1e-9).any())
         self.transform = fit.transform.reaching(fit.shift.level)
@@ -91,35 +103,63 @@ class Simulation:
                 sign=fit.transform.sign,
                 open_share=1 - settled.reshape(-1, 7).mean(axis=1),
             )
+        self.weights = self._by_block(self.future.weights, weights)
 
     def run(self, sampler: Sampler) -> Batch:
-        shocks = sampler.normal(3, len(self.blocks))
-        prices = self._within_limits(self._prices(sampler, shocks))
-        replays = self.weights.pattern_errors
-        errors = sample_errors(replays, sampler.paths, sampler.rng).T if len(replays) else None
-        means, steady_means = self._means(prices, errors)
-        unquoted_means = means
-        if self.pull:
-            prices, within_days = self._drawn_to_curve(self.pull, prices, sampler)
-            means, steady_means = self._means(prices, errors) + within_days
-        if not self.every_day:
-            return Batch(means, steady_means, unquoted_means, np.empty(0), np.empty(0))
-        daily = self.unit * (prices.usual + prices.spikes)
-        return Batch(means, steady_means, unquoted_means, daily, sampler.mirrored(shocks))
+        free = self._within_limits(self._prices(sampler))
+        return self._drawn_to_curve(self.pull, free, sampler) if self.pull else Batch(free, free)
 
-    def parts(self) -> dict[str, FloatArray]:
+    def weigh(self, weights: FloatArray) -> BlockWeights:
+        """For other windows than the question's, over the same steps."""
+        daily = daily_weights(self.fit, replace(self.future, weights=weights), self.day)
+        return self._by_block(weights, daily)
+
+    def means(self, weights: BlockWeights, batch: Batch, rng: np.random.Generator) -> FloatArray:
+        """Windows by paths, three times: as drawn; with the expected spikes for the random ones,
+        which has less noise; and as drawn, but without the forward curve."""
+        replays, paths = weights.pattern_errors, batch.prices.usual.shape[1]
+        errors = sample_errors(replays, paths, rng).T if len(replays) else 0
+        means = unquoted = self._means(weights, batch.unquoted, errors)
+        if self.pull:
+            means = self._means(weights, batch.prices, errors)
+            means += weights.of_curve[:, None] * batch.curve_weight
+        return np.array([*means, unquoted[0]])
+
+    def parts(self, weights: BlockWeights) -> dict[str, FloatArray]:
         """What each term of the path without shocks adds to the windows, in turn."""
         layers = central_layers(self.fit, self.blocks, self.calendar, self.drivers)
         layers["weather"] = self.weather_effect
         y = np.cumsum(list(layers.values()), axis=0).T
         prices, slope = central_prices(self.transform, self.blocks, y)
-        means = self.by_block @ prices
-        means[:, 1:] += self.weights.pattern @ slope[:, 1:]
+        means = weights.by_block @ prices
+        means[:, 1:] += weights.pattern @ slope[:, 1:]
         return dict(zip(list(layers)[1:], np.diff(means).T, strict=True))
 
-    def _prices(self, sampler: Sampler, shocks: FloatArray) -> _Prices:
+    def _by_block(self, by_step: FloatArray, daily: DailyWeights) -> BlockWeights:
+        """Days that count unequally within a block differ by what is expected of them."""
+        blocks, spikes, count = self.blocks, daily.spikes, len(by_step)
+        uneven = daily.level - np.repeat(blocks.means(daily.level), blocks.lengths, axis=1)
+        pattern = daily.pattern + (uneven * self.day_effects).reshape(count, -1, 7).sum(axis=2)
+        if self.fit.spikes and np.abs(uneven).max() > TINY:
+            usual = np.repeat(self.expected_spikes, blocks.lengths)
+            spikes = spikes * np.divide(self._daily_spikes, usual, where=usual != 0, out=usual * 0)
+        return BlockWeights(
+            by_block=blocks.sums(daily.level),
+            by_spike=blocks.sums(spikes),
+            by_week=np.abs(daily.level).reshape(count, -1, 7).sum(axis=2),
+            pattern=pattern,
+            pattern_errors=daily.pattern_errors,
+            of_curve=by_step @ self.pull.within_blocks if self.pull else np.zeros(count),
+        )
+
+    @cached_property
+    def _daily_spikes(self) -> FloatArray:
+        assert self.fit.spikes
+        return self.fit.spikes.expected(Blocks(np.arange(self.blocks.edges[-1] + 1)))
+
+    def _prices(self, sampler: Sampler) -> _Prices:
         spikes, blocks = self.fit.spikes, self.blocks
-        centre, departure = self._working_scale(sampler, shocks)
+        centre, departure = self._working_scale(sampler)
         weekly_centre, weekly_departure = blocks.weekly(centre), blocks.weekly(departure)
         self._shift(weekly_centre, sampler)
         usual, slope = self.transform.inverse(weekly_centre, weekly_departure)
@@ -137,9 +177,10 @@ class Simulation:
             slope=slope,
         )
 
-    def _working_scale(self, sampler: Sampler, shocks: FloatArray) -> tuple[FloatArray, FloatArray]:
+    def _working_scale(self, sampler: Sampler) -> tuple[FloatArray, FloatArray]:
         """Each path's centre and its departure from that, as y by block."""
         fit, blocks = self.fit, self.blocks
+        shocks = sampler.normal(3, len(blocks))
         level = sample_level(fit.level, fit.long_run, blocks, sampler, shocks[:2])
         if fit.drivers and self.drivers:
             index = fit.drivers.sample(self.drivers, blocks, sampler)
@@ -168,14 +209,11 @@ class Simulation:
             stays = sampler.uniform(sampler.paths) < chance
             np.copyto(weekly_centre, single(level)[:, None], where=stays)
 
-    def _drawn_to_curve(
-        self, pull: Pull, prices: _Prices, sampler: Sampler
-    ) -> tuple[_Prices, FloatArray]:
-        """Also what the curve adds to each window by its pattern within the day."""
+    def _drawn_to_curve(self, pull: Pull, prices: _Prices, sampler: Sampler) -> Batch:
         free, free_prices = self, prices
         if self.as_quoted:
             free = self.as_quoted
-            free_prices = free._prices(sampler, sampler.normal(3, len(free.blocks)))
+            free_prices = free._prices(sampler)
         mean = free_prices.usual.mean(axis=1) + free_prices.expected_spikes[:, 0]
         weight, weekly = pull.sample(self.unit * free.blocks.weekly(mean), sampler)
         factor = weekly[self.blocks.week]
@@ -185,7 +223,7 @@ class Simulation:
             expected_spikes=factor * prices.expected_spikes,
             slope=weekly * prices.slope,
         )
-        return self._within_limits(drawn), pull.within_days[:, None] * weight
+        return Batch(self._within_limits(drawn), prices, weight)
 
     def _within_limits(self, prices: _Prices) -> _Prices:
         """By week, so that the answer does not depend on where windows cut the weeks."""
@@ -199,10 +237,12 @@ class Simulation:
         cut = (np.clip(weekly, floor, cap) - weekly)[self.blocks.week]
         return prices._replace(usual=prices.usual + cut)
 
-    def _means(self, prices: _Prices, errors: FloatArray | None) -> FloatArray:
+    def _means(
+        self, weights: BlockWeights, prices: _Prices, errors: FloatArray | int
+    ) -> FloatArray:
         """Windows by paths, as prices: once with the random spikes, once with the expected."""
-        means = self.by_block @ prices.usual
-        if errors is not None:
-            means += self.weights.pattern @ prices.slope + errors * (self.by_week @ prices.slope)
-        random, expected = self.by_spike @ prices.spikes, self.by_spike @ prices.expected_spikes
-        return self.unit * np.array([means + random, means + expected])
+        means = weights.by_block @ prices.usual
+        if np.abs(weights.pattern).max() > TINY or len(weights.pattern_errors):
+            means += weights.pattern @ prices.slope + errors * (weights.by_week @ prices.slope)
+        spikes = (weights.by_spike @ each for each in (prices.spikes, prices.expected_spikes))
+        return self.unit * np.array([means + each for each in spikes])

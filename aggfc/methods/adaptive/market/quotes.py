@@ -34,8 +34,8 @@ class Pull:
     """Of the curve to that."""
     offset: FloatArray
     """By block: what the curve differs from the shape beyond that ratio."""
-    within_days: FloatArray
-    """By window: what it differs beyond both, as where peak hours have a quote of their own."""
+    within_blocks: FloatArray
+    """By step: what it differs beyond both, as where peak hours have a quote of their own."""
     quoted_sd: FloatArray | None
     """By block: how far the log quote would move until delivery, at its recent volatility."""
 
@@ -104,7 +104,7 @@ def follow_curve(
         shape=weekly[: count // 7] if in_proportion else None,
         ratio=ratio[: count // 7],
         offset=offset,
-        within_days=future.weights @ (gap[: future.steps] - offset[block]),
+        within_blocks=gap[: future.steps] - offset[block],
         quoted_sd=None if history is None else quoted_sd(history, today, blocks.middles),
     )
 
