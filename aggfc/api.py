@@ -28,6 +28,7 @@ _DATA_OPTIONS = (
     "forwards",
     "profile",
     "load",
+    "generation",
     "hedges",
     "model",
 )

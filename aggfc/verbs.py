@@ -147,6 +147,7 @@ def _stored_fits(settings: Settings, frames: Frames) -> tuple[Job, Sequence[Task
 def _describe(data: Inputs) -> dict[str, dict[str, str]]:
     kinds = {"Prices": data.prices, "Weather": data.weather}
     kinds |= {"Profile": data.position.profile, "Load": data.position.load}
+    kinds["Generation"] = data.position.generation
     kinds |= {"Drivers": data.drivers, "Scenario": data.scenario}
     if data.future_weather is not data.weather:
         kinds["Future weather"] = data.future_weather

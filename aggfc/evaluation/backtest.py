@@ -103,7 +103,7 @@ def _first_origin(inputs: Inputs, settings: Settings) -> int:
     reach = max(s.end - start + (s.end - s.start if "+" in s.label else 0) for s in asked)
     needed = max(needed_history(method, reach) for method in settings.methods)
     wanted = max(needed, parse_span(settings.history).seconds if settings.history else 2 * reach)
-    load = inputs.position.load
+    load = max(inputs.position.meters.values(), key=lambda m: m.timeline.start, default=None)
     for history, of_load in ((wanted, YEAR), (needed, LEAST_HISTORY)):
         first = max(start + int(history), load.timeline.start + of_load if load else start)
         wall = clock.to_wall(np.array([first]), zone)
@@ -113,8 +113,8 @@ def _first_origin(inputs: Inputs, settings: Settings) -> int:
             return monday
     if load and load.timeline.start + LEAST_HISTORY > start + needed:
         raise DataError(
-            f"this backtest needs {in_words(LEAST_HISTORY)} of --load before its first origin, and "
-            "some to score. Supply more."
+            f"this backtest needs {in_words(LEAST_HISTORY)} of meter readings before its first "
+            "origin, and some to score. Supply more."
         )
     raise DataError(
         f"this backtest needs {in_words(needed)} of prices before its first origin, and some to "

@@ -33,6 +33,8 @@ _TEXT = ("series", "method", "horizon", "statistic", "period", "hours", "zone", 
 _NUMBERS = ["steps", "level", "point", "lower", "upper"]
 _OPTIONAL_NUMBERS = ("expected", "forward", "hedged_share", "open_volume", "fixed_cost")
 
+_SHARE_SLACK = 0.25
+
 
 def score_earlier(settings: Settings, inputs: Inputs) -> pd.DataFrame:
     table = _join([_read(path) for each in settings.forecasts for path in saved_tables(each)])
@@ -53,6 +55,13 @@ def score_earlier(settings: Settings, inputs: Inputs) -> pd.DataFrame:
             )
     if "fixed_cost" in table and not settings.hedges:
         raise DataError("forecasts made with --hedges must be scored with them.")
+    for column, option, value in (
+        ("generation", "--generation", position.generation),
+        ("fee_cost", "--fee", position.fee),
+        ("ppa_cost", "--ppa-price", position.ppa_price),
+    ):
+        if (column in table and table[column].notna().any()) != (value is not None):
+            raise DataError(f"give {option} for the score only if the forecasts were made with it.")
     groups = table.groupby(["origin", "series", *(["zone"] if "zone" in table else [])])
     names = _match_series(list(table.series.unique()), inputs.prices.names)
     parts = [_score(rows, inputs, names[key[1]], settings) for key, rows in groups]
@@ -177,7 +186,13 @@ def _score(
         raise DataError(
             "these sums were forecast on another step than the prices have. Give the same --step."
         )
-    fixed = by_row(windows.fixed)
-    changed = abs(fixed - np.nan_to_num(rows.get("fixed_cost", 0))) > 1e-9 * abs(fixed)
+    fixed = by_row(book.contracted("hedge")[1])
+    # A share's cost follows the expected volume, which is forecast here without the weather.
+    slack = (
+        _SHARE_SLACK
+        if any(leg.kind == "hedge" and leg.flow in book.loads for leg in book.legs)
+        else 1e-9
+    )
+    changed = abs(fixed - np.nan_to_num(rows.get("fixed_cost", 0))) > slack * abs(fixed)
     columns = {name: rows[name].to_numpy() for name in rows} | found
     return scored(columns, np.where(changed, np.nan, found["actual"])), int(changed.sum())

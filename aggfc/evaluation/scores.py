@@ -32,8 +32,9 @@ def outcomes(series: Dataset, windows: Windows) -> FloatArray:
 def realised(series: Dataset, book: Book, position: Position, statistic: str) -> Columns:
     """Each window's `actual` outcome, hedges included. An uncertain load counts as metered."""
     windows, volumes, found = book.windows, book.windows.totals, {}
-    if position.load is not None and position.is_uncertain:
-        windows, volumes = as_metered(book, position.load)
+    if book.loads:
+        windows, volumes = as_metered(book, position)
+    if position.is_uncertain:
         found["actual_volume"] = volumes
     divisor = volumes if statistic == "mean" else np.where(np.isnan(volumes), np.nan, 1)
     sums = windows.fixed + outcomes(series, windows)

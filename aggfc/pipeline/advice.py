@@ -185,6 +185,6 @@ def _unused_options(settings: Settings, data: Inputs) -> list[str]:
         unused += ["weather", "holidays", "covariates"]
     elif not MethodOptions.of(settings).wants_weather:
         unused += ["weather", "drivers"]
-    if settings.load or needs_region(_hours_in_use(settings, data)):
+    if data.position.meters or needs_region(_hours_in_use(settings, data)):
         unused = [name for name in unused if name != "holidays"]
     return [flag(name) for name in unused if getattr(settings, name) != getattr(Settings, name)]

@@ -137,7 +137,7 @@ def interval_task(job: Job, task: Task | Fitted) -> Forecast:
     for name, given in (("quotes", job.inputs.forwards), ("drivers", job.inputs.driver_units)):
         if not given:
             result.rows.pop(f"{name}_part", None)
-    return result if job.settings.save_draws else result._replace(draws=None)
+    return result if job.settings.save_draws else result._replace(draws=None, joint=None)
 
 
 def tasks_at_origin(job: Job) -> list[Task]:

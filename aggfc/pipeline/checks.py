@@ -56,6 +56,7 @@ def check_methods(settings: Settings, names: Iterable[str]) -> None:
         "--load": (Serves.ANY_WEIGHTS if settings.profile else Serves.DAILY_PATHS)
         if settings.load
         else None,
+        "--generation": Serves.DAILY_PATHS if settings.generation else None,
         "--simultaneous": Serves.JOINT_DRAWS if settings.simultaneous else None,
         "--above": Serves.JOINT_DRAWS if settings.above is not None else None,
         "--save-draws": Serves.JOINT_DRAWS if settings.save_draws else None,

@@ -1,6 +1,7 @@
 """The pipeline for one series and method: history, fit, windows, rows of the interval table."""
 
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
@@ -18,8 +19,9 @@ from aggfc.methods.joint import simultaneous_quantiles
 from aggfc.methods.registry import METHODS, Serves
 from aggfc.pipeline.screening import check_limits
 from aggfc.position.book import Book
-from aggfc.position.cost import Outcomes, predict_outcomes
-from aggfc.position.hedging import compare_shares, tradable
+from aggfc.position.pricing.cost import JointDraws, Outcomes, price_book
+from aggfc.position.pricing.hedging import compare_shares, tradable
+from aggfc.position.pricing.market import Market
 from aggfc.settings.options import Settings
 from aggfc.windows.build import Windows
 from aggfc.windows.known import warn_of_unpriced_hours
@@ -71,6 +73,8 @@ class Forecast(NamedTuple):
     draws: FloatArray | None
     hedging: list[dict[str, Any]]
     """A row per window and hedged share, where a position can be traded on a curve."""
+    joint: JointDraws | None = None
+    """Of a position, where the method has draws."""
 
 
 def generator(seed: int, *keys: str | int) -> np.random.Generator:
@@ -131,14 +135,26 @@ def forecast(
     scenario: Dataset | None = None,
     curve: Curve | None = None,
 ) -> Forecast:
-    windows, method = book.windows, METHODS[fitted.method]
-    _check_horizon(fitted, windows)
-    warn_of_unpriced_hours(fitted.prices, windows)
-    probabilities = level_probabilities(settings.level)
+    """The rows of one position, or of the prices alone."""
+    market = simulate_market(fitted, [book], future_weather, settings, scenario, curve)
+    return forecast_on(market, fitted, book, settings)
+
+
+def simulate_market(
+    fitted: Fitted,
+    books: Sequence[Book],
+    future_weather: Dataset | None,
+    settings: Settings,
+    scenario: Dataset | None = None,
+    curve: Curve | None = None,
+) -> Market:
+    """The futures on which `forecast_on` can price each of these books."""
+    method, longest = METHODS[fitted.method], max(books, key=lambda book: book.windows.stop).windows
+    _check_horizon(fitted, longest)
     future = Future(
-        windows.timeline,
-        windows.future,
-        probabilities,
+        longest.timeline,
+        np.full((1, longest.stop), 1 / longest.stop),
+        level_probabilities(settings.level),
         settings.draws,
         future_weather,
         *fitted.limits,
@@ -146,55 +162,52 @@ def forecast(
     )
     if curve and method.uses_quotes:
         future = replace(future, curve=curve.where_quoted(future.steps), quotes=curve.quotes)
-    has_draws, offers = method.serves >= Serves.JOINT_DRAWS, np.empty(0, np.int64)
-    if curve and has_draws and (settings.profile or settings.load):
-        offers = tradable(book, curve)
-    rng = generator(settings.seed, fitted.method, fitted.origin)
-    outcomes = predict_outcomes(
-        fitted.fit,
-        future,
-        book,
-        fitted.prices,
-        settings,
-        rng,
-        has_draws=has_draws,
-        blocks_in=offers,
-    )
-    rows = _rows(fitted, book, outcomes, future, curve, settings)
-    hedging = []
-    for window, row in compare_shares(outcomes, book, offers, curve, settings) if curve else ():
+    streams = (generator(settings.seed, key, fitted.origin) for key in (fitted.method, "volumes"))
+    has_draws = method.serves >= Serves.JOINT_DRAWS
+    market = Market(fitted.fit, future, fitted.prices, curve, has_draws, *streams)
+    return market.simulated_for(books)
+
+
+def forecast_on(market: Market, fitted: Fitted, book: Book, settings: Settings) -> Forecast:
+    """The rows of one of the books that the market was simulated for."""
+    warn_of_unpriced_hours(fitted.prices, book.windows)
+    curve = market.curve if market.has_draws and book.flows else None
+    offers = tradable(book, curve) if curve else np.empty(0, np.int64)
+    outcomes = price_book(market, book, settings.statistic, offers)
+    rows, hedging = _rows(fitted, book, outcomes, market.future, settings), []
+    asked = settings.statistic, max(settings.level)
+    for window, row in compare_shares(outcomes, book, offers, curve, *asked) if curve else ():
         first = window * len(settings.level)
         hedging.append({name: rows[name][first] for name in _KEYS if name in rows} | row)
-    return Forecast(rows, outcomes.prediction.draws, hedging)
+    return Forecast(
+        rows, outcomes.prediction.draws, hedging, outcomes.joint if book.flows else None
+    )
 
 
 def _rows(
-    fitted: Fitted,
-    book: Book,
-    outcomes: Outcomes,
-    future: Future,
-    curve: Curve | None,
-    settings: Settings,
+    fitted: Fitted, book: Book, outcomes: Outcomes, future: Future, settings: Settings
 ) -> Columns:
-    prediction, known, divisor, volumes, _ = outcomes
+    prediction, known, count = outcomes.prediction, outcomes.known, len(settings.level)
     quantiles, draws = _quantiles(prediction, future, settings), prediction.draws
-    windows, count = book.windows, len(settings.level)
-    by_window = _describe_windows(fitted, book, settings) | {"point": quantiles[count]}
+    by_window = _describe_windows(fitted, book.windows, settings) | {"point": quantiles[count]}
     by_window["expected"] = np.nan if prediction.expected is None else prediction.expected
     if settings.forwards or settings.quote:
-        by_window["forward"] = known + (curve.sums(windows.future) if curve else np.nan) / divisor
+        by_window["forward"] = outcomes.forward
     if draws is not None and settings.above is not None:
         by_window |= {"above": settings.above, "probability": (draws > settings.above).mean(axis=0)}
     if settings.explain:
         parts = {name: prediction.parts.get(name, 0.0) for name in _PARTS}
         parts = {"level": quantiles[count] - known - sum(parts.values()), **parts, "known": known}
         by_window |= {f"{name}_part": part for name, part in parts.items()}
-    size = len(windows.members)
+    if book.flows:
+        by_window |= _describe_position(book, bool(settings.hedges))
+        by_window["capture_rate"] = outcomes.capture_rate
+    size = len(book.windows.members)
     rows = {name: np.repeat(np.broadcast_to(v, size), count) for name, v in by_window.items()}
     rows["level"] = np.tile(sorted(settings.level), size)
     rows["lower"], rows["upper"] = _bounds(quantiles)
-    if volumes is not None:
-        bounds = _bounds(np.quantile(volumes, future.probabilities, axis=0))
+    if outcomes.joint and book.volume_flow in book.loads:
+        bounds = _bounds(np.quantile(outcomes.joint.volumes, future.probabilities, axis=0))
         rows["volume_lower"], rows["volume_upper"] = bounds
     return rows
 
@@ -236,8 +249,7 @@ def _quantiles(prediction: Prediction, future: Future, settings: Settings) -> Fl
     return np.where(side * (band - prediction.quantiles) > 0, band, prediction.quantiles)
 
 
-def _describe_windows(fitted: Fitted, book: Book, settings: Settings) -> Columns:
-    windows = book.windows
+def _describe_windows(fitted: Fitted, windows: Windows, settings: Settings) -> Columns:
     stretches = [window.stretch for window in windows.members]
     columns: Columns = {
         "series": np.array(fitted.prices.names[0], object),
@@ -254,11 +266,22 @@ def _describe_windows(fitted: Fitted, book: Book, settings: Settings) -> Columns
     if settings.hours or settings.by:
         columns["hours"] = np.array([window.hours for window in windows.members], object)
         columns["zone"] = np.array(windows.timeline.zone, object)
-    if settings.profile or settings.load:
-        columns["volume"] = windows.totals
-    if settings.hedges:
-        columns["hedged_share"] = book.hedged_shares
-        columns["open_volume"], columns["fixed_cost"] = windows.weights.sum(axis=1), windows.fixed
     if settings.simultaneous:
         columns["simultaneous"] = True
     return columns
+
+
+def _describe_position(book: Book, has_hedges: bool) -> Columns:
+    windows, kinds = book.windows, {leg.kind for leg in book.legs}
+    columns: Columns = {"volume": windows.totals}
+    if has_hedges:
+        columns["hedged_share"], columns["fixed_cost"] = (
+            book.hedged_shares,
+            book.contracted("hedge")[1],
+        )
+        columns["open_volume"] = windows.weights.sum(axis=1)
+    if "generation" in kinds:
+        columns["generation"] = -windows.sums(book.flows["generation"])
+    return columns | {
+        f"{kind}_cost": book.contracted(kind)[1] for kind in ("fee", "ppa") if kind in kinds
+    }

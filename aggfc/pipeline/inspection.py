@@ -17,7 +17,7 @@ from aggfc.position.load.meter import read_meter
 from aggfc.settings.options import Settings
 from aggfc.windows.profile import in_unit_of_prices, step_hours
 
-_METERS = ("load",)
+_METERS = ("load", "generation")
 """The options that name a meter."""
 
 

@@ -1,86 +1,32 @@
-"""A position, and what it has to buy and has fixed in the windows of one origin."""
+"""A position, and its legs over the windows of one origin."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from aggfc.core import clock
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset, Timeline
-from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, listed
 from aggfc.covariates.past import PastWeather
 from aggfc.errors import DataError
-from aggfc.methods.base import Future, MethodOptions
+from aggfc.methods.base import MethodOptions
 from aggfc.position.hedges import Hedge, hedge_legs, warn_of_idle
 from aggfc.position.legs import Flows, Leg, net, with_legs
+from aggfc.position.load.forecast import LoadFit, LoadForecast, fit_load, forecast_load
 from aggfc.position.plan import Plan
+from aggfc.position.review import check_metered, review_hedged_shares
 from aggfc.settings.options import Settings
 from aggfc.windows.build import Window, Windows, ask_windows, weigh
 from aggfc.windows.hours import Calendar
 from aggfc.windows.profile import energy, near_zero
 
-if TYPE_CHECKING:
-    from aggfc.position.load.forecast import LoadForecast
-
 _LEAST_METERED = 0.9
 """The share of a window's steps without which its cost is not known."""
-_MOST_HEDGED = 300
-"""Per cent. A mistaken unit gives 400 or more: kWh in a quarter of an hour read as kW."""
-
-
-@dataclass(frozen=True)
-class Position:
-    """Empty for a run that asks about prices alone."""
-
-    profile: Dataset | None = None
-    """Certain power: a curve, or the plan spread evenly."""
-    plan: Plan | None = None
-    load: Dataset | None = None
-    """Metered power. Beside a plan it lends only its shape."""
-    hedges: tuple[Hedge, ...] = ()
-    live: bool = False
-    """Whether the run is of today, so that hedges newer than the last price are held too."""
-
-    @property
-    def has_volumes(self) -> bool:
-        return self.profile is not None or self.load is not None
-
-    @property
-    def is_uncertain(self) -> bool:
-        return self.load is not None and self.profile is None
-
-    def held_at(self, timeline: Timeline) -> tuple[Hedge, ...]:
-        """The hedges that were traded by the day on which the timeline starts."""
-        today = timeline.wall(0, 1)[0] // DAY
-        return tuple(hedge for hedge in self.hedges if self.live or hedge.traded <= today)
-
-
-class Book(NamedTuple):
-    windows: Windows
-    """With the expected volume, and weighted by the legs."""
-    legs: tuple[Leg, ...] = ()
-    flows: Flows = MappingProxyType({})
-    """As expected."""
-    load: "LoadForecast | None" = None
-    """Where the volume is uncertain."""
-
-    def contracted(self, kind: str) -> tuple[FloatArray, FloatArray]:
-        """For each window: the energy that the legs of one kind take off the spot market, and
-        what they cost at their fixed prices."""
-        legs = (leg for leg in self.legs if leg.kind == kind)
-        at_spot, paid = net(legs, self.flows, len(self.windows.volume))
-        return self.windows.sums(-at_spot), self.windows.sums(paid)
-
-    @property
-    def hedged_shares(self) -> FloatArray:
-        """In per cent of the volume; NaN where that nets to about nothing."""
-        windows = self.windows
-        totals = np.where([near_zero(windows.volume[row]) for row in windows.inside], np.nan, 1)
-        return 100 * self.contracted("hedge")[0] / (totals * windows.totals)
 
 
 class Scene(NamedTuple):
@@ -95,97 +41,168 @@ class Scene(NamedTuple):
     future_weather: Dataset | None = None
 
 
+@dataclass(frozen=True)
+class Position:
+    """Empty for a run that asks about prices alone."""
+
+    profile: Dataset | None = None
+    """Certain power: a curve, or the plan spread evenly."""
+    plan: Plan | None = None
+    load: Dataset | None = None
+    """Metered power. Beside a plan it lends only its shape."""
+    hedges: tuple[Hedge, ...] = ()
+    live: bool = False
+    """Whether the run is of today, so that hedges newer than the last price are held too."""
+    generation: Dataset | None = None
+    """Metered output, as positive power."""
+    fee: float | None = None
+    ppa_price: float | None = None
+    fits: dict[str, LoadFit] = field(default_factory=dict)
+    """What a model has learnt of each meter, which then needs no past weather."""
+
+    @property
+    def meters(self) -> dict[str, Dataset]:
+        """By the name of their flow. Generation counts as a negative load."""
+        meters = {"load": self.load} if self.load else {}
+        if self.generation:
+            meters["generation"] = replace(self.generation, values=-self.generation.values)
+        return meters
+
+    @property
+    def volume_flow(self) -> str:
+        """The flow that is called the volume: the load, or where there is none the generation."""
+        return "generation" if self.generation and not (self.profile or self.load) else "load"
+
+    @property
+    def has_volumes(self) -> bool:
+        return any(each is not None for each in (self.profile, self.load, self.generation))
+
+    @property
+    def is_uncertain(self) -> bool:
+        """Whether the volume is forecast from a meter."""
+        return self.has_volumes and self.profile is None
+
+    def held_at(self, timeline: Timeline) -> tuple[Hedge, ...]:
+        """The hedges that were traded by the day on which the timeline starts."""
+        today = timeline.wall(0, 1)[0] // DAY
+        return tuple(hedge for hedge in self.hedges if self.live or hedge.traded <= today)
+
+    def fitted(self, settings: Settings, scene: Scene) -> "Position":
+        """With a fit for each meter, which is all that the past weather is needed for."""
+        weather = scene.weather if MethodOptions.of(settings).wants_weather else None
+        fits = {
+            name: self.fits.get(name)
+            or fit_load(meter, scene.timeline, weather, settings.holidays, name)
+            for name, meter in self.meters.items()
+        }
+        return replace(self, fits=fits)
+
+
+class Book(NamedTuple):
+    """A position at one origin. For prices alone it has only the windows."""
+
+    windows: Windows
+    """With the expected volume, and weighted by the legs."""
+    legs: tuple[Leg, ...] = ()
+    flows: Flows = MappingProxyType({})
+    """As expected."""
+    loads: Mapping[str, LoadForecast] = MappingProxyType({})
+    """The forecasts of those flows that are uncertain."""
+    volume_flow: str = "load"
+
+    def contracted(self, kind: str) -> tuple[FloatArray, FloatArray]:
+        """For each window: the energy that the legs of one kind take off the spot market, and
+        what they cost at their fixed prices."""
+        legs = (leg for leg in self.legs if leg.kind == kind)
+        at_spot, paid = net(legs, self.flows, len(self.windows.volume))
+        return self.windows.sums(-at_spot), self.windows.sums(paid)
+
+    @property
+    def net_totals(self) -> FloatArray:
+        """The volume of each window; NaN where that nets to about nothing."""
+        windows = self.windows
+        nets_out = [near_zero(windows.volume[row]) for row in windows.inside]
+        return np.where(nets_out, np.nan, windows.totals)
+
+    @property
+    def hedged_shares(self) -> FloatArray:
+        """In per cent of the volume."""
+        return 100 * self.contracted("hedge")[0] / self.net_totals
+
+
 def open_book(
     position: Position, settings: Settings, scene: Scene, asked: list[Window] | None = None
 ) -> Book:
     """For the windows that the settings ask for, or else those in `asked`."""
     timeline, calendar, is_backtest = scene[:3]
-    profile, plan, load = position.profile, position.plan, None
+    profile = position.profile
     if profile and profile.end <= timeline.start and not is_backtest:
         raise DataError(
             f"the profile {listed(profile.source.files, 1)} ends at "
             f"{clock.show(profile.end, timeline.zone)}, before the forecast starts. If it is past "
-            "consumption or generation, give it as --load, which forecasts it."
+            "consumption or generation, give it as --load or --generation, which forecast it."
         )
-    weighed = partial(
-        weigh, calendar=calendar, statistic=settings.statistic, skip_unfit=is_backtest
-    )
-    windows = weighed(
-        asked or ask_windows(settings, timeline, profile, calendar), timeline, profile
-    )
-    if position.load is not None and windows.members:
-        stop = plan.reach(timeline, calendar, windows.stop) if plan else windows.stop
-        load = _forecast_load(position.load, settings, scene, stop)
-        profile = plan.spread(timeline, calendar, load.as_profile()) if plan else load.as_profile()
-        if not (plan or is_backtest):
-            _check_metered(load, windows)
-        windows = weighed(windows.members, timeline, profile)
-    hedges, idle = hedge_legs(windows, position.held_at(timeline), calendar)
-    legs, flows = (Leg("load", 1, "load"), *hedges), {"load": windows.volume}
-    book = Book(
-        with_legs(windows, legs, flows), legs, flows, load if position.is_uncertain else None
-    )
+    asked = asked or ask_windows(settings, timeline, profile, calendar)
+    windows = weigh(asked, timeline, profile, calendar, settings.statistic, skip_unfit=is_backtest)
+    if not (position.has_volumes and windows.members):
+        return Book(windows)
+    windows, flows, loads = _with_meters(position, settings, scene, windows)
+    flow = position.volume_flow
+    hedges, idle = hedge_legs(windows, position.held_at(timeline), calendar, flow)
+    legs = [*(Leg(name, 1, name) for name in flows), *hedges]
+    if position.fee is not None:
+        legs.append(Leg("fee", 1, "load", position.fee))
+    if position.ppa_price is not None:
+        legs.append(Leg("ppa", -1, "generation", position.ppa_price))
+    book = Book(with_legs(windows, legs, flows), tuple(legs), flows, loads, flow)
     if position.hedges and not is_backtest:
-        _review(book, idle)
+        warn_of_idle(idle)
+        review_hedged_shares(windows, book.hedged_shares)
     return book
 
 
-def as_metered(book: Book, meter: Dataset) -> tuple[Windows, FloatArray]:
+def _with_meters(
+    position: Position, settings: Settings, scene: Scene, windows: Windows
+) -> tuple[Windows, Flows, dict[str, LoadForecast]]:
+    """The windows with the expected volume, all flows, and the forecasts of uncertain ones."""
+    timeline, calendar, is_backtest = scene[:3]
+    weighed = partial(weigh, timeline=timeline, calendar=calendar, skip_unfit=is_backtest)
+    fits, plan = position.fitted(settings, scene).fits, position.plan
+    forecast = partial(forecast_load, timeline=timeline, weather=scene.future_weather)
+    curves, loads = {"load": position.profile} if position.profile else {}, {}
+    for name, meter in position.meters.items():
+        shapes_plan = plan if name == "load" else None
+        steps = shapes_plan.reach(timeline, calendar, windows.stop) if shapes_plan else windows.stop
+        load = forecast(meter, fits[name], steps=steps, holidays=settings.holidays, option=name)
+        if shapes_plan:
+            curves[name] = shapes_plan.spread(timeline, calendar, load.as_profile())
+            continue
+        if not is_backtest:
+            check_metered(load, windows, name)
+        curves[name], loads[name] = load.as_profile(), load
+    # Each curve in turn drops the windows that it does not cover. The volume's comes last.
+    for name in sorted(curves, key=position.volume_flow.__eq__) if position.meters else ():
+        statistic = settings.statistic if name == position.volume_flow else "sum"
+        if windows.members:
+            windows = weighed(windows.members, profile=curves[name], statistic=statistic)
+    flows = {position.volume_flow: windows.volume}
+    for name in curves.keys() - flows.keys():
+        flows[name] = np.nan_to_num(energy(curves[name], timeline, windows.first, windows.stop))
+    return windows, flows, loads
+
+
+def as_metered(book: Book, position: Position) -> tuple[Windows, FloatArray]:
     """The windows with the energy that was metered, and their totals: NaN if too much is missing.
 
-    A short gap keeps the volume that the windows had.
+    A short gap keeps the volume that was expected.
     """
-    windows = book.windows
-    metered = energy(meter, windows.timeline, windows.first, windows.stop)
-    missing = np.isnan(metered)
-    windows = replace(windows, volume=np.where(missing, windows.volume, metered))
-    windows = with_legs(windows, book.legs, {"load": windows.volume})
-    later = windows.timeline.instants(windows.first, windows.stop) >= meter.end
-    known = windows.sums(~missing) >= _LEAST_METERED * windows.inside.sum(axis=1)
-    return windows, np.where(known & (windows.sums(later) == 0), windows.totals, np.nan)
-
-
-def _forecast_load(meter: Dataset, settings: Settings, scene: Scene, steps: int) -> "LoadForecast":
-    # It brings in all of `adaptive`, and a method is imported only when used.
-    from aggfc.position.load.forecast import forecast_load
-
-    weather = scene.weather if MethodOptions.of(settings).wants_weather else None
-    future = Future(scene.timeline, np.empty((0, steps)), np.empty(0), 0, scene.future_weather)
-    return forecast_load(meter, future, weather, settings.holidays)
-
-
-def _check_metered(load: "LoadForecast", windows: Windows) -> None:
-    """Of a period under way, the part that is past."""
-    count = windows.past.shape[1]
-    label = windows.members[int(windows.past.sum(axis=1).argmax())].stretch.label
-    if count > len(load.past):
-        raise DataError(
-            f"{label} began before the first reading of --load. Supply those readings, or choose "
-            "a later --period."
-        )
-    unmetered = windows.past @ np.isnan(load.past[len(load.past) - count :])
-    if unmetered.any():
-        shares = unmetered / windows.steps
-        warn(
-            f"{windows.members[int(shares.argmax())].stretch.label} is under way, and the meter "
-            f"lacks {shares.max():.1%} of it. That load is estimated, and taken as certain."
-        )
-
-
-def _review(book: Book, idle: list[Hedge]) -> None:
-    warn_of_idle(idle)
-    windows = book.windows
-    # The largest window decides, as a single hour of solar power may have next to no volume.
-    shares, largest = book.hedged_shares, int(np.abs(windows.totals).argmax())
-    if shares[largest] > _MOST_HEDGED:
-        warn(
-            f"the hedges of {windows.members[largest].stretch.label} are "
-            f"{shares[largest] / 100:,.0f} times its volume. Check the units of both: MW or kW, "
-            "power or energy."
-        )
-    if (against := np.flatnonzero(shares < 0)).size:
-        warn(
-            f"the hedges of {listed(windows.members[at].stretch.label for at in against)} add to "
-            "the volume at spot. A hedge has the sign of its volume: with generation given as "
-            "positive, write its sales as positive too, and read the cost as revenue."
-        )
+    windows, flows, meters = book.windows, dict(book.flows), position.meters
+    known, steps = np.ones(len(windows.members), bool), windows.inside.sum(axis=1)
+    for name in book.loads:
+        metered = energy(meters[name], windows.timeline, windows.first, windows.stop)
+        flows[name] = np.where(np.isnan(metered), flows[name], metered)
+        later = windows.timeline.instants(windows.first, windows.stop) >= meters[name].end
+        known &= windows.sums(~np.isnan(metered)) >= _LEAST_METERED * steps
+        known &= windows.sums(later) == 0
+    windows = with_legs(replace(windows, volume=flows[book.volume_flow]), book.legs, flows)
+    return windows, np.where(known, windows.totals, np.nan)

@@ -17,6 +17,7 @@ from aggfc.position.hedge_table import read_hedges
 from aggfc.position.hedges import Hedge
 from aggfc.position.load.meter import read_meter
 from aggfc.position.plan import Plan, read_plan
+from aggfc.position.review import warn_of_coarse_prices
 from aggfc.position.series import is_piped, read_series
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import NoTableError
@@ -36,9 +37,11 @@ def read_position(
     cut: int | None,
 ) -> Position:
     """`options_of("load_read")` says how to read the load. `cut` is an origin set on purpose."""
-    if settings.hedges and not (settings.profile or settings.load):
-        raise UsageError("--hedges needs the volume that they are for. Add --load or --profile.")
-    position, unit = Position(live=cut is None), prices.units[0]
+    _check_options(settings)
+    position, unit = (
+        Position(live=cut is None, fee=settings.fee, ppa_price=settings.ppa_price),
+        prices.units[0],
+    )
     if settings.profile:
         given = frames.get("profile", (settings.profile,))
         profile = _read_profile(given, options_of("profile_read"), settings, unit)
@@ -52,19 +55,35 @@ def read_position(
                 "one of the two, or a --profile by month, quarter or year."
             )
         else:
+            warn_of_coarse_prices(profile, prices, "profile")
             position = replace(position, profile=profile)
-    if settings.load:
-        given, options = frames.get("load", settings.load), options_of("load_read")
+    for option in (option for option in ("load", "generation") if getattr(settings, option)):
+        given, options = frames.get(option, getattr(settings, option)), options_of(f"{option}_read")
         try:
-            load = read_meter(given, options, settings.load_unit, prices, cut)
+            meter = read_meter(
+                given, options, getattr(settings, f"{option}_unit"), prices, cut, option
+            )
         except DataError as error:
-            raise _refusal_of_months(given, options) or error from None
-        position = replace(position, load=load)
+            raise _refusal_of_months(given, options, option) or error from None
+        warn_of_coarse_prices(meter if cut is None else meter.before(cut), prices, option)
+        position = replace(position, **{option: meter})
     if settings.hedges:
         hedges = read_hedges(frames.get("hedges", settings.hedges), options_of("hedges_read"), unit)
         _review_prices(hedges, prices)
         position = replace(position, hedges=hedges)
     return position
+
+
+def _check_options(settings: Settings) -> None:
+    has_load = bool(settings.profile or settings.load)
+    if settings.hedges and not (has_load or settings.generation):
+        raise UsageError(
+            "--hedges needs the volume that they are for. Add --load or --profile, or --generation."
+        )
+    if settings.fee is not None and not has_load:
+        raise UsageError("--fee is paid on each unit of a load. Add --load or --profile.")
+    if settings.ppa_price is not None and not settings.generation:
+        raise UsageError("--ppa-price is paid for each unit of a plant's output. Add --generation.")
 
 
 def hours_held(position: Position) -> list[str]:
@@ -121,12 +140,13 @@ def _is_sparse(curve: Dataset) -> bool:
     return len(rows) > 1 and np.diff(rows).min() * curve.timeline.step >= 27 * DAY
 
 
-def _refusal_of_months(given: Any, options: ReadOptions) -> DataError | None:
+def _refusal_of_months(given: Any, options: ReadOptions, option: str) -> DataError | None:
     with messages.collect(), suppress(DataError):
         if not is_piped(given) and (plan := read_plan(given, options, None, "")):
             return DataError(
-                f"{plan.blocks[0].place}: the readings are a month or more apart, and --load needs "
-                "them by the day or finer. Give the volumes that you expect by month as --profile."
+                f"{plan.blocks[0].place}: the readings are a month or more apart, and --{option} "
+                "needs them by the day or finer. Give the volumes that you expect by month as "
+                "--profile."
             )
     return None
 

@@ -29,29 +29,37 @@ class Hedge(NamedTuple):
 
 
 def hedge_legs(
-    windows: Windows, hedges: tuple[Hedge, ...], calendar: Calendar
+    windows: Windows, hedges: tuple[Hedge, ...], calendar: Calendar, flow: str
 ) -> tuple[list[Leg], list[Hedge]]:
     """The legs of the hedges over the steps of the windows, and the hedges that touch no window.
 
     All purchases are taken together at their mean price in each step, and so are all sales. A book
-    of thousands of trades then takes no more memory than one.
+    of thousands of trades then takes no more memory than one. A share is a share of `flow`.
     """
     asked, idle = np.count_nonzero(windows.inside, axis=0) > 0, []
-    sums: dict[bool, FloatArray] = defaultdict(lambda: np.zeros((2, len(asked))))
+    sums: dict[tuple[str | None, bool], FloatArray] = defaultdict(lambda: np.zeros((2, len(asked))))
+    # A share of generation is a sale. So if any is written as negative, the negative ones are.
+    direction = -1 if flow == "generation" and any(hedge.share < 0 for hedge in hedges) else 1
     for hedge in hedges:
-        first, stop, _ = hedge.block.steps(windows.timeline, calendar)
+        block = hedge.block._replace(power=1, energy=np.nan) if hedge.share else hedge.block
+        first, stop, _ = block.steps(windows.timeline, calendar)
         shared = np.arange(max(first, windows.first), min(stop, windows.stop))
         shared = shared[asked[shared - windows.first]]
-        energy = hedge.block.by_step(windows.timeline, calendar) if len(shared) else np.empty(0)
+        energy = block.by_step(windows.timeline, calendar) if len(shared) else np.empty(0)
         energy = energy[shared - first]
         if np.isnan(energy).all():
             idle.append(hedge)
             continue
-        amount = np.nan_to_num(energy)
-        sums[amount.sum() < 0][:, shared - windows.first] += amount, amount * hedge.price
+        amount = (
+            direction * hedge.share * ~np.isnan(energy) if hedge.share else np.nan_to_num(energy)
+        )
+        sums[flow if hedge.share else None, amount.sum() < 0][:, shared - windows.first] += (
+            amount,
+            amount * hedge.price,
+        )
     legs = []
-    for amount, paid in sums.values():
-        legs += swap("hedge", amount, None, paid / np.where(amount, amount, 1))
+    for (of, _), (amount, paid) in sums.items():
+        legs += swap("hedge", amount, of, paid / np.where(amount, amount, 1))
     return legs, idle
 
 

@@ -10,14 +10,15 @@ from aggfc.core.arrays import FloatArray
 from aggfc.windows.build import Windows
 
 Flows = Mapping[str, FloatArray]
-"""The energy in each step of the windows, for each thing that flows, such as the load."""
+"""The energy in each step of the windows, for each thing that flows: the load, which is
+positive, and the generation, which is negative."""
 
 
 class Leg(NamedTuple):
     """What is bought; a sale has a negative amount."""
 
     kind: str
-    """What a bill would call it, such as `load` or `hedge`."""
+    """What a bill would call it: `load`, `generation`, `hedge`, `fee` or `ppa`."""
     amount: FloatArray | float
     """For each step: the share of `flow`, or without one the energy."""
     flow: str | None = None
@@ -25,7 +26,10 @@ class Leg(NamedTuple):
     """None is the spot price of each step."""
 
     def energy(self, flows: Flows) -> FloatArray:
-        return np.asarray(self.amount if self.flow is None else self.amount * flows[self.flow])
+        if self.flow is None:
+            return np.asarray(self.amount)
+        # A fee is paid on what is taken from the grid, and is not paid back for what is fed in.
+        return self.amount * (flows[self.flow].clip(0) if self.kind == "fee" else flows[self.flow])
 
 
 def swap(
@@ -44,6 +48,13 @@ def net(legs: Iterable[Leg], flows: Flows, steps: int) -> tuple[FloatArray, Floa
         else:
             paid += leg.energy(flows) * leg.price
     return at_spot, paid
+
+
+def per_unit(legs: Iterable[Leg], flows: Flows, flow: str) -> tuple[FloatArray, FloatArray]:
+    """What `net` gains in each step for each unit by which one flow exceeds its expectation."""
+    sign = np.where(flows[flow] < 0, -1.0, 1.0)
+    at_spot, paid = net((leg for leg in legs if leg.flow == flow), {flow: sign}, len(sign))
+    return sign * at_spot, sign * paid
 
 
 def with_legs(windows: Windows, legs: Iterable[Leg], flows: Flows) -> Windows:

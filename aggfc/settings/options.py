@@ -135,9 +135,15 @@ class Settings:
     profile: str | None = _position(None,
         "Planned volumes: a curve of any sign, or a table by month, quarter or year.")
     load: tuple[str, ...] = _option((), "Position", "inspect " + _FORECASTERS, "FILE",
-        "Past consumption or generation, which is forecast together with the price. Repeatable.")
+        "Metered consumption, which is forecast together with the price. Repeatable.")
     hedges: tuple[str, ...] = _position((),
-        "Contracts held: period, hours, mw or mwh (negative if sold), price. Repeatable.")
+        "Contracts held: period, hours, mw or mwh (negative if sold) or share, price. Repeatable.")
+    fee: float | None = _option(None, "Position", _FORECASTERS, "VALUE",
+        "Paid on each unit of load beside the spot price: grid fees, levies, a margin.")
+    generation: tuple[str, ...] = _option((), "Position", "inspect " + _FORECASTERS, "FILE",
+        "Metered output, own or bought, which is forecast and set against the load. Repeatable.")
+    ppa_price: float | None = _option(None, "Position", _FORECASTERS, "VALUE",
+        "What is paid for each unit of that output, under a power purchase agreement.")
 
     method: tuple[str, ...] = _model((), _MODELLERS, "LIST",
         "adaptive (the default), adj, qtl, clt, rbs, ets, nar, arx or naive.")
@@ -240,6 +246,10 @@ class Settings:
         "KEY=VALUE", "A reading option for the load; scale=0.3 takes that share of it.")
     load_unit: str | None = _option(None, "When a file is misread", "inspect " + _FORECASTERS,
         "UNIT", "A unit of power or energy, such as kW or Wh. Default: from the file, else MW.")
+    generation_read: tuple[str, ...] = _option((), "When a file is misread",
+        "inspect " + _FORECASTERS, "KEY=VALUE", "The same as --load-read, for the generation.")
+    generation_unit: str | None = _option(None, "When a file is misread",
+        "inspect " + _FORECASTERS, "UNIT", "The same as --load-unit, for the generation.")
     hedges_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
         "KEY=VALUE", "A reading option for the hedges.")
 

@@ -30,8 +30,14 @@ def weighted_sums(values: FloatArray, weights: FloatArray) -> tuple[FloatArray, 
     return weights @ known + weights @ gaps * mean, present
 
 
+def past_sums(prices: Dataset, windows: Windows) -> FloatArray:
+    """The weighted prices that a period under way has. A gap takes the mean of the rest."""
+    values = values_between(prices, len(prices) - windows.past.shape[1], len(prices))
+    return weighted_sums(values, windows.past)[0]
+
+
 def known_sums(prices: Dataset, windows: Windows) -> FloatArray:
-    """What is settled: the cost of the hedges, and the prices that a period under way has.
+    """What is settled: the cost at fixed prices, and the prices that a period under way has.
 
     A gap takes the mean of the rest, moved by what is usual for its time of the week.
     """

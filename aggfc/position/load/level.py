@@ -39,13 +39,19 @@ class Level:
     def expected(self, days: IntArray) -> FloatArray:
         return self._to_days(days) @ (self.weight @ self.means)
 
-    def sample(self, days: IntArray, draws: int, rng: np.random.Generator) -> FloatArray:
-        """Departures from the expected level, days by draws."""
-        picks = rng.choice(len(self.weight), draws, p=self.weight)
-        weeks = rng.standard_normal((self.means.shape[1], draws))
+    def sample(self, weights: FloatArray, shocks: FloatArray, ranks: IntArray) -> FloatArray:
+        """Departures from the expected level, for each row of weights over the days and each draw.
+
+        `shocks` are standard normals, weeks by draws. `ranks` is a random order of the draws.
+        """
+        weeks = np.empty((self.means.shape[1], len(ranks)), np.float32)
+        stops = np.rint(len(ranks) * self.weight.cumsum()).astype(int)
         for mix, offset in enumerate(self.means - self.weight @ self.means):
-            weeks[:, picks == mix] = offset[:, None] + self.roots[mix] @ weeks[:, picks == mix]
-        return self._to_days(days) @ weeks
+            own = slice(stops[mix - 1] if mix else 0, stops[mix])
+            weeks[:, own] = self.roots[mix].astype(np.float32) @ shocks[: len(weeks), own]
+            weeks[:, own] += offset[:, None]
+        by_week = weights @ self._to_days(np.arange(weights.shape[1]))
+        return (by_week.astype(np.float32) @ weeks).take(ranks, axis=1)
 
     def _to_days(self, days: IntArray) -> FloatArray:
         """Straight lines between the middles of the weeks."""
@@ -66,21 +72,20 @@ def fit_level(weekly: FloatArray, weeks: IntArray, size: FloatArray, noise: Floa
         for rows, columns in ((seen, seen), (seen, asked), (asked, asked))
     )
 
-    def covariance(mix: FloatArray, parts: FloatArray) -> FloatArray:
+    def covariance(mixes: FloatArray, parts: FloatArray) -> FloatArray:
         """The added 1 leaves the mean free."""
-        return 1 + np.tensordot(mix, parts, 1)
+        return 1 + np.tensordot(mixes, parts, 1)
 
-    scores = np.log(_PRIOR) + [_log_density(observed, covariance(m, past) + noise) for m in _MIXES]
+    # A few mixes at a time, whose matrices then stay in the processor's cache.
+    batches = (covariance(mixes, past) + noise for mixes in _MIXES.reshape(-1, 4, 4))
+    scores = np.log(_PRIOR) + np.ravel([_log_density(observed, each) for each in batches])
     weight = np.exp(scores - scores.max())
     kept = weight > _LEAST_WEIGHT * weight.sum()
-    means, roots = [], []
-    for mix in _MIXES[kept]:
-        between = covariance(mix, cross)
-        gain = np.linalg.solve(covariance(mix, past) + noise, between).T
-        means.append(centre + gain @ observed)
-        left = covariance(mix, ahead) - gain @ between
-        roots.append(np.linalg.cholesky((left + left.T) / 2 + 1e-9 * np.eye(len(left))))
-    return Level(weight[kept] / weight[kept].sum(), np.array(means), np.array(roots))
+    between = covariance(_MIXES[kept], cross)
+    gain = np.linalg.solve(covariance(_MIXES[kept], past) + noise, between).swapaxes(1, 2)
+    left = covariance(_MIXES[kept], ahead) - gain @ between
+    roots = np.linalg.cholesky((left + left.swapaxes(1, 2)) / 2 + 1e-9 * np.eye(len(asked)))
+    return Level(weight[kept] / weight[kept].sum(), centre + gain @ observed, roots)
 
 
 def _kernels(weeks: IntArray, size: FloatArray) -> FloatArray:
@@ -98,11 +103,14 @@ def _kernels(weeks: IntArray, size: FloatArray) -> FloatArray:
     )
 
 
-def _log_density(values: FloatArray, covariance: FloatArray) -> float:
-    """Of a centred normal, up to a constant.
+def _log_density(values: FloatArray, covariances: FloatArray) -> FloatArray:
+    """Of a centred normal with each of these covariances, up to a constant.
 
     With the values as a border of the matrix, the factor's last row holds them whitened.
     """
-    bordered = np.block([[covariance, values[:, None]], [values, 1e300]])
+    bordered = np.empty((*covariances.shape[:-2], len(values) + 1, len(values) + 1))
+    bordered[..., :-1, :-1] = covariances
+    bordered[..., -1, :] = bordered[..., :, -1] = np.append(values, 1e300)
     root = np.linalg.cholesky(bordered)
-    return float(-np.log(root.diagonal()[:-1]).sum() - root[-1, :-1] @ root[-1, :-1] / 2)
+    sizes, whitened = root.diagonal(0, -2, -1)[..., :-1], root[..., -1, :-1]
+    return -np.log(sizes).sum(axis=-1) - (whitened**2).sum(axis=-1) / 2

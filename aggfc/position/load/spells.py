@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.covariates.weather import group_means
@@ -49,6 +50,19 @@ def fit_spells(daily: FloatArray, weeks: IntArray) -> Spells:
     week, slow = _variance_of_mean(7), _variance_of_mean(_SLOW_DAYS)
     best = np.abs((week - slow) / (1 - slow) - found).argmin()
     return Spells(float(_PERSISTENCES[best]), np.sqrt(variance / (1 - slow[best])))
+
+
+def spell_root(weights: FloatArray, persistence: float, days_unseen: int) -> FloatArray:
+    """A Cholesky factor for these weighted sums of the coming days of an AR(1) with variance 1.
+
+    The last day that was seen lies `days_unseen` before the first, and leaves less to chance.
+    """
+    count = weights.shape[1]
+    powers = persistence ** np.abs(np.arange(1 - count, count))
+    lagged = sliding_window_view(powers, count)[::-1]
+    foreseen = weights @ persistence ** (days_unseen + 1 + np.arange(count))
+    covariance = weights @ lagged @ weights.T - np.outer(foreseen, foreseen)
+    return np.linalg.cholesky(covariance + np.diag(1e-9 * covariance.diagonal() + TINY**4))
 
 
 def with_weather(rest: Spells, whole: Spells, effect: FloatArray) -> Spells:

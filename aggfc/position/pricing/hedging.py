@@ -8,8 +8,8 @@ import numpy as np
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.forwards.curve import Curve
 from aggfc.position.book import Book
-from aggfc.position.cost import Outcomes, flat_blocks
-from aggfc.settings.options import Settings
+from aggfc.position.pricing.cost import Outcomes
+from aggfc.position.pricing.market import flat_blocks
 
 _SHOWN = (0, 25, 50, 75, 100, 125)
 _SEARCHED = np.arange(0, 201, 10)
@@ -25,10 +25,10 @@ def tradable(book: Book, curve: Curve) -> IntArray:
 
 
 def compare_shares(
-    outcomes: Outcomes, book: Book, rows: IntArray, curve: Curve, settings: Settings
+    outcomes: Outcomes, book: Book, rows: IntArray, curve: Curve, statistic: str, level: float
 ) -> Iterator[tuple[int, dict[str, Any]]]:
     """For each of these windows and several shares: the window's number, and a row of the table."""
-    own, blocks, level = outcomes.prediction, outcomes.blocks, max(settings.level)
+    own, blocks = outcomes.prediction, outcomes.blocks
     if own.draws is None or own.expected is None or blocks.draws is None or blocks.expected is None:
         return
     windows = book.windows
@@ -38,8 +38,8 @@ def compare_shares(
         # Each per cent that is bought swaps the block's spot price for its forward price.
         slope = total / 100 * (forward - blocks.draws[:, block]) / divisor
         expected_slope = total / 100 * (forward - blocks.expected[block]) / divisor
-        if outcomes.volumes is not None and settings.statistic == "mean":
-            diluted = slope * (total / outcomes.volumes[:, row] - 1)
+        if outcomes.joint and book.loads and statistic == "mean":
+            diluted = slope * (total / outcomes.joint.volumes[:, row] - 1)
             slope, expected_slope = slope + diluted, expected_slope + diluted.mean()
         unhedged = own.draws[:, row] - held[row] * slope
         best = _narrowest(unhedged, slope, level, held[row])

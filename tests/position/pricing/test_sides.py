@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import aggfc
-from aggfc.position.sides import split_sides
+from aggfc.position.pricing.sides import split_sides
 from tests.support import BOUNDS, make_market, series
 
 PRICES = make_market(weeks=20).prices

@@ -1,12 +1,13 @@
 """Weights of any sign and size, put to methods that answer for weighted means."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from aggfc.core.arrays import FloatArray, IntArray
-from aggfc.methods.base import Fit, Future, Prediction
+from aggfc.methods.base import Future, Prediction
 
 
 class Sides(NamedTuple):
@@ -53,9 +54,14 @@ def split_sides(weights: FloatArray, divisor: FloatArray | float = 1) -> Sides:
 
 
 def predict_sums(
-    fit: Fit, future: Future, divisor: FloatArray | float, joint: bool, rng: np.random.Generator
+    means: Callable[[FloatArray], Prediction],
+    future: Future,
+    divisor: FloatArray | float,
+    joint: bool,
 ) -> Prediction:
     """Of the prices times `future.weights`, which here may have any sign, over `divisor`.
+
+    `means` is the method's answer for rows of weights that each sum to 1.
 
     With `joint` draws the two sides of a window are subtracted. A method that takes any weights
     but has no draws is linear in them, so it gets both sides at once, and no floor or cap.
@@ -67,4 +73,4 @@ def predict_sums(
         weights[mixed] += sides.weights[count:] * (sides.amounts[count:] / amounts[mixed])[:, None]
         sides = Sides(weights, amounts, mixed[:0])
         future = replace(future, floor=-np.inf, cap=np.inf)
-    return sides.prediction(fit.predict(replace(future, weights=sides.weights), rng), future)
+    return sides.prediction(means(sides.weights), future)
