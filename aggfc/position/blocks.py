@@ -12,7 +12,6 @@ from aggfc.forwards.contracts import EPOCH, EXAMPLES, ContractError, is_relative
 from aggfc.forwards.reading.codes import spelt_out
 from aggfc.forwards.reading.files import without_notes
 from aggfc.forwards.reading.rows import Names
-from aggfc.position.series import bracketed_unit
 from aggfc.reading import units
 from aggfc.reading.cells import formats, frames
 from aggfc.reading.options import ReadOptions, checked
@@ -21,6 +20,7 @@ from aggfc.reading.table import Table, distinct, quoted
 from aggfc.reading.values import stated_units as stated_in
 from aggfc.reading.values.columns import filtered
 from aggfc.reading.values.numbers import numbers_of, read_numbers
+from aggfc.reading.values.stated_units import bracketed_unit
 from aggfc.windows.build import nearest_edges
 from aggfc.windows.hours import Calendar, delivery_zone, hours_mask
 from aggfc.windows.periods import midnight

@@ -2,12 +2,15 @@
 
     cells/ (bytes to tables) -> time/ and values/ (what columns mean) -> series/ (one timeline)
 
+`volumes/` chooses among the channels of a meter or a curve, and then takes the same way.
+
 Every stage shares, in this order: `table` (named columns of cells), `patterns` (what a time or a
 number looks like), `portals` (what a file cannot say itself), `units`, and `options` (the user's
 overrides).
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pandas as pd
 
@@ -22,6 +25,7 @@ from aggfc.reading.series.suspect import gaps
 from aggfc.reading.series.trading_days import closed as closed_days
 from aggfc.reading.table import Table
 from aggfc.reading.values import choice
+from aggfc.reading.volumes import series as _volumes
 
 __all__ = [
     "ReadOptions",
@@ -31,6 +35,7 @@ __all__ = [
     "gaps",
     "read_any",
     "read_prices",
+    "read_volumes",
     "read_weather",
 ]
 
@@ -58,6 +63,23 @@ def read_weather(
     tables = formats.load(paths, options)
     with decoding.guess_named(tables, options):
         return _weather.from_tables(tables, options, prices, history)
+
+
+def read_volumes(
+    given: tuple[str, ...] | list[Table] | pd.Series | pd.DataFrame,
+    options: ReadOptions,
+    unit: str | None = None,
+) -> _volumes.Volumes:
+    """One series of energy or power, from paths, from loaded tables or from a pandas object.
+
+    `unit` overrides the one that they state.
+    """
+    options = checked(replace(options, volumes=True, intermittent=True))
+    if isinstance(given, tuple):
+        return joining.read_joined(given, options, lambda t: _volumes.from_tables(t, options, unit))
+    title = f"the {options.via.strip('-').removesuffix('-read') or 'volumes'}"
+    tables = given if isinstance(given, list) else [frames.read_frame(title, given)]
+    return _volumes.from_tables(tables, options, unit)
 
 
 def read_any(paths: Sequence[str], options: ReadOptions) -> Dataset:

@@ -1,7 +1,9 @@
 """What the user can say about a file. Each field overrides one of the reader's guesses."""
 
 import re
+import shlex
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 from aggfc.core import limits
 from aggfc.core.clock import get_zone
@@ -37,20 +39,28 @@ class ReadOptions:
     limits: tuple[float, ...] = ()
     """The stated floor and cap, at which prices may well stay."""
     volumes: bool = False
-    """The series is energy or power: no price is taken for it, and energy is summed over steps."""
-    feed_in: bool = False
-    """Of a meter with both directions, what it fed into the grid is wanted, not what it took."""
+    """The series is energy or power, and energy is summed over steps."""
+    direction: str = ""
+    """For a meter, `offtake` or `feed-in`: which of the two is wanted, if it has both."""
     scale: float = 1.0
     """Multiplies a meter's readings, as for a share of a plant or a transformer's ratio."""
-    sure_clock: bool = False
-    """Times that do not fit the local clock are refused, and not taken as standard time."""
+    before: int | datetime | None = None
+    """The origin, as an instant or a time on the local clock. Rows from then on are dropped
+    before the step is chosen, so that they cannot change how the earlier ones are read."""
 
     def flag(self, name: str, value: str) -> str:
         """How the user would type an option, for the remedy in an error."""
         name = name.replace("_", "-")
         option, argument = (self.via, f"{name}={value}") if self.via else (f"--{name}", value)
         plain = all(c.isalnum() or c in "_-+=/.,:" for c in argument)
+        if re.search(r'["`!\\]|\$[\w({*@#?$-]', argument):  # A shell acts on these in "quotes".
+            return f"{option} {shlex.quote(argument)}"
         return f"{option} {argument}" if plain else f'{option} "{argument}"'
+
+    @property
+    def unit_flag(self) -> str:
+        """The option that names the unit of a meter or a curve."""
+        return self.via.replace("-read", "-unit")
 
     @property
     def several(self) -> bool:

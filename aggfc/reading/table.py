@@ -95,14 +95,15 @@ def _matching(names: tuple[str, ...], pattern: str) -> tuple[int, ...]:
     return tuple(i for i, name in enumerate(names) if compiled.fullmatch(folded(name)))
 
 
-def distinct(cells: pa.Array) -> tuple[list[str], IntArray]:
+def distinct(cells: pa.Array, trimmed: bool = True) -> tuple[list[str], IntArray]:
     """The different texts of a column, trimmed and in order of appearance, and each row's one."""
     encoded = cells.dictionary_encode(null_encoding="encode")
     numbers: dict[str, int] = {}
     texts = (
         encoded.dictionary if is_text(cells.type) else encoded.dictionary.cast(pa.large_string())
     ).to_pylist()
-    codes = [numbers.setdefault((text or "").strip(), len(numbers)) for text in texts]
+    padding = None if trimmed else ""
+    codes = [numbers.setdefault((text or "").strip(padding), len(numbers)) for text in texts]
     return list(numbers), np.array(codes, np.int64)[encoded.indices.to_numpy()]
 
 

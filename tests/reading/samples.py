@@ -7,7 +7,7 @@ import pandas as pd
 
 from aggfc.core import messages
 from aggfc.core.dataset import Dataset
-from aggfc.reading import ReadOptions, read_prices
+from aggfc.reading import ReadOptions, read_prices, read_volumes
 
 BERLIN = "Europe/Berlin"
 
@@ -35,6 +35,10 @@ def read(*paths, reader=read_prices, **options) -> Dataset:
     dataset, warnings, _ = heard(*paths, reader=reader, **options)
     assert not warnings
     return dataset
+
+
+def volumes(paths, options) -> Dataset:
+    return read_volumes(tuple(paths), options)
 
 
 def heard(*paths, reader=read_prices, **options) -> tuple[Dataset, str, str]:

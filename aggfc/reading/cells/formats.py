@@ -10,6 +10,7 @@ from aggfc.reading.cells import containers, decoding, frames, text, workbook
 from aggfc.reading.cells.allowance import memory_named
 from aggfc.reading.cells.containers import Blob
 from aggfc.reading.cells.layout import across, lists
+from aggfc.reading.cells.standards import mscons, nem12
 from aggfc.reading.cells.web import documents
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import NoTableError, Table
@@ -67,7 +68,9 @@ def read_blob(blob: Blob, options: ReadOptions, as_list: bool = False) -> list[T
             tables = workbook.read_workbook(name, content, options, allowance, as_list)
         else:
             data, encoding = decoding.as_utf8(name, content, options)
-            if documents.is_document(data):
+            if standard := next((s for s in (nem12, mscons) if s.START.match(data)), None):
+                tables = [standard.read(name, data)]
+            elif documents.is_document(data):
                 tables = documents.read_document(name, data, options, allowance, as_list)
             else:
                 tables = text.read_text(name, data, options, as_list)

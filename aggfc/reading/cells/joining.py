@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, fields, replace
 from functools import cache
 from itertools import chain, islice, takewhile
+from typing import TypeVar
 
 import numpy as np
 import pyarrow as pa
@@ -26,6 +27,8 @@ from aggfc.reading.cells.layout import across
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import COMPACT_DATE, WRITTEN_DATE
 from aggfc.reading.table import Table, folded
+
+Read = TypeVar("Read", bound=Dataset)
 
 MANY_TABLES = 20
 """Fewer take no time worth saving."""
@@ -51,11 +54,11 @@ class Joined(Table):
 
 
 def read_joined(
-    paths: Sequence[str], options: ReadOptions, from_tables: Callable[[list[Table]], Dataset]
-) -> Dataset:
+    paths: Sequence[str], options: ReadOptions, from_tables: Callable[[list[Table]], Read]
+) -> Read:
     """What `from_tables` makes of the files, if it takes them all for pieces of the same series."""
 
-    def interpret(tables: list[Table]) -> Dataset:
+    def interpret(tables: list[Table]) -> Read:
         with decoding.guess_named(tables, options):
             return from_tables([across.lengthened(table, options) for table in tables])
 

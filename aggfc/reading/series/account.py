@@ -4,8 +4,7 @@ import numpy as np
 
 from aggfc.core import messages
 from aggfc.core.dataset import Source
-from aggfc.core.spans import some
-from aggfc.errors import DataError
+from aggfc.core.spans import listed, some
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.series.pieces import Piece
 from aggfc.reading.series.understand import Understood
@@ -83,8 +82,11 @@ def title_of(source: Source) -> str:
     return some(source.files, 1)
 
 
-def nothing_read(origins: list[Understood], pieces: list[Piece], options: ReadOptions) -> DataError:
+def review_blanks(origins: list[Understood], pieces: list[Piece], options: ReadOptions) -> None:
+    """Name the tables that gave no number, and refuse if none gave any."""
+    useful = {piece.table.title for piece in pieces if piece.has_numbers or piece.error}
     table = origins[0].table
-    if options.column and not pieces:
-        table.index(options.column[0], options.flag("column", "NAME"))
-    return columns.no_numbers(table, sorted({p.column for p in pieces if p.table is table}))
+    if not useful:
+        raise columns.no_numbers(table, sorted({p.column for p in pieces if p.table is table}))
+    if blank := [origin.table.title for origin in origins if origin.table.title not in useful]:
+        messages.warn(f"There are no numbers in {listed(blank, 5)}.")

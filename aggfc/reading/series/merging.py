@@ -15,6 +15,8 @@ from aggfc.reading.table import distinct, folded, quoted
 from aggfc.reading.time.clock_changes import remedy_for_repeat
 from aggfc.reading.values import columns
 
+SITES = "Different meters each need their own [site.NAME] table in a config."
+
 
 class Merged(NamedTuple):
     pieces: list[Piece]

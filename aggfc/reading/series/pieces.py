@@ -1,12 +1,13 @@
 """From selected rows to pieces of series: values at instants, with the rows that they came from."""
 
 from dataclasses import dataclass, replace
+from datetime import datetime
 
 import numpy as np
 
-from aggfc.core import messages
+from aggfc.core import clock, limits, messages
 from aggfc.core.arrays import FloatArray, IntArray
-from aggfc.core.spans import counted, in_words
+from aggfc.core.spans import HOUR, MINUTE, counted, in_words
 from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.series import grid
@@ -87,6 +88,8 @@ def _cut(selection: Selection, options: ReadOptions) -> list[Piece]:
         clock_changes.refuse_without_zone(table, times, rows[filled], instants[filled], options)
     order = np.argsort(instants, kind="stable")[np.count_nonzero(instants == localize.NOWHERE) :]
     kept, instants = rows[order], instants[order]
+    if options.direction:
+        instants = _on_nearest_step(table, kept, instants)
     untouched = len(kept) == len(table) and bool((np.diff(kept) == 1).all())
     pieces = []
     for index, read in selection.values.items():
@@ -106,8 +109,6 @@ def _cut(selection: Selection, options: ReadOptions) -> list[Piece]:
             unit = stated_units.combined(
                 [text for rows in unit_rows.values() for text in rows], of_price
             )
-        if options.volumes and not unit:
-            unit = stated_units.volume_in_title(table)
         name = table.names[index]
         if selection.variable:
             name = selection.variable + f"_{name}" * (len(selection.values) > 1)
@@ -128,6 +129,47 @@ def _cut(selection: Selection, options: ReadOptions) -> list[Piece]:
             )
         )
     return _on_grid(pieces) if times.ends and pieces else pieces
+
+
+def before(pieces: list[Piece], zone: str, options: ReadOptions) -> list[Piece]:
+    """The pieces without their rows from `options.before` on, unless that leaves no series."""
+    if (origin := options.before) is None:
+        return pieces
+    if isinstance(origin, datetime):
+        origin = _next_step(clock.instant_of(origin, zone), pieces, zone, options)
+    kept, cuts = [], dict[int, IntArray]()  # The columns of a wide table go on sharing their times.
+    for piece in pieces:
+        own = slice(piece.instants.searchsorted(origin))
+        instants = cuts.setdefault(id(piece.instants), piece.instants[own])
+        piece = replace(piece, rows=piece.rows[own], instants=instants, values=piece.values[own])
+        kept += [piece] * piece.has_numbers
+    return kept if sum(len(piece.instants) for piece in kept) > 1 else pieces
+
+
+def _next_step(instant: int, pieces: list[Piece], zone: str, options: ReadOptions) -> int:
+    """An origin within a step moves on to the end of that step, whose rows are then all needed."""
+    early = np.unique(np.concatenate([p.instants[p.instants < instant] for p in pieces]))
+    step = options.step_seconds or (int(spacing.durations(early).max()) if early[1:].size else 1)
+    return instant + -int(clock.to_wall(np.array([instant]), zone)[0]) % step
+
+
+def _on_nearest_step(table: Table, rows: IntArray, instants: IntArray) -> IntArray:
+    """A meter's clock may be a little off. Such a reading belongs to the nearest vacant step."""
+    if len(instants) < spacing.LONG_RUN:
+        return instants
+    step = round(float(np.median(np.diff(instants))) / limits.SHORTEST_STEP) * limits.SHORTEST_STEP
+    if not step or HOUR % step or not (instants % step).any():
+        return instants
+    nearest = (instants + step // 2) // step * step
+    off = np.abs(instants - nearest)
+    nearest += step * np.sign(instants - nearest) * np.isin(nearest, instants)
+    if (np.diff(nearest) <= 0).any() or np.median(off) > MINUTE:
+        return instants
+    messages.note(
+        f"{table.at(rows[off > 0][0])} is off the step of {in_words(step)}, and counts for the "
+        f"nearest one ({counted(np.count_nonzero(off), 'such row')})."
+    )
+    return nearest
 
 
 def _first_rows(table: Table, index: int, rows: IntArray) -> dict[str, int]:

@@ -9,14 +9,14 @@ import numpy as np
 from aggfc.core import clock, messages
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset, Timeline
-from aggfc.core.spans import DAY, HOUR, counted, in_words, some
+from aggfc.core.spans import DAY, HOUR, counted, in_words
 from aggfc.errors import DataError
 from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.series import account, grid, mixtures, selection, suspect
 from aggfc.reading.series.merging import Merged, merge
-from aggfc.reading.series.pieces import Piece, cut
-from aggfc.reading.series.understand import understand
+from aggfc.reading.series.pieces import Piece, before, cut
+from aggfc.reading.series.understand import Understood, understand
 from aggfc.reading.table import Table, folded, quoted, quoted_list
 from aggfc.reading.time import spacing
 from aggfc.reading.values import columns
@@ -33,11 +33,12 @@ class Lengths(NamedTuple):
 def from_tables(tables: list[Table], options: ReadOptions) -> Dataset:
     origins = understand(tables, options)
     pieces = cut([s for origin in origins for s in selection.of_prices(origin, options)], options)
-    if not any(piece.has_numbers or piece.error for piece in pieces):
-        raise account.nothing_read(origins, pieces, options)
-    useful = {piece.table.title for piece in pieces if piece.has_numbers or piece.error}
-    if blank := [origin.table.title for origin in origins if origin.table.title not in useful]:
-        messages.warn(f"There are no numbers in {some(blank, 5)}.")
+    account.review_blanks(origins, pieces, options)
+    return from_pieces(origins, pieces, options)
+
+
+def from_pieces(origins: list[Understood], pieces: list[Piece], options: ReadOptions) -> Dataset:
+    """The pieces of each series joined, and all series put on the coarsest of their steps."""
     zone, known_by = account.local_zone(pieces, options)
 
     series, lengths, failed = {}, {}, {}
@@ -97,6 +98,7 @@ def _one_series(pieces: list[Piece], zone: str, options: ReadOptions) -> Merged:
     for piece in pieces:
         if piece.error:
             raise piece.error
+    pieces = before(pieces, zone, options)
     first, *others = [piece for piece in pieces if piece.has_numbers] or pieces
     if not first.has_numbers:
         raise columns.no_numbers(first.table, [first.column])

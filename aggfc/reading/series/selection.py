@@ -55,7 +55,7 @@ def of_prices(origin: Understood, options: ReadOptions) -> list[Selection]:
         )
     reasons = columns.by_name(table, origin.times, portal, keys)
     if options.column:
-        values = _named_columns(origin, options)
+        values = named_columns(origin, options)
     elif options.all_columns:
         values, reasons = columns.usable(table, reasons, options)
         # An empty column was perhaps meant as a series, so it is reported as a failed one.
@@ -65,7 +65,7 @@ def of_prices(origin: Understood, options: ReadOptions) -> list[Selection]:
         values = dict(sorted(values.items()))
     else:
         values, reasons = choice.the_series(table, reasons, portal, options)
-    _record(origin, values, reasons)
+    record(origin, values, reasons)
     return [Selection(origin, values, rows, key) for key, rows in groups.items()]
 
 
@@ -74,10 +74,10 @@ def of_weather(origin: Understood, options: ReadOptions) -> list[Selection]:
     station, variable = _weather_keys(origin, options)
     reasons = columns.by_name(table, origin.times, origin.portal, station + variable)
     if options.column:
-        values = _named_columns(origin, options, optional=True)
+        values = named_columns(origin, options, optional=True)
     else:
         values, reasons = columns.usable(table, reasons, options)
-    _record(origin, values, reasons)
+    record(origin, values, reasons)
     for index, read in values.items():
         if len(read.faults):
             row, wanted = read.faults[0], f"a number in {read.unit}" if read.unit else "a number"
@@ -99,9 +99,10 @@ def of_weather(origin: Understood, options: ReadOptions) -> list[Selection]:
     ]
 
 
-def _named_columns(
+def named_columns(
     origin: Understood, options: ReadOptions, optional: bool = False
 ) -> dict[int, Numbers]:
+    """The columns that the options name; if `optional`, those of them that the table has."""
     table = origin.table
     names = [name for name in options.column if not optional or table.find(name)]
     indices = [columns.named(table, name, origin.portal, options) for name in names]
@@ -113,7 +114,8 @@ def _named_columns(
     return {index: numbers.read_numbers(table, index, options) for index in indices}
 
 
-def _record(origin: Understood, values: dict[int, Numbers], reasons: dict[int, str]) -> None:
+def record(origin: Understood, values: dict[int, Numbers], reasons: dict[int, str]) -> None:
+    """Keep for the account why each column is left out."""
     for index, name in enumerate(origin.table.names):
         blank = name == f"column {index + 1}" and not origin.table.sample(index)
         if index not in values and index not in origin.times.columns and not blank:

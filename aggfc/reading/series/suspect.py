@@ -26,7 +26,7 @@ def gaps(values: FloatArray) -> list[tuple[int, int]]:
 
 
 def review_prices(prices: Dataset, options: ReadOptions) -> None:
-    if prices.source.left_out:
+    if prices.source.left_out and not options.volumes:
         _note_columns("Used", prices)
     if not options.intermittent:
         _review_gaps(prices, LONG_PRICE_GAP, "")

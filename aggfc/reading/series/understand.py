@@ -6,10 +6,14 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 
+from aggfc.core import clock, messages
+from aggfc.core.arrays import IntArray
+from aggfc.core.spans import DAY, HOUR
 from aggfc.reading import portals
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, column_names, is_text
+from aggfc.reading.time import spacing
 from aggfc.reading.time.combine import read_times
 from aggfc.reading.time.parsed import DateOrderError, Times
 from aggfc.reading.values import columns, stated_units
@@ -56,7 +60,42 @@ def understand(tables: list[Table], options: ReadOptions) -> list[Understood]:
                 orders[table.names] = read_times(_stacked(alike), portal, options).stamps.order
             times = read_times(table, portal, replace(options, date_order=orders[table.names]))
         understood.append(Understood(table, portal, times))
+    _heed_opening(understood, options)
     return understood
+
+
+def _heed_opening(understood: list[Understood], options: ReadOptions) -> None:
+    """Times that open one step after midnight are ends. That holds for all files like them."""
+    alike: dict[tuple[str, ...], list[Understood]] = {}
+    for origin in understood:
+        if origin.times.ends is None:
+            alike.setdefault(origin.table.names, []).append(origin)
+    for group in alike.values():
+        group.sort(key=lambda origin: origin.times.stamps.wall.min())
+        if not group[0].times.stamps.wall.min() % DAY:
+            continue
+        signs = [(_opening(o.times.stamps.wall), o) for o in group]
+        sure = [origin for sign, origin in signs if sign]
+        # Ends are so common among meters that any day's 00:15 is likelier one than a start.
+        if sure or (options.direction and signs[0][0] is not None):
+            (messages.note if sure else messages.warn)(
+                f"{(sure or group)[0].table.title} opens one step after midnight, so its times "
+                f"were taken as the end of each step. {options.flag('stamps', 'start')} overrides "
+                "that."
+            )
+            for origin in group:
+                origin.times = replace(origin.times, ends=True)
+
+
+def _opening(wall: IntArray) -> bool | None:
+    """If times open one step after midnight, whether they also open a month or close at midnight.
+
+    From 01:00 they may as well be starts that were shifted from UTC, so hours tell nothing.
+    """
+    first, last = int(wall.min()), int(wall.max())
+    if not 0 < first % DAY < HOUR or first == last or spacing.usual(np.unique(wall)) != first % DAY:
+        return None
+    return clock.wall_datetime(first, "UTC").day == 1 or not last % DAY
 
 
 def _stacked(tables: list[Table]) -> Table:

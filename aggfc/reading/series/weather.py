@@ -13,7 +13,7 @@ from aggfc.core.spans import DAY, HOUR, MINUTE, in_words
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.series import account, grid, mixtures, selection, stations, suspect
 from aggfc.reading.series.merging import Merged, merge
-from aggfc.reading.series.pieces import Piece, cut
+from aggfc.reading.series.pieces import Piece, before, cut
 from aggfc.reading.series.understand import understand
 from aggfc.reading.table import Table, folded, quoted_list
 from aggfc.reading.time import spacing
@@ -31,13 +31,14 @@ def from_tables(
 ) -> Dataset:
     origins = understand(tables, options)
     pieces = cut([s for origin in origins for s in selection.of_weather(origin, options)], options)
-    if not any(piece.has_numbers for piece in pieces):
-        raise account.nothing_read(origins, pieces, options)
     for name in options.column:
         if not any(table.find(name) for table in tables):
             tables[0].index(name, options.flag("column", "NAME"))
+    asked = [o for o in origins if not options.column or any(map(o.table.find, options.column))]
+    account.review_blanks(asked or origins, pieces, options)
     pieces = [piece for piece in pieces if piece.has_numbers]
     zone, known_by = account.local_zone(pieces, options)
+    pieces = before(pieces, zone, options)
     source = account.describe(origins, pieces, (zone, known_by), options)
     columns = stations.name_columns(pieces, label_sole)
     if history is not None:

@@ -79,13 +79,9 @@ def correction(
     steady = 2 * votes["fixed"] > votes.total() and not votes["local"] + votes["ends"]
     if times.clock is None and steady and not _padded(changes, series):
         fixed = zones.fixed(changes[-1].standard)
-        if options.sure_clock:
-            near = np.flatnonzero(np.isin(times.stamps.wall, [c.hour for c in changes]))
-            raise DataError(
-                f"{table.at(near[0]) if len(near) else table.title}: a day on which clocks change "
-                f"in {zone} has 24 hours, so the times are on another clock. Name it, such as "
-                f"{options.flag('file_tz', 'UTC')} or {options.flag('file_tz', fixed)}."
-            )
+        if options.direction:
+            _review_meter(table, times, changes, zone, options)
+            return times.ends, times.clock
         messages.warn(
             f"{table.title} has 24 hours on a day when clocks change in {zone}, so its times were "
             f"taken as standard time all year. Confirm that with {options.flag('file_tz', fixed)}, "
@@ -93,6 +89,25 @@ def correction(
         )
         return times.ends, fixed
     return times.ends, times.clock
+
+
+def _review_meter(
+    table: Table, times: Times, changes: list[_Change], zone: str, options: ReadOptions
+) -> None:
+    """Many meters' portals give the repeated hour once, but none has the hour that is skipped."""
+    clocks = dict.fromkeys(("UTC", zones.fixed(changes[-1].standard)))
+    others = " or ".join(options.flag("file_tz", name) for name in clocks)
+    skipped = np.isin(times.stamps.wall, [change.hour for change in changes if not change.passes])
+    if skipped.any():
+        raise DataError(
+            f"{table.at(int(skipped.argmax()))}: a day on which clocks change in {zone} has 24 "
+            f"hours, so the times are on another clock. Name it, such as {others}."
+        )
+    messages.warn(
+        f"{table.title} has only one value for the hour that comes twice in {zone}. Its times were "
+        f"taken as local: confirm that with {options.flag('file_tz', zone)}, or name another "
+        f"clock, such as {others}."
+    )
 
 
 def _loosely_named(

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from aggfc.core.arrays import IntArray
+from aggfc.core.clock import to_wall
 from aggfc.core.spans import DAY, HOUR, MINUTE
 from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, distinct, folded, quoted
-from aggfc.reading.time import find_columns, spacing, zones
+from aggfc.reading.time import find_columns, zones
 from aggfc.reading.time.parse_clock import add_clock
 from aggfc.reading.time.parse_periods import add_periods, whole_numbers
 from aggfc.reading.time.parse_stamps import from_parts, read_stamps
@@ -38,14 +39,14 @@ def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
         candidates = find_columns.likeliest(table, given, dated, options)
         stamps, columns = _best_stamps(table, candidates, portal, options)
     numbered = False
-    if not stamps.seconds.any():
+    if dates := _as_dates(stamps, options.file_tz or options.tz):
         extra = [index for index in given if index not in columns]
-        if not extra and not 1 < len(table) == len(pd.unique(stamps.days)):
-            extra = find_columns.within_day(table, stamps.days, dated + columns)
+        if not extra and not 1 < len(table) == len(pd.unique(dates.days)):
+            extra = find_columns.within_day(table, dates.days, dated + columns)
         if extra and find_columns.on_clock(table, extra[0]):
-            stamps = add_clock(table, extra[0], stamps, options)
+            stamps = add_clock(table, extra[0], dates, options)
         elif extra:
-            stamps, numbered = add_periods(table, extra, stamps, portal, options)
+            stamps, numbered = add_periods(table, extra, dates, portal, options)
         columns += extra
     stamps = _with_repeat_flag(table, stamps)
     if not numbered:
@@ -69,6 +70,19 @@ def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
         stamps = replace(stamps, seconds=_rounded_up(stamps.seconds))
     others = tuple(i for i in dated if i not in columns and not find_columns.is_serial(table, i))
     return Times(stamps, tuple(columns), others, clock, zone, offsets, ends, numbered)
+
+
+def _as_dates(stamps: Stamps, zone: str | None) -> Stamps | None:
+    """The stamps as plain dates, if all are midnights: as written, in UTC or on the local clock."""
+    in_utc = (
+        stamps.offsets is not None and not stamps.offsets.any() and stamps.zone in (None, "UTC")
+    )
+    if not stamps.seconds.any():
+        return replace(stamps, offsets=None, zone=None) if in_utc else stamps
+    if not (in_utc and zone) or np.ptp(stamps.seconds) not in (0, HOUR, DAY - HOUR):
+        return None
+    days = to_wall(stamps.wall, zone)
+    return None if (days % DAY).any() else Stamps(days, np.zeros_like(days), zone=zone)
 
 
 def _best_stamps(
@@ -156,16 +170,7 @@ def _marks_ends(
             hours, _ = whole_numbers(table, index, "an hour", options)
             return bool(np.mean(hours % 24 == -(-stamps.seconds // HOUR) % 24) > 0.95)
     titles = (folded(" ".join(row)[:300]) for row in table.preamble[:100])
-    return any(map(_ENDS_IN_TITLE.search, titles)) or _whole_days_as_ends(stamps) or None
-
-
-def _whole_days_as_ends(stamps: Stamps) -> bool:
-    """Meter data runs from 00:15 to a midnight. From 01:00 it may be starts, shifted from UTC."""
-    wall = stamps.wall
-    first, last = int(wall.min()), int(wall.max())
-    if last % DAY or not 0 < first % DAY < HOUR:
-        return False
-    return spacing.usual(np.unique(wall)) == first % DAY
+    return any(map(_ENDS_IN_TITLE.search, titles)) or None
 
 
 def _with_midnight_last(stamps: Stamps) -> Stamps:
@@ -183,8 +188,9 @@ def _with_midnight_last(stamps: Stamps) -> Stamps:
 
 
 def _rounded_up(ends: IntArray) -> IntArray:
-    """Ends written as 00:59:59, and the end of a day as 23:59, mean the full hour."""
-    if (ends % MINUTE == MINUTE - 1).all():
-        return ends + 1
+    """Ends written as 00:14:59 or 00:14, and the end of a day as 23:59, mean the next minute."""
+    short = -ends % (5 * MINUTE)
+    if short[0] in (1, MINUTE) and not np.ptp(short):
+        return ends + short
     last_minute = ends >= DAY - MINUTE
     return ends if DAY - 2 * MINUTE in ends else np.where(last_minute, DAY, ends)

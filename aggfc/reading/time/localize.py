@@ -47,6 +47,11 @@ def place(
             readings.append((ends, unordered))
     else:
         readings = [_localize(wall, zone, repeat)]
+        if times.ends is False and not times.numbered and _flaws(readings[0][0][filled]):
+            # Likewise, some write the start of the step after a change on the old clock.
+            step = spacing.usual(np.unique(wall)) if np.ptp(wall) else 0
+            earlier, unordered = _localize(wall - step, zone, repeat)
+            readings.append((np.where(earlier == NOWHERE, NOWHERE, earlier + step), unordered))
     if times.numbered:
         days = stamps.days[rows]
         elapsed = clock.from_wall(days, zone) + stamps.seconds[rows]

@@ -18,11 +18,13 @@ _TIME = (
     r"(?: ?(?:h|uhr)\b)?(?: ?([ap])\.? ?m\b\.?)?"
 )
 _CLOCK = re.compile(
-    rf"[-t_,.:@ ]*(?:at )?(?:{_TIME})? ?"
+    rf"[-t_,.:@ ]*(?:at |um |klo?\.? ?)?(?:{_TIME})? ?"
     r"(?:\(?(?P<zone>(?:utc|gmt)?[+-]\d{1,2}(?::?\d\d)?|[a-z]{1,4})\)?(?:\[.*\]| [a-z]{3,4})?)??"
     rf"(?P<end>(?: - | ?[–—] ?| to | bis ){_TIME}(?: ?\(?[a-z]{{3,4}}\)?)?)?"
 )
 _MARK = re.compile(r"(\W*t?\d\d?(?::\d\d){0,2}) ?([*abx])(?![a-z.]| m)")
+_NAME_AND_OFFSET = re.compile(r"(?<![a-z])(?!utc|gmt)[a-z]{3,4} ?(?=[+-]\d\d:?\d\d$)")
+"""In `CEST+0200`, the offset says all."""
 _DST = re.compile(r" ?\(?dst\)?$", re.IGNORECASE)
 _END_MARK = re.compile(r"(?<=\d)[*abx](?![a-z.]| m)")
 
@@ -64,7 +66,7 @@ def is_time_of_day(cell: str) -> bool:
 
 
 def _tidy(text: str) -> str:
-    text = " ".join(text.lower().split())
+    text = _NAME_AND_OFFSET.sub("", " ".join(text.lower().split()))
     if mark := _MARK.match(text):
         text = mark[1] + text[mark.end() :]
     return _END_MARK.sub("", text)

@@ -4,12 +4,12 @@ import re
 
 import numpy as np
 
-from aggfc.core.spans import some
+from aggfc.core.arrays import FloatArray
 from aggfc.errors import DataError
 from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
-from aggfc.reading.table import Table
+from aggfc.reading.table import Table, quoted_list
 from aggfc.reading.values import columns, numbers, stated_units
 from aggfc.reading.values.numbers import Numbers
 
@@ -29,7 +29,7 @@ _CLOSES = (r"settle(ment)?(.?price)?", r"close(/last)?|last|schluss(kurs)?|zulet
 _VOLUME = re.compile(
     r"volum|load|demand|quantity|menge|consum|usage|verbrauch|generat|(?<![a-z/])[kmg]wh?\b"
 )
-_COST = re.compile(r"cost|kosten|charge\b|betrag|importe|montant")
+_COST = re.compile(r"cost|kosten|charge\b|betrag|importe\b|montant|[€£$]")
 _WEATHER = re.compile(
     r"temp|wind|humid|cloud|precip|rain|snow|radia|irradi|sunshine|pressure|dew|°"
 )
@@ -42,38 +42,44 @@ def the_series(
 ) -> tuple[dict[int, Numbers], dict[int, str]]:
     """The one value column, and why others are none. `reasons` has those known by their names."""
     usual = table.matching(portal.value) if portal.value else []
-    if len(usual) == 1 and not (options.volumes and units.is_price(portal.unit)):
+    if len(usual) == 1:
         return {usual[0]: numbers.read_numbers(table, usual[0], options)}, reasons
     values, reasons = columns.usable(table, reasons, options)
-    if options.volumes:
-        choices = _volumes(table, _without_constants(values, list(values), reasons), portal)
-    elif (blank := _blank_price(table, values, reasons)) is not None:
+    if (blank := _blank_price(table, values, reasons)) is not None:
         return {blank: numbers.read_numbers(table, blank, options)}, reasons
-    else:
-        # A price that stands still must not be replaced by the volumes beside it.
-        prices = [index for index in values if is_price(table, index)]
-        varying = _without_constants(values, list(values), reasons)
-        kept = sorted({*varying, *_without_constants(values, prices, {})})
-        choices = _prices(table, kept)
+    # A price that stands still must not be replaced by the volumes beside it.
+    prices = [index for index in values if is_price(table, index)]
+    varying = _without_constants(values, list(values), reasons)
+    choices = _prices(table, sorted({*varying, *_without_constants(values, prices, {})}))
     if len(choices) > 1:
-        flags = some([options.flag("column", table.names[index]) for index in choices], 30, " or ")
-        raise DataError(f"{table.title} has {len(choices)} columns of values. Choose one: {flags}")
+        raise which_column(table, choices, options)
     return {index: values[index] for index in choices}, reasons
+
+
+def which_column(table: Table, indices: list[int], options: ReadOptions) -> DataError:
+    """The refusal to choose among several columns of values."""
+    names = [table.names[index] for index in indices]
+    flags = " or ".join(options.flag("column", name) for name in names[: columns.MOST_CHOICES])
+    rest = names[columns.MOST_CHOICES :]
+    return DataError(
+        f"{table.title} has {len(names)} columns of values. Choose one: {flags}"
+        + f"\nThe others are {quoted_list(rest)}." * bool(rest)
+    )
 
 
 def _without_constants(
     values: dict[int, Numbers], among: list[int], reasons: dict[int, str]
 ) -> list[int]:
     """The columns that vary, or all if none does. The others are added to `reasons`."""
-    constant = [index for index in among if _is_constant(values[index])]
+    constant = [index for index in among if is_constant(values[index].values)]
     if len(constant) == len(among):
         return among
     reasons |= dict.fromkeys(constant, "constant")
     return [index for index in among if index not in constant]
 
 
-def _is_constant(read: Numbers) -> bool:
-    return len(read.values) > _FEW_ROWS and np.nanmin(read.values) == np.nanmax(read.values)
+def is_constant(values: FloatArray) -> bool:
+    return len(values) > _FEW_ROWS and bool(np.fmin.reduce(values) == np.fmax.reduce(values))
 
 
 def _blank_price(table: Table, values: dict[int, Numbers], reasons: dict[int, str]) -> int | None:
@@ -104,19 +110,6 @@ def _prices(table: Table, among: list[int]) -> list[int]:
     return among
 
 
-def _volumes(table: Table, among: list[int], portal: Portal) -> list[int]:
-    """The columns of energy or power; if none is known as such, those that are not money."""
-    unpriced = [i for i in among if not (is_price(table, i) or _COST.search(_label(table, i)))]
-    unweathered = [index for index in unpriced if not _WEATHER.search(_label(table, index))]
-    named = [
-        index
-        for index in unpriced
-        if _VOLUME.search(_label(table, index))
-        or units.is_volume(stated_units.unit_of(table, index, portal))
-    ]
-    return named or unweathered or unpriced or among
-
-
 def _label(table: Table, index: int) -> str:
     return " ".join((table.names[index], *table.units[index : index + 1])).lower()
 
@@ -129,8 +122,16 @@ def is_volume(table: Table, index: int) -> bool:
     return bool(_VOLUME.search(_label(table, index))) and not is_price(table, index)
 
 
+def is_money(table: Table, index: int) -> bool:
+    return is_price(table, index) or bool(_COST.search(_label(table, index)))
+
+
+def is_weather(table: Table, index: int) -> bool:
+    return bool(_WEATHER.search(_label(table, index)))
+
+
 def _is_other_quantity(table: Table, index: int) -> bool:
-    return bool(_VOLUME.search(_label(table, index)) or _WEATHER.search(_label(table, index)))
+    return bool(_VOLUME.search(_label(table, index))) or is_weather(table, index)
 
 
 def looks_like_weather(table: Table, portal: Portal) -> bool:

@@ -25,10 +25,15 @@ SERIES_KEY = (
 )
 """Columns whose values must not be mixed in one series."""
 
-METER = (
-    r"mprn|mpan|nmi|icp|ean|gsrn|esiid|cups|pod|(identifiant )?prm|zähl(er|punkt).*"
-    r"|metering.?point|(meter|site)id|(meter|serial|account).*(number|n[or]\.?)|serial"
+POINT = (
+    r"mprn|mpan|nmi|icp|ean(.?code)?|gsrn|esi.?id|cups|pod|cpe|ppe|(identifiant )?(prm|pdl)"
+    r"|(zähl|m[åä][lt]e?)punkt.*|(markt|mess)lokation.*|mittauspiste.*|(metering|usage).?point.*"
+    r"|site.?id"
 )
+"""Columns that name a connection to the grid. It keeps its number when its meter is replaced."""
+METER = rf"{POINT}|zähler.*|meter.?id|(meter|serial|account).*(number|n[or]\.?)|serial"
+MOST_CHOICES = 5
+"""A refusal spells out no more options than these."""
 
 _NOT_VALUES = {
     "an id": rf"{STATION}|(.*[ _])?(id|nbr)|ptid|index|unnamed: \d+|__index_level_\d+__|#|n[or]\.?"
@@ -80,7 +85,8 @@ def key_column(table: Table, name: str, flag: str) -> tuple[str, list[str], IntA
 
 
 def choices(options: ReadOptions, column: str, values: list[str]) -> str:
-    return some([options.flag("where", f"{column}={value}") for value in values], 20, " or ")
+    flags = [options.flag("where", f"{column}={value}") for value in dict.fromkeys(values)]
+    return some(flags, MOST_CHOICES, " or ")
 
 
 def named(table: Table, name: str, portal: Portal, options: ReadOptions) -> int:
@@ -108,7 +114,8 @@ def by_name(table: Table, times: Times, portal: Portal, keys: list[int]) -> dict
     periods = [i for i in table.matching(_PERIOD) if all(map(NUMBERED.fullmatch, table.sample(i)))]
     reasons |= dict.fromkeys(periods, "part of the time")
     reasons = dict.fromkeys(keys, "tells the series apart") | reasons
-    return reasons | dict.fromkeys((*times.others, *times.columns), "a time")
+    others = set(times.others) - set(table.matching(f"{METER}|meter"))  # Long ids look like times.
+    return reasons | dict.fromkeys((*others, *times.columns), "a time")
 
 
 def _has_fractions(table: Table, index: int) -> bool:

@@ -1,6 +1,7 @@
 """The unit of a column: from its name, a line or column of units, or the lines above the header."""
 
 import re
+from collections.abc import Iterable
 
 from aggfc.reading.portals import Portal
 from aggfc.reading.table import Table, folded, is_text
@@ -21,7 +22,11 @@ from aggfc.reading.units import (
 _UNIT_NAME = re.compile(
     r"(?P<of>.*?)[ _-]?(currency(.?code)?|ccy|währung|waehrung|valuta|waluta|devise|moneda"
     r"|(?<![a-z])units?(.?(of.?)?measure(ment)?)?|uom|(maß|mass)?einheit|eenheid|unit[ée]|unidad"
-    r"|enhe[dt])"
+    r"|enhe[dt]|unità|unidade|jednost?ka|yksikkö\w*)"
+)
+_MULTIPLE = re.compile(
+    r"(?i)(?:(?<=[\[(])|(?<=\bin )|[x×*] ?)(?:[1']0+|1[,. ]000|0[.,]0*1|10\^\d|thousands?|tsd\.?)"
+    r"[ x×*]*[kmg]?wh?\b|\b[kmg]?wh? ?(?:[x×*] ?\d+|/ ?10+\b(?! ?m))"
 )
 
 
@@ -116,7 +121,32 @@ def _from_preamble(table: Table, name: str, portal: Portal) -> str:
 
 def volume_in_title(table: Table) -> str:
     """The one unit of energy or power that the lines above the header name, as in `Plan in kWh`."""
-    cells = (cell[:500] for row in table.preamble[:100] for cell in row)
+    return volume_in_cells(cell[:500] for row in table.preamble[:100] for cell in row)
+
+
+def volume_in_cells(cells: Iterable[str]) -> str:
+    """The unit of energy or power that some texts name, unless they name none or several."""
     # After a number it is a size, as in "Site A, 5 MW".
     found = {volume_in(re.sub(r"(?i)\d ?[kmg]wh?p?\b|^per \w+", "", cell)) for cell in cells} - {""}
     return found.pop() if len(found) == 1 else ""
+
+
+def of_volume(table: Table, index: int, found: str, in_rows: list[str]) -> str:
+    """The unit of a meter's or a curve's column, with all that belongs to it, known or not.
+
+    `found` is what its name or labels say, and `in_rows` what columns of units do. A caller refuses
+    what is no volume, such as `1000 kWh`, `kvarh`, or `kWh or Wh` where the two disagree.
+    """
+    name = table.names[index]
+    stated = [standard(unit) for unit in in_rows if not is_price(unit) and unit != "$"]
+    if multiple := _MULTIPLE.search(name):
+        return multiple[0]
+    if is_volume(found) and stated and is_volume(stated[0]) and differ(found, stated[0]):
+        return f"{found} or {stated[0]}"
+    return found or "".join(stated[:1]) or bracketed_unit(name) or volume_in_title(table)
+
+
+def bracketed_unit(name: str) -> str:
+    """What stands where a unit would, whether or not it is a known one."""
+    found = re.search(r"(?i)\[(.+?)\]|\((\w*(?:Wh|J|therms?|btu|m3|m³|var?h?))\)", name)
+    return found[1] or found[2] if found else ""

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from aggfc.errors import DataError
-from tests.reading.samples import BERLIN, assert_holds, german, read, save, series, text
+from tests.reading.samples import BERLIN, assert_holds, german, read, save, series, text, volumes
 
 PRICES = series()
 OTHER = "{t:%j%H}.5"
@@ -112,7 +112,7 @@ def test_meter_files(tmp_path, layout, start):
     zone = "Europe/Dublin" if layout is ends_newest_first else BERLIN
     usage = series(start, step="15min", zone=zone).abs()
     rows = [(t, t + pd.Timedelta("15min"), v) for t, v in usage.items()]
-    dataset = read(save(tmp_path, "\n".join(layout(rows))), tz=zone, volumes=True)
+    dataset = read(save(tmp_path, "\n".join(layout(rows))), tz=zone, reader=volumes)
     assert_holds(dataset, usage)
     assert dataset.units == ("kWh",)
 
@@ -121,4 +121,4 @@ def test_meter_files(tmp_path, layout, start):
 def test_energy_is_summed_where_the_step_changes_and_power_is_averaged(tmp_path, unit, total):
     old, new = series(days=2), series("2024-01-14", 2, "15min", seed=1)
     path = save(tmp_path, text(pd.concat([old, new]), f"time,Verbrauch {unit}"))
-    assert_holds(read(path, volumes=True), pd.concat([old, new.resample("h").agg(total)]))
+    assert_holds(read(path, reader=volumes), pd.concat([old, new.resample("h").agg(total)]))

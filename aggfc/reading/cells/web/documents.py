@@ -32,6 +32,7 @@ def read_document(
         values = json_text.parse(file, data.decode())
         return read_nested(file, "JSON", values, options, allowance, as_list)
     # Their parsers are a megabyte that other runs need not load.
+    from aggfc.reading.cells.standards import green_button
     from aggfc.reading.cells.web import entsoe, html_tables, xml_text
 
     if html_tables.START.match(data):
@@ -46,4 +47,6 @@ def read_document(
     (root,) = xml_text.parse(file, data).values()
     if entsoe.is_market_document(root):
         return [entsoe.read_document(file, root, allowance)]
+    if green_button.is_feed(root):
+        return [green_button.read(file, root)]
     return read_nested(file, "XML", root, options, allowance, as_list)
