@@ -4,6 +4,7 @@ Keyword arguments are the command-line options with underscores: `as_of="2027-01
 `level=[80, 90]`, `config="weekly.toml"`. Data are paths, or pandas objects indexed by time.
 """
 
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
@@ -17,6 +18,7 @@ from aggfc.pipeline.model import Model
 from aggfc.pipeline.result import Result
 from aggfc.settings.config import make_settings
 from aggfc.settings.options import Settings
+from aggfc.settings.sites import IN_MEMORY
 from aggfc.storage.model_file import load_model
 
 _DATA_OPTIONS = (
@@ -32,7 +34,6 @@ _DATA_OPTIONS = (
     "hedges",
     "model",
 )
-_IN_MEMORY = "(in memory)"
 
 
 def run(command: str, settings: Settings, frames: Frames, config: str | None = None) -> Result:
@@ -48,13 +49,27 @@ def run(command: str, settings: Settings, frames: Frames, config: str | None = N
     return result
 
 
-def _finished(command: str, **options: Any) -> Result:
+def _without_data(options: Any) -> tuple[Any, dict[str, Any]]:
+    """The options with a mark in place of each pandas object or model, and those by option."""
+    if not isinstance(options, Mapping):
+        return options, {}
+    options = {str(key).replace("-", "_"): value for key, value in options.items()}
     frames = {
         name: options[name]
         for name in _DATA_OPTIONS
         if isinstance(options.get(name), pd.Series | pd.DataFrame | Model)
     }
-    settings = make_settings(command, options | dict.fromkeys(frames, _IN_MEMORY))
+    return options | dict.fromkeys(frames, IN_MEMORY), frames
+
+
+def _finished(command: str, **options: Any) -> Result:
+    options, frames = _without_data(options)
+    if isinstance(sites := options.get("site"), Mapping):
+        split = {name: _without_data(table) for name, table in sites.items()}
+        options["site"], frames["site"] = (
+            {name: pair[at] for name, pair in split.items()} for at in (0, 1)
+        )
+    settings = make_settings(command, options)
     result = run(command, settings, frames, options.get("config"))
     if result.error:
         messages.warn(str(result.error))

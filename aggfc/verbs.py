@@ -1,62 +1,53 @@
 """The five verbs: settings and data in, a `Result` out. Nothing here prints or writes."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from aggfc.core import clock
+import numpy as np
+
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
-from aggfc.core.spans import listed
 from aggfc.errors import AggfcError, DataError
-from aggfc.forwards.describe import describe_quotes
-from aggfc.pipeline import advice, batch, inputs, quotes, staleness
-from aggfc.pipeline.batch import Failure, Job, Task
-from aggfc.pipeline.checks import check_methods
-from aggfc.pipeline.forecast import Fitted
-from aggfc.pipeline.inputs import Frames, Inputs
-from aggfc.pipeline.inspection import inspect
-from aggfc.pipeline.model import Model, fit_options, joined_prices
+from aggfc.pipeline import advice, inputs
+from aggfc.pipeline.inputs import Frames
+from aggfc.pipeline.job import Job
 from aggfc.pipeline.result import Result, describe_dataset
 from aggfc.pipeline.tables import draws_table, hedging_table, instants, to_table
-from aggfc.position.files import describe_lists
 from aggfc.settings.options import Settings
+from aggfc.settings.sites import TOTAL
+from aggfc.sites.facts import describe_job, inspect
+from aggfc.sites.fitting import fit_model
+from aggfc.sites.gather import load_job
+from aggfc.sites.money import statistic_factor
+from aggfc.sites.run import forecast_job, tasks_at_origin
+from aggfc.workers.record import Failure, describe_failures
 
 __all__ = ["backtest", "fit", "inspect", "interval", "simulate"]
 
 
 def fit(settings: Settings, frames: Frames) -> Result:
-    job, tasks = _new_fits(settings, frames)
-    fits, failures = batch.run_batch(batch.fit_task, job, tasks)
-    prices, facts = job.inputs.prices, _describe(job.inputs)
-    model = Model(
-        tuple(fits), fit_options(settings), job.inputs.weather_names, facts, job.inputs.driver_units
-    )
-    origin, error = max(each.origin for each in fits), _lost(failures, prices)
-    return Result(
-        "fit", settings, prices=prices, inputs=facts, origin=origin, model=model, error=error
-    )
+    job = load_job(settings, frames)
+    model, failures = fit_model(job)
+    origin = max(each.origin for each in model.fits)
+    return replace(_result("fit", job, failures), origin=origin, model=model)
 
 
 def interval(settings: Settings, frames: Frames) -> Result:
-    job, tasks = (
-        _stored_fits(settings, frames) if "model" in frames else _new_fits(settings, frames)
-    )
-    data = job.inputs
-    _check_future_weather(data.future_weather, data.weather_names, tasks[0].origin)
-    forecasts, failures = batch.run_batch(batch.interval_task, job, tasks)
-    table = to_table([each.rows for each in forecasts], data.prices.timeline.zone)
+    job = load_job(settings, frames)
+    tasks = tasks_at_origin(job)
+    forecasts, record = forecast_job(job, [tasks])
+    table = to_table([each.rows for each in forecasts], job.zone)
     caveat = advice.on_methods(table)
-    advice.on_intervals(table, data, settings)
-    return Result(
-        "interval",
-        settings,
-        table,
-        prices=data.prices,
-        inputs=_describe(data) | (frames["model"].inputs if "model" in frames else {}),
+    for site in (market.sites[0] for market in job.markets):
+        if len(rows := table[table.site == site.name] if site.name else table):
+            advice.on_intervals(rows, site.inputs, site.settings)
+    result = _result("interval", job, record.failures)
+    return replace(
+        result,
+        table=table,
+        inputs=result.inputs | (frames["model"].inputs if "model" in frames else {}),
         origin=int(instants(table.origin).max()),
         caveat=caveat,
         draws=draws_table(forecasts, len(settings.level)) if settings.save_draws else None,
-        error=_lost(failures, data.prices),
         hedging=hedging_table(forecasts),
     )
 
@@ -64,31 +55,24 @@ def interval(settings: Settings, frames: Frames) -> Result:
 def backtest(settings: Settings, frames: Frames) -> Result:
     from aggfc.evaluation.backtest import run_backtest
     from aggfc.evaluation.earlier import score_earlier
-    from aggfc.evaluation.summary import summarise
+    from aggfc.evaluation.summary import named_by_site, summarise
     from aggfc.evaluation.verdict import broken_thresholds, verdict
 
-    bare = replace(settings, weather=(), drivers=(), forwards=())
-    data = _job(bare if settings.forecasts else settings, frames).inputs
-    if data.forwards:
-        data = replace(data, forwards=quotes.for_backtest(data.forwards))
-    if settings.forecasts:
-        table, failures = score_earlier(settings, data), batch.unreadable(data.prices)
-    else:
-        table, failures = run_backtest(data, settings)
+    job = load_job(settings, frames, is_backtest=True)
+    table, failures = (score_earlier(job), job.unread) if settings.forecasts else run_backtest(job)
     summary = summarise(table, failures)
-    scored = set(zip(summary.series, summary.method, strict=True))
-    partial = [failure for failure in failures if failure[:2] in scored]
-    for line in batch.describe_failures(partial, data.prices.timeline.zone):
+    scores = named_by_site(summary)
+    scored = set(zip(scores.series, scores.method, strict=True))
+    for line in describe_failures([each for each in failures if each[:2] in scored], job.zone):
         warn(line)
-    problems = broken_thresholds(summary, settings)
-    if lost := _lost([failure for failure in failures if failure[:2] not in scored], data.prices):
-        problems.append(str(lost))
-    result = Result("backtest", settings, table, data.prices, _describe(data))
+    result = _result("backtest", job, [each for each in failures if each[:2] not in scored])
+    problems = broken_thresholds(scores, settings) + ([str(result.error)] if result.error else [])
     return replace(
         result,
+        table=table,
         origin=int(instants(table.origin).max()),
         summary=summary,
-        verdict=verdict(table, summary),
+        verdict=verdict(named_by_site(table), scores),
         error=DataError("\n".join(problems)) if problems else None,
     )
 
@@ -103,79 +87,28 @@ def simulate(settings: Settings, frames: Frames) -> Result:
     return Result("simulate", settings, table, inputs=facts, data_files=files)
 
 
-def _job(settings: Settings, frames: Frames) -> Job:
-    prices = inputs.load_prices(settings, frames)
-    inputs.check_age(prices, settings)
-    data = inputs.with_drivers(inputs.load_inputs(settings, frames, prices), settings, frames)
-    advice.on_settings(settings, data)
-    cut = inputs.as_of(settings, prices) if settings.forwards else None
-    return Job(_with_quotes(data, settings, frames, settings.methods, cut), settings)
+def _result(command: str, job: Job, failures: list[Failure]) -> Result:
+    """What was read and what was lost, with no table yet."""
+    prices, error = job.sites[0].inputs.prices, _lost(job, failures)
+    facts, sites = describe_job(job), _prices_by_site(job)
+    return Result(command, job.settings, prices=prices, inputs=facts, error=error, sites=sites)
 
 
-def _with_quotes(
-    data: Inputs, settings: Settings, frames: Frames, methods: Iterable[str], cut: int | None
-) -> Inputs:
-    forwards = inputs.load_forwards(settings, frames, data.prices, cut)
-    if forwards:
-        quotes.warn_of_misfits(methods, data.prices)
-    return replace(data, forwards=forwards)
+def _prices_by_site(job: Job) -> dict[str, Dataset]:
+    """In the total's money. The total has no prices of its own, only their unit."""
+    if not job.settings.site:
+        return {}
+    found = {}
+    for site in job.sites:
+        prices, factor = site.inputs.prices, statistic_factor(site, "mean")
+        values = prices.values if factor == 1 else factor * prices.values
+        found[site.name] = replace(prices, values=values, units=(job.unit,))
+    none = np.full((1, 1), np.nan)
+    return found | {TOTAL: replace(found[job.sites[0].name], values=none, names=(TOTAL,))}
 
 
-def _new_fits(settings: Settings, frames: Frames) -> tuple[Job, Sequence[Task | Fitted]]:
-    job = _job(settings, frames)
-    return job, batch.tasks_at_origin(job)
-
-
-def _stored_fits(settings: Settings, frames: Frames) -> tuple[Job, Sequence[Task | Fitted]]:
-    model: Model = frames["model"]
-    fits = model.selected(settings)
-    check_methods(settings, {each.method for each in fits})
-    prices = joined_prices(fits)
-    inputs.check_age(prices, settings)
-    staleness.check_origin(model, prices, settings, frames)
-    settings = replace(settings, holidays=model.options.get("holidays"))
-    zone, as_of = model.options.get("tz"), model.options.get("as_of")
-    reading = replace(settings, weather=(), tz=zone, as_of=as_of)
-    data = inputs.load_inputs(reading, frames, prices, model.weather_names)
-    data = inputs.with_drivers(data, settings, frames, model.driver_units)
-    cut = prices.end if "as_of" in model.options else None
-    data = _with_quotes(data, settings, frames, (each.method for each in fits), cut)
-    advice.on_hours(settings, data)
-    return Job(data, settings, stored=model.fits), fits
-
-
-def _describe(data: Inputs) -> dict[str, dict[str, str]]:
-    kinds = {"Prices": data.prices, "Weather": data.weather}
-    kinds |= {"Profile": data.position.profile, "Load": data.position.load}
-    kinds["Generation"] = data.position.generation
-    kinds |= {"Drivers": data.drivers, "Scenario": data.scenario}
-    if data.future_weather is not data.weather:
-        kinds["Future weather"] = data.future_weather
-    facts = {kind: describe_dataset(dataset) for kind, dataset in kinds.items() if dataset}
-    facts |= describe_lists(data.position)
-    return facts | ({"Quotes": describe_quotes(data.forwards)} if data.forwards else {})
-
-
-def _check_future_weather(future: Dataset | None, names: tuple[str, ...], origin: int) -> None:
-    if future is None:
-        return
-    unknown = [name for name in future.names if name not in names]
-    if len(unknown) == len(future.names):
-        raise DataError(
-            f"--future-weather has {listed(unknown)}, but the past weather has "
-            f"{listed(names) or 'no columns'}. Give --weather with the same column names."
-        )
-    if future.end <= origin:
-        raise DataError(
-            f"--future-weather ends at {clock.show(future.end, future.timeline.zone)}, before the "
-            "forecast starts. Fetch a newer one, or leave it out."
-        )
-    if unknown:
-        warn(f"future weather that the past weather lacks is ignored: {listed(unknown)}.")
-
-
-def _lost(failures: list[Failure], prices: Dataset) -> AggfcError | None:
-    if not failures:
-        return None
-    lines = batch.describe_failures(failures, prices.timeline.zone)
-    return DataError("\n".join(lines))
+def _lost(job: Job, failures: list[Failure]) -> AggfcError | None:
+    lines = describe_failures(failures, job.zone)
+    if job.settings.site and any(failure.subject != TOTAL for failure in failures):
+        lines.append("There is no total, because it needs every site.")
+    return DataError("\n".join(lines)) if lines else None

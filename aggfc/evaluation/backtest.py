@@ -1,65 +1,82 @@
 """The forecast of `interval`, repeated from past origins and set against what followed."""
 
-from dataclasses import replace
+from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from aggfc.core import clock, limits
+from aggfc.core.dataset import Dataset
 from aggfc.core.messages import note, warn
-from aggfc.core.spans import DAY, WEEK, YEAR, counted, in_words, parse_span
+from aggfc.core.spans import DAY, WEEK, YEAR, Span, counted, in_words, parse_span
 from aggfc.errors import DataError, UsageError
 from aggfc.evaluation.scores import realised, scored
-from aggfc.pipeline.batch import Failure, Job, Task, interval_task, run_batch
+from aggfc.pipeline.batch import SiteForecast, Task, forecast_books, open_books
 from aggfc.pipeline.forecast import Columns, needed_history
 from aggfc.pipeline.inputs import Inputs
+from aggfc.pipeline.job import Job, MarketJob
 from aggfc.pipeline.tables import to_table
 from aggfc.position.hedges import outside, warn_of_idle
 from aggfc.position.load.meter import LEAST_HISTORY
-from aggfc.settings.options import Settings, flag
+from aggfc.settings.options import Settings
+from aggfc.sites.run import forecast_job
 from aggfc.windows.build import stretches
 from aggfc.windows.hours import Calendar
+from aggfc.workers.record import Failure, Record
 
 
-def backtest_task(job: Job, task: Task) -> tuple[Columns | None, int]:
-    """The scored rows, and how many windows could not be scored."""
-    series, position = job.inputs.prices.column(task.column), job.inputs.position
-    found = realised(series, job.book(task.origin), position, job.settings.statistic)
-    unscored = int(np.isnan(found["actual"]).sum())
-    if unscored == len(found["actual"]):
-        return None, unscored
-    found = {name: np.repeat(values, len(job.settings.level)) for name, values in found.items()}
-    return scored(interval_task(job, task).rows | found, found["actual"]), unscored
+def backtest_task(market: MarketJob, task: Task, record: Record) -> list[SiteForecast]:
+    """The forecasts with their outcomes, which are NaN where a window cannot be scored."""
+    series, settings = market.inputs.prices.column(task.column), market.settings
+    books = open_books(market, task, record)
+    found = {
+        site.name: realised(series, book, site.inputs.position, settings.statistic)
+        for site, book in books
+    }
+    if all(np.isnan(each["actual"]).all() for each in found.values()):
+        record.unscored += sum(len(each["actual"]) for each in found.values())
+        return []
+    forecasts = forecast_books(market, task, books, record)
+    for each in forecasts:
+        outcomes = found[each.site]
+        record.unscored += int(np.isnan(outcomes["actual"]).sum())
+        each.forecast.rows.update(
+            {n: np.repeat(v, len(settings.level)) for n, v in outcomes.items()}
+        )
+    return forecasts
 
 
-def run_backtest(inputs: Inputs, settings: Settings) -> tuple[pd.DataFrame, list[Failure]]:
-    tasks = [
-        Task(origin, column, method)
-        for origin in origins(inputs, settings)
-        for column in range(len(inputs.prices.names))
-        for method in settings.methods
+def run_backtest(job: Job) -> tuple[pd.DataFrame, list[Failure]]:
+    settings = job.settings
+    rounds = [
+        [
+            Task(origin, column, method, at)
+            for at, origin in enumerate(by_market)
+            for column in range(len(job.markets[at].inputs.prices.names))
+            for method in settings.methods
+        ]
+        for by_market in origins(job)
     ]
-    inputs = replace(inputs, position=replace(inputs.position, live=False))
-    job = Job(inputs, settings, is_backtest=True)
-    results, failures = run_batch(backtest_task, job, tasks)
-    parts = [rows for rows, _ in results if rows]
-    if not parts:
-        if failures:
-            raise failures[-1].error
+    forecasts, record = forecast_job(job, rounds, backtest_task)
+    parts = [scored(each.rows, each.rows["actual"]) for each in forecasts]
+    if not (parts := [rows for rows in parts if len(rows["actual"])]):
+        if record.failures:
+            raise record.fatal(job.zone)
         raise DataError(
             "no window can be scored: each runs past the prices or the volumes, or is mostly "
             "gaps. Shorten --horizon, or choose an earlier --start."
         )
-    if unscored := sum(count for _, count in results) // len(settings.methods):
+    if unscored := record.unscored // len(settings.methods):
         note(
             f"Not scored, being past the last price or mostly gaps: {counted(unscored, 'window')}."
         )
-    _name_idle_hedges(parts, inputs, settings)
+    for site in job.sites:
+        _name_idle_hedges(parts, site.inputs, site.settings)
     if settings.realised_weather:
         for rows in parts:
             rows["future_weather"] = np.full(len(rows["level"]), "realised", object)
         warn("these forecasts saw the weather that followed, so they flatter a live run.")
-    return to_table(parts, inputs.prices.timeline.zone), failures
+    return to_table(parts, job.zone), record.failures
 
 
 def _name_idle_hedges(parts: list[Columns], inputs: Inputs, settings: Settings) -> None:
@@ -70,18 +87,30 @@ def _name_idle_hedges(parts: list[Columns], inputs: Inputs, settings: Settings) 
     warn_of_idle(outside(inputs.position.hedges, spans, timeline, calendar))
 
 
-def origins(inputs: Inputs, settings: Settings) -> list[int]:
-    prices, every = inputs.prices, parse_span(settings.every)
+def origins(job: Job) -> list[tuple[int, ...]]:
+    """For each origin, its instant in each market. There it is the same time on the local clock."""
+    every = parse_span(job.settings.every)
+    start, end = (
+        None if text is None else clock.parse_time(text, flag)
+        for flag, text in (("--start", job.settings.start), ("--end", job.settings.end))
+    )
+    start = start or max(
+        clock.wall_datetime(
+            _first_origin(site.inputs, site.settings), site.inputs.prices.timeline.zone
+        )
+        for site in job.sites
+    )
+    by_market = [_origins_in(market.inputs.prices, start, end, every) for market in job.markets]
+    # The market that ends first sets the last origin.
+    return list(dict.fromkeys(zip(*by_market, strict=False)))
+
+
+def _origins_in(prices: Dataset, start: datetime, end: datetime | None, every: Span) -> list[int]:
     timeline, zone = prices.timeline, prices.timeline.zone
     if every.seconds < timeline.step:
         raise UsageError(f"--every {every} is less than a step of {in_words(timeline.step)}.")
-    given = {
-        name: clock.instant_of(clock.parse_time(text, flag(name)), zone)
-        for name in ("start", "end")
-        if (text := getattr(settings, name)) is not None
-    }
-    first = given["start"] if "start" in given else _first_origin(inputs, settings)
-    last = min(given.get("end", prices.end), prices.end - 1)
+    first = clock.instant_of(start, zone)
+    last = min(clock.instant_of(end, zone) if end else prices.end, prices.end - 1)
     if last < first:
         raise DataError(
             f"there is no origin from {clock.show(first, zone)} to {clock.show(last, zone)}; the "
@@ -91,7 +120,7 @@ def origins(inputs: Inputs, settings: Settings) -> list[int]:
     if count > limits.ORIGINS:
         raise UsageError(f"that is over the limit of {limits.ORIGINS:,} origins. Widen --every.")
     times = (clock.shift(first, every, zone, times) for times in range(count))
-    return sorted({timeline.instant(timeline.position(time)) for time in times if time <= last})
+    return [timeline.instant(timeline.position(time)) for time in times if time <= last]
 
 
 def _first_origin(inputs: Inputs, settings: Settings) -> int:

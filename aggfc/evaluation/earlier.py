@@ -15,6 +15,7 @@ from aggfc.errors import DataError
 from aggfc.evaluation.scores import realised, scored
 from aggfc.pipeline.forecast import Columns
 from aggfc.pipeline.inputs import Inputs
+from aggfc.pipeline.job import Job, Site
 from aggfc.pipeline.tables import (
     INTERVAL_COLUMNS,
     SCORE_COLUMNS,
@@ -23,27 +24,99 @@ from aggfc.pipeline.tables import (
     to_table,
     window_keys,
 )
-from aggfc.position.book import Scene, open_book
+from aggfc.position.book import Position, Scene, open_book
 from aggfc.settings.options import Settings
+from aggfc.settings.sites import TOTAL
+from aggfc.sites import money
+from aggfc.sites.total import added_up, stand_in
 from aggfc.windows.build import Window
 from aggfc.windows.hours import Calendar
 from aggfc.windows.periods import Stretch
 
-_TEXT = ("series", "method", "horizon", "statistic", "period", "hours", "zone", "scenario")
+_TEXT = ("series", "method", "horizon", "statistic", "period", "hours", "zone", "scenario", "site")
 _NUMBERS = ["steps", "level", "point", "lower", "upper"]
 _OPTIONAL_NUMBERS = ("expected", "forward", "hedged_share", "open_volume", "fixed_cost")
 
 _SHARE_SLACK = 0.25
 
 
-def score_earlier(settings: Settings, inputs: Inputs) -> pd.DataFrame:
-    table = _join([_read(path) for each in settings.forecasts for path in saved_tables(each)])
+def score_earlier(job: Job) -> pd.DataFrame:
+    paths = [path for each in job.settings.forecasts for path in saved_tables(each)]
+    table = _join([_read(path) for path in paths])
     if "scenario" in table and (labels := [text for text in table.scenario.dropna() if text]):
         warn(
             "these forecasts assumed a scenario, so their scores also judge whether it came true: "
             f"{listed(labels, 2)}."
         )
-    position = inputs.position
+    if ("site" in table) != bool(job.settings.site) or table.get("site", table.level).hasnans:
+        raise DataError(
+            "forecasts made for sites must be scored with their config, and apart from the others."
+        )
+    parts, changed = [], 0
+    for site in job.sites:
+        rows = _as_if_alone(table, site) if site.name else table
+        _check_position(rows, site.inputs.position)
+        names = _match_series(list(rows.series.unique()), site.inputs.prices.names)
+        for key, group in rows.groupby(["origin", "series", *(["zone"] if "zone" in rows else [])]):
+            found, count = _score(group, site.inputs, names[key[1]], site.settings)
+            parts.append(money.converted(found, site, table.statistic.iloc[0]))
+            changed += count
+    if changed:
+        warn(
+            f"{counted(changed, 'row')} had other hedges than those given, and cannot be scored. "
+            'A column "traded" in the hedges tells which were held when.'
+        )
+    outcomes = pd.concat(pd.DataFrame(part).set_index("row") for part in parts)
+    table = table.join(outcomes) if not job.settings.site else _with_totals(table.join(outcomes))
+    rows = table.sort_values(["origin", *([] if job.settings.site else ["series"])], kind="stable")
+    columns = {name: rows[name].to_numpy() for name in rows}
+    result = to_table([scored(columns, columns["actual"])], job.zone)
+    if result.empty:
+        raise DataError("none of these forecasts can be scored yet. Wait for later prices.")
+    if waiting := len(table) - len(result) - changed:
+        note(f"Not scored, being past the last price or mostly gaps: {counted(waiting, 'row')}.")
+    return result
+
+
+def _as_if_alone(table: pd.DataFrame, site: Site) -> pd.DataFrame:
+    """A site's rows in its own money, without the columns that only other sites have filled."""
+    rows, position = table[table.site == site.name], site.inputs.position
+    used = {"volume_lower": position.is_uncertain, "fixed_cost": position.hedges}
+    used |= {"generation": position.generation, "fee_cost": position.fee is not None}
+    used |= {"ppa_cost": position.ppa_price is not None}
+    idle = [
+        n
+        for n in used
+        if n in rows and not used[n] and np.allclose(rows[n], stand_in(n, dict(rows)))
+    ]
+    back = site._replace(money=1 / site.money, energy=1 / site.energy)
+    return pd.DataFrame(
+        money.converted(dict(rows.drop(columns=idle)), back, table.statistic.iloc[0])
+    )
+
+
+def _with_totals(table: pd.DataFrame) -> pd.DataFrame:
+    """A total's outcome is that of the sites above it, which were written in the same run."""
+    if "actual_volume" in table:
+        table["actual_volume"] = table.actual_volume.fillna(
+            table.volume.where(table.actual.notna())
+        )
+    run = (table.site.shift() == TOTAL) & (table.site != TOTAL)
+    keys = [run.cumsum(), *(table[name] for name in ("method", *window_keys(table), "level"))]
+    for _, rows in table.groupby(keys):
+        is_total = rows.site == TOTAL
+        if is_total.any():
+            sites = [
+                {n: cells.to_numpy()[[at]] for n, cells in rows.items()}
+                for at in np.flatnonzero(~is_total)
+            ]
+            total = added_up(sites, table.statistic.iloc[0])
+            for name in {"actual", "actual_volume"} & total.keys():
+                table.loc[rows.index[is_total], name] = total[name]
+    return table
+
+
+def _check_position(table: pd.DataFrame, position: Position) -> None:
     for column, given in (
         ("volume", position.has_volumes),
         ("volume_lower", position.is_uncertain),
@@ -53,7 +126,7 @@ def score_earlier(settings: Settings, inputs: Inputs) -> pd.DataFrame:
                 "forecasts made with a --profile or a --load must be scored with it, and apart "
                 "from the others."
             )
-    if "fixed_cost" in table and not settings.hedges:
+    if "fixed_cost" in table and not position.hedges:
         raise DataError("forecasts made with --hedges must be scored with them.")
     for column, option, value in (
         ("generation", "--generation", position.generation),
@@ -62,20 +135,6 @@ def score_earlier(settings: Settings, inputs: Inputs) -> pd.DataFrame:
     ):
         if (column in table and table[column].notna().any()) != (value is not None):
             raise DataError(f"give {option} for the score only if the forecasts were made with it.")
-    groups = table.groupby(["origin", "series", *(["zone"] if "zone" in table else [])])
-    names = _match_series(list(table.series.unique()), inputs.prices.names)
-    parts = [_score(rows, inputs, names[key[1]], settings) for key, rows in groups]
-    if changed := sum(count for _, count in parts):
-        warn(
-            f"{counted(changed, 'row')} had other hedges than those given, and cannot be scored. "
-            'A column "traded" in the hedges tells which were held when.'
-        )
-    result = to_table([rows for rows, _ in parts], inputs.prices.timeline.zone)
-    if result.empty:
-        raise DataError("none of these forecasts can be scored yet. Wait for later prices.")
-    if waiting := len(table) - len(result) - changed:
-        note(f"Not scored, being past the last price or mostly gaps: {counted(waiting, 'row')}.")
-    return result
 
 
 def saved_tables(pattern: str) -> list[Path]:
@@ -113,7 +172,7 @@ def _read(path: Path) -> pd.DataFrame:
             f"{path} is not a table written by aggfc interval ({error}). "
             "Leave it out of --forecasts."
         ) from None
-    return table.drop(columns=SCORE_COLUMNS, errors="ignore")
+    return table.drop(columns=[*SCORE_COLUMNS, "actual_volume"], errors="ignore")
 
 
 def _join(tables: list[pd.DataFrame]) -> pd.DataFrame:
@@ -123,7 +182,13 @@ def _join(tables: list[pd.DataFrame]) -> pd.DataFrame:
         raise DataError(
             "the forecasts differ in --statistic or --simultaneous. Score each kind on its own."
         )
-    keys = ["series", "method", "origin", *window_keys(table), "level"]
+    keys = [
+        "site" if "site" in table else "series",
+        "method",
+        "origin",
+        *window_keys(table),
+        "level",
+    ]
     table = table.drop_duplicates([*keys, "lower", "upper"])
     if (twice := table.duplicated(keys)).any():
         row = table[twice].iloc[0]
@@ -149,7 +214,7 @@ def _match_series(forecast: list[str], available: tuple[str, ...]) -> dict[str, 
 def _score(
     rows: pd.DataFrame, inputs: Inputs, column: int, settings: Settings
 ) -> tuple[Columns, int]:
-    """The rows that can be scored, and how many were made with other hedges."""
+    """The outcome for each `row` of the table, and how many rows were made with other hedges."""
     series, first = inputs.prices.column(column), rows.iloc[0]
     timeline = series.timeline.starting_at(series.timeline.position(int(first.origin)))
     timeline = replace(timeline, zone=first.get("zone", timeline.zone))
@@ -194,5 +259,5 @@ def _score(
         else 1e-9
     )
     changed = abs(fixed - np.nan_to_num(rows.get("fixed_cost", 0))) > slack * abs(fixed)
-    columns = {name: rows[name].to_numpy() for name in rows} | found
-    return scored(columns, np.where(changed, np.nan, found["actual"])), int(changed.sum())
+    found["actual"] = np.where(changed, np.nan, found["actual"])
+    return found | {"row": rows.index}, int(changed.sum())

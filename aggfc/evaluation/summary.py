@@ -16,7 +16,6 @@ from aggfc.evaluation.significance import (
     diebold_mariano,
     independent_windows,
 )
-from aggfc.pipeline.batch import Failure
 from aggfc.pipeline.tables import (
     INTERVAL_COLUMNS,
     SCORE_COLUMNS,
@@ -24,6 +23,7 @@ from aggfc.pipeline.tables import (
     instants,
     window_keys,
 )
+from aggfc.workers.record import Failure
 
 ALL_AT_ONCE = "all at once"
 _MEASURES = ["point", "lower", "upper", "actual", "covered", "winkler"]
@@ -33,6 +33,10 @@ def summarise(table: pd.DataFrame, failures: Iterable[Failure] = ()) -> pd.DataF
     """Percentages for coverage, counts for misses, and the prices' unit for the rest."""
     if lacking := [name for name in INTERVAL_COLUMNS + SCORE_COLUMNS if name not in table]:
         raise DataError(f"this is not a table from backtest: it lacks {listed(lacking)}.")
+    if "site" in table:
+        summary = summarise(named_by_site(table), failures)
+        of_site = dict(zip(table.site, table.series, strict=True))
+        return summary.assign(series=summary.series.map(of_site), site=summary.series)
     table = table.assign(**{name: pd.to_datetime(table[name], utc=True) for name in TIME_COLUMNS})
     if "simultaneous" in table and table.simultaneous.all():
         table = pd.concat([table, _whole_bands(table)], ignore_index=True)
@@ -42,7 +46,7 @@ def summarise(table: pd.DataFrame, failures: Iterable[Failure] = ()) -> pd.DataF
     if "forward" in table:
         columns["forward"] = table.forward.to_numpy(float)
     keys = ["series", "method", *window_keys(table), "level"]
-    failed = Counter((failure.series, failure.method) for failure in failures)
+    failed = Counter((failure.subject, failure.method) for failure in failures)
     cells = {
         key: {name: column[rows] for name, column in columns.items()}
         for key, rows in table.groupby(keys).indices.items()
@@ -63,6 +67,11 @@ def summarise(table: pd.DataFrame, failures: Iterable[Failure] = ()) -> pd.DataF
         lines.append(line)
     summary = pd.DataFrame(lines)
     return summary.assign(future_weather="realised") if "future_weather" in table else summary
+
+
+def named_by_site(table: pd.DataFrame) -> pd.DataFrame:
+    """With each site in place of its series, as sites may share one. Scores go by that name."""
+    return table.assign(series=table.site).drop(columns="site") if "site" in table else table
 
 
 def by_year(table: pd.DataFrame) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from aggfc.core import clock
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import note, warn
 from aggfc.core.spans import DAY, WEEK, YEAR, counted, in_words, listed
+from aggfc.errors import DataError
 from aggfc.methods.base import MethodOptions, WithCovariates
 from aggfc.methods.registry import METHODS, Method, get_method
 from aggfc.pipeline.forecast import Fitted
@@ -156,6 +157,24 @@ def _until(scenario: Dataset, name: str, stop: int) -> str:
 def _kept(fitted: Fitted, names: Iterable[str]) -> list[str]:
     fit = fitted.fit
     return [n for n in names if not isinstance(fit, WithCovariates) or n in fit.covariates]
+
+
+def on_future_weather(future: Dataset | None, names: tuple[str, ...], origin: int) -> None:
+    if future is None:
+        return
+    unknown = [name for name in future.names if name not in names]
+    if len(unknown) == len(future.names):
+        raise DataError(
+            f"--future-weather has {listed(unknown)}, but the past weather has "
+            f"{listed(names) or 'no columns'}. Give --weather with the same column names."
+        )
+    if future.end <= origin:
+        raise DataError(
+            f"--future-weather ends at {clock.show(future.end, future.timeline.zone)}, before the "
+            "forecast starts. Fetch a newer one, or leave it out."
+        )
+    if unknown:
+        warn(f"future weather that the past weather lacks is ignored: {listed(unknown)}.")
 
 
 def on_intervals(table: pd.DataFrame, data: Inputs, settings: Settings) -> None:

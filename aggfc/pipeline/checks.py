@@ -8,13 +8,29 @@ from aggfc.errors import UsageError
 from aggfc.methods.registry import METHODS, Serves, get_method
 from aggfc.reading import units
 from aggfc.settings.options import OPTIONS, Settings, flag
+from aggfc.settings.sites import site_settings
 from aggfc.windows.hours import hour_labels
 from aggfc.windows.periods import horizon_spans, periods
+from aggfc.workers.record import of_sites
 
 _ANY_ORIGIN = 1_700_000_000
 
 
 def check_settings(settings: Settings, command: str) -> None:
+    _check_values(settings, command)
+    if settings.site and (settings.all_columns or settings.series_by):
+        raise UsageError(
+            "a site has one series of prices, so sites cannot go with --all-columns or "
+            "--series-by. Give each site its column."
+        )
+    for site in settings.site:
+        try:
+            _check_values(site_settings(settings, site), command)
+        except UsageError as error:
+            raise of_sites([site.name], error) from None
+
+
+def _check_values(settings: Settings, command: str) -> None:
     if settings.tz:
         clock.get_zone(settings.tz)
     for name in ("as_of", "start", "end"):
@@ -41,14 +57,15 @@ def check_settings(settings: Settings, command: str) -> None:
         if getattr(settings, name):
             extras.require("plot", flag(name))
     if not (settings.model or settings.forecasts):
-        check_methods(settings, settings.methods)
+        check_methods(settings, settings.methods, has_sites=bool(settings.site))
         for method in map(get_method, settings.methods):
             if method.extra:
                 extras.require(method.extra, f"--method {method.name}")
 
 
-def check_methods(settings: Settings, names: Iterable[str]) -> None:
+def check_methods(settings: Settings, names: Iterable[str], *, has_sites: bool) -> None:
     needs = {
+        "sites": Serves.JOINT_DRAWS if has_sites else None,
         "--period": Serves.UNBROKEN if settings.period else None,
         "--hours": Serves.ANY_WEIGHTS if set(settings.hours) - {"base"} else None,
         "--by": Serves.ANY_WEIGHTS if settings.by else None,

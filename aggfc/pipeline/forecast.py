@@ -205,14 +205,14 @@ def _rows(
     size = len(book.windows.members)
     rows = {name: np.repeat(np.broadcast_to(v, size), count) for name, v in by_window.items()}
     rows["level"] = np.tile(sorted(settings.level), size)
-    rows["lower"], rows["upper"] = _bounds(quantiles)
+    rows["lower"], rows["upper"] = bounds(quantiles)
     if outcomes.joint and book.volume_flow in book.loads:
-        bounds = _bounds(np.quantile(outcomes.joint.volumes, future.probabilities, axis=0))
-        rows["volume_lower"], rows["volume_upper"] = bounds
+        volumes = bounds(np.quantile(outcomes.joint.volumes, future.probabilities, axis=0))
+        rows["volume_lower"], rows["volume_upper"] = volumes
     return rows
 
 
-def _bounds(quantiles: FloatArray) -> tuple[FloatArray, FloatArray]:
+def bounds(quantiles: FloatArray) -> tuple[FloatArray, FloatArray]:
     """The lower and the upper ones, by window and then by level."""
     count = len(quantiles) // 2
     return quantiles[:count][::-1].T.ravel(), quantiles[count + 1 :].T.ravel()

@@ -81,11 +81,10 @@ def load_weather(
 def load_inputs(
     settings: Settings, frames: Frames, prices: Dataset, fitted_weather: tuple[str, ...] = ()
 ) -> Inputs:
-    """All that goes with the prices, on steps no shorter than theirs.
+    """The weather that goes with the prices, on steps no shorter than theirs.
 
     With a model there is no past weather, only the names of its series in `fitted_weather`.
     """
-    zone = prices.timeline.zone if prices.source.has_zone else None
     history = weather = load_weather("weather", settings, frames, prices)
     if count := len(fitted_weather):
         history = replace(
@@ -97,11 +96,17 @@ def load_inputs(
         if weather is None:
             raise UsageError("--realised-weather needs --weather.")
         future = weather
+    return Inputs(prices, weather, future, weather_names=() if history is None else history.names)
+
+
+def load_position(settings: Settings, frames: Frames, prices: Dataset, held: Position) -> Position:
+    """`held` is a model's position, in which each option that is given replaces its own part."""
     with collect():
         cut = as_of(settings, prices)
-    options_of = partial(side_options, settings, zone=zone)
-    position = read_position(settings, frames, options_of, prices, cut)
-    return Inputs(prices, weather, future, position, history.names if history is not None else ())
+    zone = prices.timeline.zone if prices.source.has_zone else None
+    return read_position(
+        settings, frames, partial(side_options, settings, zone=zone), prices, cut, held
+    )
 
 
 def with_drivers(

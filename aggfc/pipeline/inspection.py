@@ -10,12 +10,13 @@ from aggfc.errors import DataError
 from aggfc.forwards.describe import describe_quotes, quotes_table
 from aggfc.forwards.quotes import Forwards
 from aggfc.forwards.reading.files import read_if_quotes
-from aggfc.pipeline import batch, inputs, quotes
+from aggfc.pipeline import inputs, quotes
 from aggfc.pipeline.inputs import Frames
 from aggfc.pipeline.result import Result, describe_dataset
 from aggfc.position.load.meter import read_meter
 from aggfc.settings.options import Settings
 from aggfc.windows.profile import in_unit_of_prices, step_hours
+from aggfc.workers.record import describe_failures, unreadable
 
 _METERS = ("load", "generation")
 """The options that name a meter."""
@@ -45,7 +46,7 @@ def _prices(settings: Settings, frames: Frames) -> Result:
         raise
     inputs.check_age(data, settings)
     facts = {"Data": describe_dataset(data) | data.source.details}
-    lost = batch.describe_failures(batch.unreadable(data), data.timeline.zone)
+    lost = describe_failures(unreadable(data), data.timeline.zone)
     error = DataError("\n".join(lost)) if lost else None
     table = data.to_frame().reset_index(allow_duplicates=True)
     return Result("inspect", settings, table, data, facts, data.end, error=error)

@@ -1,18 +1,25 @@
-"""A model: the fits of one run, with the options that shaped them."""
+"""A model: the fits and the positions of one job, with the options that shaped them."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
 from aggfc.core.dataset import Dataset
+from aggfc.core.spans import listed
 from aggfc.errors import UsageError
+from aggfc.forwards.quotes import Forwards
 from aggfc.pipeline.forecast import Fitted
-from aggfc.settings.options import OPTIONS, Settings, flag
+from aggfc.position.book import Position
+from aggfc.settings.options import OPTIONS, Settings, SiteTable, flag
+from aggfc.settings.sites import POSITION_OPTIONS
 
-_FREE_AFTER_FIT = {"method", "seed", "max_age", "weather_read", "drivers_read"}
+_FREE_AFTER_FIT = {
+    *("method", "seed", "max_age", "weather_read", "drivers_read"),
+    *("forwards", "quote", "forwards_read", *POSITION_OPTIONS),
+}
 FIT_OPTIONS = [
     name
     for name, option in OPTIONS.items()
@@ -22,8 +29,22 @@ FIT_OPTIONS = [
 
 
 @dataclass(frozen=True)
+class StoredSite:
+    name: str
+    """Empty for the position of a job without sites."""
+    position: Position
+    number: int = 0
+    """Its place among the sites of all markets."""
+    exchange_rate: float | None = None
+    in_another_market: bool = False
+
+
+@dataclass(frozen=True)
 class Model:
-    """What `aggfc.fit` returns. Give it to `aggfc.interval(model=...)`."""
+    """What `aggfc.fit` returns. Give it to `aggfc.interval(model=...)`.
+
+    The fields describe one market. If the sites lie in several, the rest are in `other_markets`.
+    """
 
     fits: tuple[Fitted, ...]
     options: dict[str, str]
@@ -33,12 +54,56 @@ class Model:
     """What was read, in words."""
     driver_units: dict[str, str] = field(default_factory=dict)
     """By the drivers' names, which a scenario must match."""
+    sites: tuple[StoredSite, ...] = ()
+    forwards: Forwards | None = None
+    """The quotes that the sites are priced with. A model of prices alone holds none."""
+    other_markets: "tuple[Model, ...]" = ()
+
+    @property
+    def markets(self) -> "tuple[Model, ...]":
+        return self, *self.other_markets
 
     def describe(self) -> dict[str, dict[str, str]]:
         """What each fit learnt, by topic."""
-        return {
-            f"{each.method} on {each.prices.names[0]}": each.fit.describe() for each in self.fits
+        learnt = {}
+        for market in self.markets:
+            sites = listed(site.name for site in market.sites)
+            for each in market.fits:
+                title = f"{each.method} on {each.prices.names[0]}" + f", for {sites}" * bool(sites)
+                learnt[title] = each.fit.describe()
+        return learnt
+
+    def site_tables(self, given: tuple[SiteTable, ...]) -> tuple[SiteTable, ...]:
+        """The sites to forecast: those that a config gives, or else all that the model holds."""
+        sites = sorted((s for each in self.markets for s in each.sites), key=lambda s: s.number)
+        held = {
+            site.name: SiteTable(site.name, {}, site.exchange_rate, site.in_another_market)
+            for site in sites
+            if site.name
         }
+        if unknown := [table.name for table in given if table.name not in held]:
+            raise UsageError(
+                f'the model has no site "{unknown[0]}". It has {listed(held) or "none"}. '
+                "Run fit again with this config."
+            )
+        own = (
+            held[name]._replace(options=options, exchange_rate=rate or held[name].exchange_rate)
+            for name, options, rate, _ in given
+        )
+        return tuple(own) or tuple(held.values())
+
+    def market_of(self, site: str) -> "Model":
+        return next((m for m in self.markets if any(s.name == site for s in m.sites)), self)
+
+    def position_of(self, site: str) -> Position:
+        return next((each.position for each in self.sites if each.name == site), Position())
+
+    def as_fitted(self, settings: Settings) -> Settings:
+        """With the calendar and the origin of the fit, which need not be given again."""
+        kept: dict[str, Any] = {
+            name: self.options.get(name) for name in ("holidays", "tz", "as_of")
+        }
+        return replace(settings, **kept)
 
     def selected(self, settings: Settings) -> list[Fitted]:
         """The fits that the settings ask for. An option that would need a new fit is refused."""

@@ -1,6 +1,7 @@
 """What a verb hands to the output: tables, and what a reader needs to make sense of them."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,20 @@ class Result:
     """Why the run counts as failed, although it has results to hand over."""
     hedging: pd.DataFrame | None = None
     """The outcome at several hedged shares, where there are a position and quotes."""
+    sites: dict[str, Dataset] = field(default_factory=dict)
+    """The prices of each site that was read, in the total's money."""
+
+    def of_site(self, name: str) -> "Result":
+        """The result as a run without sites would give it: for one site, or for the total."""
+
+        def own(table: pd.DataFrame | None) -> Any:
+            if table is None or not (table.site == name).any():
+                return None
+            return table[table.site == name].dropna(axis=1, how="all")
+
+        table, prices = own(self.table), self.sites[name]
+        summary, hedging = own(self.summary), own(self.hedging)
+        return replace(self, table=table, prices=prices, summary=summary, hedging=hedging, sites={})
 
     def unit(self, series: str) -> str:
         if self.prices is None or series not in self.prices.names:

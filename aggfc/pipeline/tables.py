@@ -16,7 +16,7 @@ _OPTIONAL_COLUMNS = [
     *("level_part", "season_part", "weather_part", "known_part", "future_weather"),
     *("expected", "forward", "quotes_part", "drivers_part"),
     *("volume_lower", "volume_upper", "hedged_share", "open_volume", "fixed_cost", "actual_volume"),
-    *("scenario", "capture_rate", "generation", "fee_cost", "ppa_cost"),
+    *("scenario", "capture_rate", "generation", "fee_cost", "ppa_cost", "site", "risk_share"),
 ]
 """In the order of their release, as scripts may count columns. Any others follow."""
 TIME_COLUMNS = ["origin", "start", "end"]
@@ -52,11 +52,14 @@ def hedging_table(forecasts: list[Forecast]) -> pd.DataFrame | None:
 
 
 def draws_table(forecasts: list[Forecast], levels: int) -> pd.DataFrame:
-    """A row per series, method and draw, and a column per window."""
+    """A row per series or site, method and draw, and a column per window."""
     frames = []
     for rows, draws, *_ in forecasts:
         labels = rows["horizon"] + " " + rows["hours"] if "hours" in rows else rows["horizon"]
         frame = pd.DataFrame(draws, columns=labels[::levels])
         keys = {"series": rows["series"][0], "method": rows["method"][0], "draw": frame.index + 1}
         frames.append(pd.concat([pd.DataFrame(keys), frame], axis=1))
-    return pd.concat(frames, ignore_index=True)
+    table = pd.concat(frames, ignore_index=True)
+    if "site" in forecasts[0].rows:
+        table["site"] = np.repeat([each.rows["site"][0] for each in forecasts], len(frames[0]))
+    return table

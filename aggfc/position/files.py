@@ -35,13 +35,17 @@ def read_position(
     options_of: Callable[[str], ReadOptions],
     prices: Dataset,
     cut: int | None,
+    held: Position,
 ) -> Position:
-    """`options_of("load_read")` says how to read the load. `cut` is an origin set on purpose."""
-    _check_options(settings)
-    position, unit = (
-        Position(live=cut is None, fee=settings.fee, ppa_price=settings.ppa_price),
-        prices.units[0],
-    )
+    """`options_of("load_read")` says how to read the load. `cut` is an origin set on purpose.
+
+    `held` is what a model holds. Each option that is given replaces its own part of that.
+    """
+    _check_options(settings, held)
+    position, unit = replace(held, live=cut is None), prices.units[0]
+    for option in ("fee", "ppa_price"):
+        if getattr(settings, option) is not None:
+            position = replace(position, **{option: getattr(settings, option)})
     if settings.profile:
         given = frames.get("profile", (settings.profile,))
         profile = _read_profile(given, options_of("profile_read"), settings, unit)
@@ -49,14 +53,14 @@ def read_position(
             calendar = Calendar(settings.holidays, prices.source.has_zone)
             even = profile.spread(prices.timeline, calendar, None)
             position = replace(position, plan=profile, profile=even)
-        elif settings.load:
+        elif settings.load or held.load:
             raise UsageError(
                 "--profile is a curve, which leaves nothing for --load to forecast or shape. Give "
                 "one of the two, or a --profile by month, quarter or year."
             )
         else:
             warn_of_coarse_prices(profile, prices, "profile")
-            position = replace(position, profile=profile)
+            position = replace(position, plan=None, profile=profile)
     for option in (option for option in ("load", "generation") if getattr(settings, option)):
         given, options = frames.get(option, getattr(settings, option)), options_of(f"{option}_read")
         try:
@@ -66,7 +70,9 @@ def read_position(
         except DataError as error:
             raise _refusal_of_months(given, options, option) or error from None
         warn_of_coarse_prices(meter if cut is None else meter.before(cut), prices, option)
-        position = replace(position, **{option: meter})
+        fits = {name: fit for name, fit in position.fits.items() if name != option}
+        changes: dict[str, Any] = {option: meter, "fits": fits}
+        position = replace(position, **changes)
     if settings.hedges:
         hedges = read_hedges(frames.get("hedges", settings.hedges), options_of("hedges_read"), unit)
         _review_prices(hedges, prices)
@@ -74,15 +80,16 @@ def read_position(
     return position
 
 
-def _check_options(settings: Settings) -> None:
-    has_load = bool(settings.profile or settings.load)
-    if settings.hedges and not (has_load or settings.generation):
+def _check_options(settings: Settings, held: Position) -> None:
+    has_load = bool(settings.profile or settings.load or held.profile or held.load)
+    has_generation = bool(settings.generation or held.generation)
+    if settings.hedges and not (has_load or has_generation):
         raise UsageError(
             "--hedges needs the volume that they are for. Add --load or --profile, or --generation."
         )
     if settings.fee is not None and not has_load:
         raise UsageError("--fee is paid on each unit of a load. Add --load or --profile.")
-    if settings.ppa_price is not None and not settings.generation:
+    if settings.ppa_price is not None and not has_generation:
         raise UsageError("--ppa-price is paid for each unit of a plant's output. Add --generation.")
 
 

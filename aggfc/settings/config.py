@@ -5,6 +5,7 @@ import math
 import os
 import tomllib
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Any, get_args, get_origin, get_type_hints
@@ -28,10 +29,6 @@ _RATE_RANGE = 1e-9, 1e9
 MISPLACED = {
     ("backtest", "quote"): "Today's quote was not known at past origins. Give dated quotes with "
     "--forwards.",
-    **dict.fromkeys(
-        (("fit", "quote"), ("fit", "forwards")),
-        "A model needs no quotes. Give them to interval --model.",
-    ),
 }
 """Options that a user may well try on a command that lacks them, with the reason."""
 
@@ -61,7 +58,17 @@ def make_settings(command: str, given: Mapping[str, Any]) -> Settings:
                 "Leave one of the two out."
             )
         configured.pop("forecasts", None)
-    return Settings(**COMMAND_DEFAULTS.get(command, {}) | configured | checked)
+    settings = Settings(**COMMAND_DEFAULTS.get(command, {}) | configured | checked)
+    if command == "fit" and not (
+        settings.site or settings.load or settings.profile or settings.generation
+    ):
+        if quoted := options.keys() & {"quote", "forwards"}:
+            raise UsageError(
+                f"without a position, fit takes no {flag(min(quoted))}. A model needs no quotes. "
+                "Give them to interval --model."
+            )
+        settings = replace(settings, quote=(), forwards=())
+    return settings
 
 
 def checked_value(name: str, value: Any, where: str) -> Any:

@@ -58,7 +58,7 @@ def _market(default: Any, commands: str, metavar: str, help: str) -> Any:
 
 
 def _position(default: Any, help: str) -> Any:
-    return _option(default, "Position", _FORECASTERS, "FILE", help)
+    return _option(default, "Position", _FITTERS, "FILE", help)
 
 
 def _model(default: Any, commands: str, metavar: str, help: str, **rules: Any) -> Any:
@@ -123,9 +123,9 @@ class Settings:
     explain: bool = _window(False, "interval", "",
         "Show what the point forecast is made of: level, season, weather, quotes and drivers.")
 
-    forwards: tuple[str, ...] = _market((), "inspect interval backtest", "FILE",
+    forwards: tuple[str, ...] = _market((), _READERS, "FILE",
         "Quotes for delivery periods, of one day or many. Repeatable.")
-    quote: tuple[str, ...] = _market((), "inspect interval", "CONTRACT=PRICE",
+    quote: tuple[str, ...] = _market((), "inspect fit interval", "CONTRACT=PRICE",
         "A quote of the origin's day: 2027-Q1=92.5 or Cal-27:peak=104. Repeatable.")
     drivers: tuple[str, ...] = _market((), _FITTERS, "FILE",
         "Covariates whose moves last: fuels, carbon, reservoirs, another price. Repeatable.")
@@ -134,15 +134,15 @@ class Settings:
 
     profile: str | None = _position(None,
         "Planned volumes: a curve of any sign, or a table by month, quarter or year.")
-    load: tuple[str, ...] = _option((), "Position", "inspect " + _FORECASTERS, "FILE",
+    load: tuple[str, ...] = _option((), "Position", _READERS, "FILE",
         "Metered consumption, which is forecast together with the price. Repeatable.")
     hedges: tuple[str, ...] = _position((),
         "Contracts held: period, hours, mw or mwh (negative if sold) or share, price. Repeatable.")
-    fee: float | None = _option(None, "Position", _FORECASTERS, "VALUE",
+    fee: float | None = _option(None, "Position", _FITTERS, "VALUE",
         "Paid on each unit of load beside the spot price: grid fees, levies, a margin.")
-    generation: tuple[str, ...] = _option((), "Position", "inspect " + _FORECASTERS, "FILE",
+    generation: tuple[str, ...] = _option((), "Position", _READERS, "FILE",
         "Metered output, own or bought, which is forecast and set against the load. Repeatable.")
-    ppa_price: float | None = _option(None, "Position", _FORECASTERS, "VALUE",
+    ppa_price: float | None = _option(None, "Position", _FITTERS, "VALUE",
         "What is paid for each unit of that output, under a power purchase agreement.")
 
     method: tuple[str, ...] = _model((), _MODELLERS, "LIST",
@@ -236,21 +236,21 @@ class Settings:
     drivers_read: tuple[str, ...] = _option((), "When a file is misread", _FITTERS,
         "KEY=VALUE", "The same for drivers.")
     forwards_read: tuple[str, ...] = _option((), "When a file is misread",
-        "inspect interval backtest", "KEY=VALUE", "The same for quotes.")
-    profile_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
+        _READERS, "KEY=VALUE", "The same for quotes.")
+    profile_read: tuple[str, ...] = _option((), "When a file is misread", _FITTERS,
         "KEY=VALUE", "The same for the profile.")
-    profile_unit: str | None = _option(None, "When a file is misread", _FORECASTERS, "UNIT",
+    profile_unit: str | None = _option(None, "When a file is misread", _FITTERS, "UNIT",
         "A unit of power or energy, such as kW or MWh. Default: from the profile's header, else "
         "MW (MWh by month).")
-    load_read: tuple[str, ...] = _option((), "When a file is misread", "inspect " + _FORECASTERS,
+    load_read: tuple[str, ...] = _option((), "When a file is misread", _READERS,
         "KEY=VALUE", "A reading option for the load; scale=0.3 takes that share of it.")
-    load_unit: str | None = _option(None, "When a file is misread", "inspect " + _FORECASTERS,
+    load_unit: str | None = _option(None, "When a file is misread", _READERS,
         "UNIT", "A unit of power or energy, such as kW or Wh. Default: from the file, else MW.")
     generation_read: tuple[str, ...] = _option((), "When a file is misread",
-        "inspect " + _FORECASTERS, "KEY=VALUE", "The same as --load-read, for the generation.")
+        _READERS, "KEY=VALUE", "The same as --load-read, for the generation.")
     generation_unit: str | None = _option(None, "When a file is misread",
-        "inspect " + _FORECASTERS, "UNIT", "The same as --load-unit, for the generation.")
-    hedges_read: tuple[str, ...] = _option((), "When a file is misread", _FORECASTERS,
+        _READERS, "UNIT", "The same as --load-unit, for the generation.")
+    hedges_read: tuple[str, ...] = _option((), "When a file is misread", _FITTERS,
         "KEY=VALUE", "A reading option for the hedges.")
 
     output: str | None = _output(None, " ".join(COMMANDS), "FILE",

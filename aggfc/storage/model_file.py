@@ -6,10 +6,11 @@ Nothing in the file chooses what code runs, beyond naming one of the listed meth
 
 import io
 import json
+import math
 import os
+import re
 import zipfile
 import zlib
-from dataclasses import is_dataclass
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Union, get_args, get_origin, get_type_hints
@@ -24,7 +25,7 @@ from aggfc.pipeline.model import Model
 from aggfc.storage import format_1
 from aggfc.storage.files import write_all
 from aggfc.storage.soundness import check_contents, digest
-from aggfc.storage.versions import FORMAT_VERSION, migrated, stored_fields
+from aggfc.storage.versions import FORMAT_VERSION, is_record, migrated, stored_fields
 from aggfc.version import VERSION
 
 _DTYPES = {"f": "<f8", "i": "<i8", "b": "|b1"}
@@ -101,17 +102,19 @@ def _sound_model(document: dict[str, Any], archive: zipfile.ZipFile) -> Model:
 
 
 def _to_plain(value: Any, arrays: list[bytes]) -> Any:
-    if is_dataclass(value):
+    if is_record(type(value)):
         names = stored_fields(type(value))
         return {key: _to_plain(getattr(value, name), arrays) for key, name in names.items()}
     if isinstance(value, np.ndarray):
-        dtype = _DTYPES[value.dtype.kind]
+        dtype = _DTYPES.get(value.dtype.kind, f"<U{value.dtype.itemsize // 4}")
         arrays.append(value.astype(dtype).tobytes())
         return {"array": len(arrays) - 1, "dtype": dtype, "shape": value.shape}
     if isinstance(value, tuple):
         return [_to_plain(item, arrays) for item in value]
     if isinstance(value, dict):
         return {key: _to_plain(item, arrays) for key, item in value.items()}
+    if isinstance(value, float) and not math.isfinite(value):
+        return str(value)  # JSON has no such numbers.
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -122,7 +125,7 @@ def _with_arrays(plain: Any, archive: zipfile.ZipFile) -> Any:
         return plain
     if not isinstance(plain.get("array"), int):
         return {key: _with_arrays(item, archive) for key, item in plain.items()}
-    if plain["dtype"] not in _DTYPES.values():
+    if plain["dtype"] not in _DTYPES.values() and not re.fullmatch(r"<U\d{1,3}", plain["dtype"]):
         raise TypeError("an array has an unknown type")
     content = bytearray(archive.read(f"arrays/{plain['array']}"))
     return np.frombuffer(content, plain["dtype"]).reshape(plain["shape"])
@@ -133,7 +136,7 @@ def _from_plain(plain: Any, hint: Any) -> Any:
     if origin in (UnionType, Union):
         inner = next(each for each in arguments if each is not NoneType)
         return None if plain is None else _from_plain(plain, inner)
-    if isinstance(hint, type) and is_dataclass(hint):
+    if is_record(hint):
         hints = get_type_hints(hint)
         if hint is Fitted:
             hints["fit"] = METHODS[plain["method"]].module.FIT
@@ -144,6 +147,8 @@ def _from_plain(plain: Any, hint: Any) -> Any:
         return tuple(_from_plain(*pair) for pair in zip(plain, kinds, strict=True))
     if origin is dict:
         return {key: _from_plain(item, arguments[1]) for key, item in plain.items()}
+    if hint is float and plain in ("nan", "inf", "-inf"):
+        return float(plain)
     kind = hint if hint in (int, float, bool, str) else np.ndarray
     if not isinstance(plain, (int, float) if kind is float else kind):
         raise TypeError(f"{plain!r:.40} is not of type {kind.__name__}")

@@ -8,7 +8,7 @@ tests/storage/schema.txt lists all that is stored, and a test fails when the cla
 """
 
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from aggfc.core.spans import DAY
@@ -61,9 +61,15 @@ _STORED_NAMES = {
 }
 
 
-def stored_fields(cls: type) -> dict[str, str]:
-    """The names of a dataclass's fields, by the name under which each is stored."""
-    return {_STORED_NAMES.get(f"{cls.__name__}.{f.name}", f.name): f.name for f in fields(cls)}
+def is_record(cls: Any) -> bool:
+    """Whether this is a dataclass or a named tuple. Both are stored field by field."""
+    return isinstance(cls, type) and (is_dataclass(cls) or hasattr(cls, "_fields"))
+
+
+def stored_fields(cls: Any) -> dict[str, str]:
+    """The names of a record's fields, by the name under which each is stored."""
+    names = getattr(cls, "_fields", None) or [each.name for each in fields(cls)]
+    return {_STORED_NAMES.get(f"{cls.__name__}.{name}", name): name for name in names}
 
 
 def migrated(model: Document, version: int) -> Document:

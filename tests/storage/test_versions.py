@@ -1,10 +1,10 @@
 """To rewrite schema.txt after a deliberate change: python -m tests.storage.test_versions"""
 
-from dataclasses import is_dataclass
 from pathlib import Path
 from typing import get_args, get_type_hints
 
 import numpy as np
+from numpy.typing import NDArray
 
 import aggfc
 from aggfc.core.arrays import FloatArray, IntArray
@@ -21,7 +21,7 @@ def schema():
     lines, met = [f"format {versions.FORMAT_VERSION}"], {}
 
     def kind(hint, path):
-        if is_dataclass(hint):
+        if versions.is_record(hint):
             if hint not in met:
                 met[hint], hints = path, get_type_hints(hint)
                 for key, name in versions.stored_fields(hint).items():
@@ -29,6 +29,8 @@ def schema():
             return f"<{met[hint]}>"
         if hint in (FloatArray, IntArray):
             return "floats" if hint == FloatArray else "integers"
+        if hint == NDArray[np.str_]:
+            return "texts"
         inner = ", ".join(kind(each, path) for each in get_args(hint) if each is not ...)
         return f"[{inner}]" if inner else hint.__name__
 

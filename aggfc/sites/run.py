@@ -1,0 +1,122 @@
+"""Forecast a job: each market once, then its sites in the total's money, then the total."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from aggfc.core import clock
+from aggfc.pipeline.batch import SiteForecast, Task, interval_task, run_batch
+from aggfc.pipeline.forecast import Forecast
+from aggfc.pipeline.inputs import as_of, last_value_end
+from aggfc.pipeline.job import Job, MarketJob, Site
+from aggfc.settings.sites import TOTAL
+from aggfc.sites import money
+from aggfc.sites.total import stand_in, with_total
+from aggfc.workers.record import Record
+
+Forecaster = Callable[[MarketJob, Task, Record], list[SiteForecast]]
+
+
+def forecast_job(
+    job: Job, rounds: Sequence[Sequence[Task]], forecaster: Forecaster = interval_task
+) -> tuple[list[Forecast], Record]:
+    """The forecasts of every site and total, and what failed. A round is the tasks of one origin.
+
+    If a site fails, its round has no total.
+    """
+    if not job.settings.site:
+        return run_batch(forecaster, job, rounds, lambda found, _: [one.forecast for one in found])
+    order, by_name = [table.name for table in job.settings.site], {s.name: s for s in job.sites}
+
+    def add_up(found: list[SiteForecast], record: Record) -> list[Forecast]:
+        found = [_in_total_money(each, by_name[each.site]) for each in found]
+        found.sort(key=lambda each: order.index(each.site))
+        forecasts = []
+        for method in dict.fromkeys(each.forecast.rows["method"][0] for each in found):
+            sites = [each for each in found if each.forecast.rows["method"][0] == method]
+            made = [each.forecast for each in sites]
+            if len(sites) == len(order):
+                with record.about([TOTAL], method, int(made[0].rows["origin"][0])):
+                    made = with_total(sites, job.settings)
+            forecasts += [each._replace(joint=None) for each in made]
+        return forecasts
+
+    forecasts, record = run_batch(forecaster, _with_own_budgets(job), rounds, add_up)
+    names = dict.fromkeys(name for each in forecasts for name in each.rows)
+    for rows, *_ in forecasts:
+        size = len(rows["level"])
+        rows |= {n: np.broadcast_to(stand_in(n, rows), size) for n in names if n not in rows}
+        if "above" in rows:
+            rows["above"] = np.full(size, job.settings.above)
+    return forecasts, record
+
+
+def tasks_at_origin(job: Job) -> list[Task]:
+    """A model's fits; or else new ones from `--as-of`, or from just after the last price.
+
+    Each series has its own last price. Sites all start from the latest of theirs, by the local
+    clock, so that they forecast the same deliveries.
+    """
+    if job.markets[0].stored:
+        return [
+            Task(each.origin, names.index(each.prices.names[0]), each.method, at)
+            for at, market in enumerate(job.markets)
+            for each in market.stored
+            if each.prices.names[0] in (names := market.inputs.prices.names)
+            and each.method in market.settings.methods
+        ]
+    tasks, latest = [], max(_last_wall_time(market) for market in job.markets)
+    for at, market in enumerate(job.markets):
+        prices = market.inputs.prices
+        given = as_of(job.settings, prices)
+        if given is None and len(job.markets) > 1:
+            given = origin_at(market, latest)
+        for column in range(len(prices.names)):
+            origin = (
+                given if given is not None else last_value_end(prices.column(column)) or prices.end
+            )
+            tasks += [Task(origin, column, method, at) for method in job.settings.methods]
+    return tasks
+
+
+def origin_at(market: MarketJob, wall: int) -> int:
+    """The first step of a market that begins when its clock shows this time, or later."""
+    timeline = market.inputs.prices.timeline
+    instant = int(clock.from_wall(np.array([wall]), timeline.zone)[0])
+    return timeline.instant(timeline.position(instant))
+
+
+def _last_wall_time(market: MarketJob) -> int:
+    prices = market.inputs.prices
+    end = last_value_end(prices) or prices.end
+    return int(clock.to_wall(np.array([end]), prices.timeline.zone)[0])
+
+
+def _with_own_budgets(job: Job) -> Job:
+    """`--above` is in the total's money, and a site is priced in its own."""
+    if (above := job.settings.above) is None:
+        return job
+    markets = []
+    for market in job.markets:
+        factors = (money.statistic_factor(site, job.settings.statistic) for site in market.sites)
+        sites = (
+            site._replace(settings=replace(site.settings, above=above / factor))
+            for site, factor in zip(market.sites, factors, strict=True)
+        )
+        markets.append(replace(market, sites=tuple(sites)))
+    return replace(job, markets=tuple(markets))
+
+
+def _in_total_money(found: SiteForecast, site: Site) -> SiteForecast:
+    rows, draws, hedging, joint = found.forecast[:4]
+    statistic, name = rows["statistic"][0], {"site": site.name}
+    assert joint
+    forecast = found.forecast._replace(
+        rows=money.converted(rows, site, statistic)
+        | {"site": np.full(len(rows["level"]), site.name, object)},
+        draws=None if draws is None else draws * money.statistic_factor(site, statistic),
+        hedging=[money.converted(row, site, statistic) | name for row in hedging],
+        joint=joint._replace(costs=joint.costs * site.money, volumes=joint.volumes * site.energy),
+    )
+    return found._replace(forecast=forecast)

@@ -1,0 +1,205 @@
+"""The total of several sites: their costs, added up draw by draw.
+
+Sites in one market are already priced on the same paths. The draws of different markets are first
+put into an order in which their prices move together as they did in the past.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.spans import DAY
+from aggfc.errors import DataError
+from aggfc.methods.joint import simultaneous_quantiles
+from aggfc.pipeline.batch import SiteForecast
+from aggfc.pipeline.forecast import Columns, Forecast, bounds, generator, level_probabilities
+from aggfc.settings.options import Settings
+from aggfc.settings.sites import TOTAL
+from aggfc.sites import money
+from aggfc.sites.dependence import correlations, weekly_prices
+from aggfc.stats.copula import orders_by_window, orders_of_whole_rows
+from aggfc.windows.profile import NO_MEAN_PRICE, near_zero
+
+_DEAREST_SHARE = 0.1
+"""A site's part of the risk is its part of the extra cost in this share of the total's futures."""
+_CLOCKS_APART = 2 * DAY
+"""The most by which one delivery's start or end can differ between clocks and steps."""
+_SAME_IN_ALL = ("method", "origin", "horizon", "start", "end", "steps", "statistic", "level")
+_LABELS = (*_SAME_IN_ALL, "period", "hours", "zone", "simultaneous", "above")
+_AS_VOLUME = ("volume_lower", "volume_upper", "actual_volume", "open_volume")
+
+
+def with_total(sites: Sequence[SiteForecast], settings: Settings) -> list[Forecast]:
+    """The forecasts of one origin and method, and after them their total.
+
+    The total has the windows that all sites have. In a backtest that may be none.
+    """
+    levels = len(settings.level)
+    places = _common_windows([site.forecast.rows for site in sites], levels)
+    if not len(places[0]):
+        return [site.forecast for site in sites]
+    windows = [
+        {name: cells[levels * at] for name, cells in site.forecast.rows.items()}
+        for site, at in zip(sites, places, strict=True)
+    ]
+    _check_deliveries(windows, settings.statistic)
+    samples, matrices, market_of = _markets(sites, places, windows[0])
+
+    def joined(orders: list[IntArray]) -> tuple[FloatArray, FloatArray]:
+        """Costs and volumes, each as sites by draws by windows."""
+        costs, volumes = [], []
+        for site, at, market in zip(sites, places, market_of, strict=True):
+            joint = site.forecast.joint
+            assert joint
+            costs.append(np.take_along_axis(joint.costs[:, at], orders[market], axis=0))
+            volumes.append(np.take_along_axis(joint.volumes[:, at], orders[market], axis=0))
+        return np.array(costs), np.array(volumes)
+
+    costs, volumes = joined(orders_by_window(samples, matrices))
+    rows = _total_rows(windows, costs.sum(axis=0), volumes.sum(axis=0), settings)
+    forecasts = [site.forecast for site in sites]
+    for forecast, at, share in zip(forecasts, places, _risk_shares(costs), strict=True):
+        by_window = np.full(len(forecast.rows["level"]) // levels, np.nan)
+        by_window[at] = share
+        forecast.rows["risk_share"] = np.repeat(by_window, levels)
+    if not (settings.save_draws or settings.simultaneous):
+        return [*forecasts, Forecast(rows, None, [])]
+
+    if len(places[0]) > 1:
+        rng = generator(settings.seed, TOTAL, rows["origin"][0])
+        orders = [order[:, None] for order in orders_of_whole_rows(samples, matrices, rng)]
+    else:
+        orders = orders_by_window(samples, matrices)
+    costs, volumes = joined(orders)
+    draws = _in_statistic(costs.sum(axis=0), volumes.sum(axis=0), settings.statistic)
+    if settings.simultaneous:
+        lower, upper = bounds(simultaneous_quantiles(draws, level_probabilities(settings.level)))
+        rows |= {
+            "lower": np.minimum(rows["lower"], lower),
+            "upper": np.maximum(rows["upper"], upper),
+        }
+    reordered = [
+        each if each.draws is None else each._replace(draws=each.draws[orders[market][:, 0]])
+        for each, market in zip(forecasts, market_of, strict=True)
+    ]
+    return [*reordered, Forecast(rows, draws, [])]
+
+
+def added_up(sites: Sequence[Columns], statistic: str) -> Columns:
+    """The total's columns that need no draws, from those of sites with the same windows."""
+
+    def summed(name: str, weight: Callable[[Columns], Any] = lambda site: 1) -> Any:
+        return sum(site.get(name, stand_in(name, site)) * weight(site) for site in sites)
+
+    def averaged(name: str) -> Any:
+        volume = "actual_volume" if name == "actual" else "volume"
+        amounts = summed(name, lambda site: site.get(volume, site["volume"]))
+        return amounts / np.where(summed(volume) == 0, np.nan, summed(volume))
+
+    names = {name: None for site in sites for name in site}
+    total = {name: sites[0][name] for name in names if name in _LABELS}
+    total |= {name: summed(name) for name in names if name in (*money.IN_MONEY, *money.IN_ENERGY)}
+    of_statistic = averaged if statistic == "mean" else summed
+    total |= {n: of_statistic(n) for n in money.in_the_statistic(names) if n not in total}
+    if "hedged_share" in names:
+        total["hedged_share"] = averaged("hedged_share")
+    label = np.full(len(total["level"]), TOTAL, object)
+    return total | {"series": label, "site": label}
+
+
+def stand_in(name: str, site: Columns) -> Any:
+    """What a column holds for a site that lacks it, because only other sites have that input."""
+    if name in _AS_VOLUME:
+        return site["volume"] - (site.get("generation", 0) if _is_net(name, site) else 0)
+    if name in (*money.IN_MONEY, "generation", "hedged_share") or name.endswith("_part"):
+        return 0.0
+    return "" if name == "scenario" else np.nan
+
+
+def _is_net(name: str, site: Columns) -> bool:
+    """Generation lowers the open volume of a load. Alone it is the volume itself, negated."""
+    return name == "open_volume" and not np.allclose(site["volume"], -site.get("generation", 0))
+
+
+def _common_windows(sites: Sequence[Columns], levels: int) -> list[IntArray]:
+    """For each site, the places of the windows that all of them have."""
+    places = []
+    for rows in sites:
+        labels = rows["horizon"] + " " + rows["hours"] if "hours" in rows else rows["horizon"]
+        keys = labels[::levels]
+        places.append({key: at for at, key in enumerate(keys)})
+    common = [key for key in places[0] if all(key in each for each in places)]
+    return [np.array([each[key] for key in common], np.int64) for each in places]
+
+
+def _check_deliveries(sites: Sequence[Columns], statistic: str) -> None:
+    apart = np.ptp([[site["start"], site["end"]] for site in sites], axis=0).max(axis=0)
+    if apart.max() > _CLOCKS_APART:
+        raise DataError(
+            f"the window {sites[0]['horizon'][apart.argmax()]} is not the same at every site. "
+            "Name the deliveries with --period."
+        )
+    volumes = np.array([site["volume"] for site in sites]).T
+    for label, by_site in zip(sites[0]["horizon"], volumes, strict=True):
+        if statistic == "mean" and near_zero(by_site):
+            raise DataError(f"over all sites, {label} {NO_MEAN_PRICE}")
+
+
+def _markets(
+    sites: Sequence[SiteForecast], places: list[IntArray], windows: Columns
+) -> tuple[list[FloatArray], FloatArray, list[int]]:
+    """Each market's draws of the price, their correlations, and the market of each site."""
+    leaders = [(site, at) for site, at in zip(sites, places, strict=True) if site.base is not None]
+    numbers = [site.market for site, _ in leaders]
+    leads = (np.maximum(windows["start"], windows["origin"]) + windows["end"]) // 2
+    weekly = np.array([weekly_prices(site.prices) for site, _ in leaders if site.prices])
+    return (
+        [np.asarray(site.base)[:, at] for site, at in leaders],
+        correlations(weekly, leads - windows["origin"]),
+        [numbers.index(site.market) for site in sites],
+    )
+
+
+def _total_rows(
+    sites: Sequence[Columns], costs: FloatArray, volumes: FloatArray, settings: Settings
+) -> Columns:
+    total, levels = added_up(sites, settings.statistic), len(settings.level)
+    draws = _in_statistic(costs, volumes, settings.statistic)
+    at_levels = partial(np.quantile, q=level_probabilities(settings.level), axis=0)
+    quantiles = at_levels(draws)
+    if "level_part" in total:
+        total["level_part"] = total["level_part"] + quantiles[levels] - total["point"]
+    total |= {"point": quantiles[levels], "risk_share": 100.0}
+    if settings.above is not None:
+        total["probability"] = (draws > settings.above).mean(axis=0)
+    if scenarios := dict.fromkeys(
+        text for site in sites for text in site.get("scenario", ()) if text
+    ):
+        total["scenario"] = np.array("; ".join(scenarios), object)
+    size = costs.shape[1]
+    rows = {name: np.repeat(np.broadcast_to(cells, size), levels) for name, cells in total.items()}
+    rows["level"] = np.tile(sorted(settings.level), size)
+    rows["lower"], rows["upper"] = bounds(quantiles)
+    if any("volume_lower" in site for site in sites):
+        rows["volume_lower"], rows["volume_upper"] = bounds(at_levels(volumes))
+    return rows
+
+
+def _in_statistic(costs: FloatArray, volumes: FloatArray, statistic: str) -> FloatArray:
+    return costs / volumes if statistic == "mean" else costs
+
+
+def _risk_shares(costs: FloatArray) -> FloatArray:
+    """In per cent, sites by windows: the Euler allocation of the expected shortfall.
+
+    The shares add up to 100. That of a site which offsets the others is negative.
+    """
+    excess = costs - costs.mean(axis=1, keepdims=True)
+    total = excess.sum(axis=0)
+    dearest = total >= np.quantile(total, 1 - _DEAREST_SHARE, axis=0)
+    parts = (excess * dearest).sum(axis=1)
+    whole = parts.sum(axis=0)
+    return 100 * parts / np.where(whole > 1e-9 * np.abs(costs).sum(axis=(0, 1)), whole, np.nan)

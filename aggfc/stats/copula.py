@@ -1,0 +1,125 @@
+"""Reorder the draws of separate simulations, so that they move together by a given correlation.
+
+This is the method of Iman and Conover (1982) for a Gaussian copula. No value changes, so each
+simulation keeps the distribution that it has alone. A sample has a row for each draw and a column
+for each window. `correlations` has a positive definite matrix for each window, which holds the
+correlations of the samples' normal scores.
+"""
+
+import itertools
+import math
+from functools import cache
+from statistics import NormalDist
+
+import numpy as np
+
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.stats.smoothing import TINY
+
+_ROUNDS = 3
+"""Whole rows never match their targets exactly, which weakens the correlation. Each round after
+the first makes up for what the last one lost."""
+_SWEEPS = 60
+"""Of swaps between neighbours, in each round. Four times as many add 0.01 to a correlation."""
+_STRIPS = 4
+"""Neighbours are sought within strips. There are this many to a standard deviation."""
+
+
+def orders_by_window(samples: list[FloatArray], correlations: FloatArray) -> list[IntArray]:
+    """For each sample, the row that each window takes in each draw.
+
+    This reaches any correlation, and one window has no bearing on another. The pattern is a
+    Kronecker sequence, which is more even than chance and is the same in every run.
+    """
+    count = len(samples[0])
+    turns = np.arange(1, count + 1)[:, None] * np.sqrt(_primes(len(samples) - 1)) % 1
+    pattern = np.linalg.qr(_normal_scores(np.column_stack([np.arange(count), turns])))[0]
+    targets = np.linalg.cholesky(correlations) @ pattern.T
+    return [
+        np.take_along_axis(sample.argsort(axis=0), _ranks(targets[:, at].T), axis=0)
+        for at, sample in enumerate(samples)
+    ]
+
+
+def orders_of_whole_rows(
+    samples: list[FloatArray], correlations: FloatArray, rng: np.random.Generator
+) -> list[IntArray]:
+    """For each sample an order of its rows, so that a draw stays one future in all its windows.
+
+    Rows cannot match closely in many windows at once. With 4,000 draws, the correlation reaches
+    0.98 for a month, a quarter and a year, 0.9 for twelve months, and 0.8 for seventeen weeks.
+    """
+    count, scores = len(samples[0]), [_normal_scores(sample) for sample in samples]
+    orders = [np.arange(count)]
+    for at, own in enumerate(scores[1:], 1):
+        # What the samples that are already in order say about this one: its regression on them.
+        wanted = correlations[:, :at, at]
+        slopes = np.linalg.solve(correlations[:, :at, :at], wanted[..., None])[..., 0]
+        guide = sum(slopes[:, k] * scores[k][orders[k]] for k in range(at))
+        strength = np.sqrt((slopes * wanted).sum(axis=1))
+        orders.append(_follow(own, _standardised(np.asarray(guide)), strength, rng))
+    return orders
+
+
+def _follow(
+    scores: FloatArray, guide: FloatArray, strength: FloatArray, rng: np.random.Generator
+) -> IntArray:
+    """An order in which each column of `scores` has this correlation with that of `guide`."""
+    noise = scores[rng.permutation(len(scores))]
+    noise = _standardised(noise - guide * (noise * guide).mean(axis=0))
+    aim = strength
+    for _ in range(_ROUNDS):
+        order = _match(scores, aim * guide + np.sqrt(1 - aim**2) * noise, rng)
+        reached = (scores[order] * guide).mean(axis=0)
+        aim = np.clip(aim + strength - reached, -1, 1)
+    return order
+
+
+def _match(rows: FloatArray, targets: FloatArray, rng: np.random.Generator) -> IntArray:
+    """For each target a different row, so that the squared distances add up to little.
+
+    Both sets are halved again and again along their widest direction, as in a k-d tree. Then
+    neighbours swap their rows wherever that helps. The exact assignment would take seconds.
+    """
+    count = len(rows)
+    variances, axes = np.linalg.eigh(rows.T @ rows + targets.T @ targets)
+    rows, targets = rows @ axes, targets @ axes
+    own, theirs = np.arange(count), np.arange(count)
+    for depth in range(count.bit_length() - 1):
+        axis, cell = variances.argmax(), (np.arange(count) << depth) // count
+        own = own[np.lexsort((rows[own, axis], cell))]
+        theirs = theirs[np.lexsort((targets[theirs, axis], cell))]
+        variances[axis] /= 4
+    order = own[theirs.argsort()]
+    for _ in range(_SWEEPS):
+        first, second = (targets @ rng.standard_normal((rows.shape[1], 2))).T
+        line = np.lexsort((second, np.round(first / (first.std() + TINY) * _STRIPS)))
+        one, other = line[: count - 1 : 2], line[1::2]
+        gain = (rows[order[other]] - rows[order[one]]) * (targets[one] - targets[other])
+        better = gain.sum(axis=1) > 0
+        one, other = one[better], other[better]
+        order[one], order[other] = order[other], order[one]
+    return order
+
+
+def _standardised(values: FloatArray) -> FloatArray:
+    return values / (values.std(axis=0) + TINY)
+
+
+def _ranks(values: FloatArray) -> IntArray:
+    return values.argsort(axis=0, kind="stable").argsort(axis=0)
+
+
+def _normal_scores(values: FloatArray) -> FloatArray:
+    """The values of a standard normal sample that has the same ranks, column by column."""
+    return _normal_quantiles(len(values))[_ranks(values)]
+
+
+@cache
+def _normal_quantiles(count: int) -> FloatArray:
+    return np.fromiter(map(NormalDist().inv_cdf, (np.arange(count) + 0.5) / count), float)
+
+
+def _primes(how_many: int) -> list[int]:
+    primes = (n for n in itertools.count(2) if all(n % d for d in range(2, math.isqrt(n) + 1)))
+    return list(itertools.islice(primes, how_many))
