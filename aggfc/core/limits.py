@@ -10,6 +10,8 @@ ALWAYS_UNPACKED_BYTES = 32 * 2**20
 ARCHIVE_DEPTH = 3
 DOCUMENT_BYTES = 2**28
 """Of one JSON, XML or HTML file, which takes some ten times its size once parsed."""
+XML_NODES = 5_000_000
+"""Elements and attributes, each of which takes some 200 bytes once parsed."""
 NESTING = 50
 LINE_BYTES = 2**22
 ROWS = 50_000_000

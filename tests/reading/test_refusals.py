@@ -39,7 +39,7 @@ REFUSED = {
     "line 2: .* is not a date": with_line(2, "2024-13-12 00:00,4.1"),
     "line 5: .* not a time of day": with_line(5, "2024-01-12 27:00,4.1"),
     "line 5: .* not written like": with_line(5, "12/01/2024 03:00,4.1"),
-    "line 2: .* no offset": with_line(5, "2024-01-12 03:00+01:00,4.1"),
+    "line 5: .* has an offset": with_line(5, "2024-01-12 03:00+01:00,4.1"),
     "line 5: a quotation mark": with_line(5, '2024-01-12 03:00,"4.1'),
     "line 73: .* is not a time": with_line(73, "2024-01-"),
     "line 5: .* not a date from 1850 to 2200": with_line(5, "9999-01-12 03:00,4.1"),

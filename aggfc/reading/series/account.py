@@ -5,12 +5,22 @@ import numpy as np
 from aggfc.core import messages
 from aggfc.core.dataset import Source
 from aggfc.core.spans import listed, some
+from aggfc.errors import DataError
 from aggfc.reading.options import ReadOptions
+from aggfc.reading.patterns import NUMBER
 from aggfc.reading.series.pieces import Piece
 from aggfc.reading.series.understand import Understood
-from aggfc.reading.table import quoted_list
+from aggfc.reading.table import Table, quoted_list
 from aggfc.reading.time import zones
 from aggfc.reading.values import columns
+
+_UNREAD = {
+    "sheets without a series": "no series was found in these sheets",
+    "sheets left out": "these lists were taken for summaries, and left out",
+    "summaries left out": "these columns were taken for summaries of a day, and left out",
+    "rows left out": "these rows are too few for a table of their own, and were left out",
+}
+"""The details of a table that tell of parts that were not read, with the words for a note."""
 
 
 def local_zone(pieces: list[Piece], options: ReadOptions) -> tuple[str, str]:
@@ -55,6 +65,8 @@ def describe(
             if finding:
                 found.setdefault(topic, {})[finding] = None
     details = {topic: some(list(findings), 3, "; ") for topic, findings in found.items()}
+    for topic in (topic for topic in _UNREAD if topic in details):
+        messages.note(f"{origins[0].table.file}: {_UNREAD[topic]}: {details[topic]}.")
     details["zone"] = "{} ({})".format(*clock)
     used = {piece.table.names[piece.column] for piece in pieces}
     return Source(
@@ -86,7 +98,18 @@ def review_blanks(origins: list[Understood], pieces: list[Piece], options: ReadO
     """Name the tables that gave no number, and refuse if none gave any."""
     useful = {piece.table.title for piece in pieces if piece.has_numbers or piece.error}
     table = origins[0].table
+    ids = [name for name, why in origins[0].left_out.items() if why == "an id"]
+    if not pieces and (ids := [name for name in ids if _varies(table, name)]):
+        raise DataError(
+            f"{table.title} has no numbers but in {quoted_list(ids, 3)}, which seems to be an id. "
+            f"If it holds the values, give {options.flag('column', ids[0])}."
+        )
     if not useful:
         raise columns.no_numbers(table, sorted({p.column for p in pieces if p.table is table}))
     if blank := [origin.table.title for origin in origins if origin.table.title not in useful]:
         messages.warn(f"There are no numbers in {listed(blank, 5)}.")
+
+
+def _varies(table: Table, name: str) -> bool:
+    cells = table.sample(table.names.index(name))
+    return len(cells) > 2 and all(map(NUMBER.fullmatch, cells))

@@ -13,7 +13,9 @@ from aggfc.reading.patterns import NUMBER
 from aggfc.reading.series.pieces import Piece
 from aggfc.reading.table import distinct, folded, quoted
 from aggfc.reading.time.clock_changes import remedy_for_repeat
-from aggfc.reading.values import columns
+from aggfc.reading.time.find_columns import NUMBERED
+from aggfc.reading.time.parse_clock import is_time_of_day
+from aggfc.reading.values import choice, columns
 
 SITES = "Different meters each need their own [site.NAME] table in a config."
 
@@ -76,50 +78,68 @@ def _conflict(pieces: list[Piece], instant: int, zone: str, options: ReadOptions
         problem = f"{table.title} has {what} ({lines})"
     else:
         problem = f"There are {what} ({table.at(row)}; {other.table.at(other_row)})"
+    sites = f" {SITES}" * bool(options.direction)
     if key := _separating_column(one, row, other, other_row):
-        texts = [t for piece in pieces for t in _texts(piece, key)]
-        offer = "" if options.via else f"; or read them all with {options.flag('series_by', key)}"
+        texts = [text for piece in pieces for text in _labels(piece, key)[0]]
+        offer = f"; or read them all with {options.flag('series_by', key)}"
         return DataError(
-            f"{problem}; they differ in column {quoted(key)}.\n"
-            f"Choose one: {columns.choices(options, key, list(dict.fromkeys(texts)))}{offer}"
+            f"{problem}; they differ in column {quoted(key)}.{sites}\nChoose one: "
+            + columns.choices(options, key, texts)
+            + offer * (not options.via and not options.series_by)
         )
     if table.file == other.table.file and table.sheet != other.table.sheet:
-        sheets = list(dict.fromkeys(piece.table.sheet for piece in pieces))
-        return DataError(f"{problem}.\nChoose one: {columns.choices(options, 'sheet', sheets)}")
+        sheets = columns.choices(options, "sheet", [piece.table.sheet for piece in pieces])
+        return DataError(f"{problem}.{sites}\nChoose one: {sheets}")
+    if table.file == other.table.file and one.name != other.name and not options.column:
+        names = dict.fromkeys(piece.name for piece in pieces)
+        return choice.which_column(table.title, list(names), options)
     if table is not other.table:
-        return DataError(f"{problem}. Pieces of a series must agree where they overlap.")
-    if remedy := remedy_for_repeat(int(one.origin.times.stamps.wall[row]), options):
+        return DataError(f"{problem}. Pieces of a series must agree where they overlap.{sites}")
+    times = one.origin.times
+    if remedy := remedy_for_repeat(times, row, one.zone, options):
         return DataError(f"{problem}. That hour comes twice when clocks go back: give {remedy}.")
-    return DataError(
-        f"{problem}. If other columns hold the hour or the period, name them and the date with "
-        f"{options.flag('time_column', 'NAME')}; if one tells series apart, give "
-        f"{options.flag('where', 'COLUMN=VALUE')}. Otherwise check both times against the source."
-    )
+    spare = [
+        index
+        for index in range(min(len(table.names), 100))
+        if index not in (one.column, *times.columns)
+        and table.cell(index, row) != table.cell(index, other_row)
+        and all(NUMBERED.fullmatch(cell) or is_time_of_day(cell) for cell in table.sample(index))
+    ]
+    if spare and not times.stamps.seconds.any():
+        named = (table.names[index] for index in (*times.columns, spare[0]))
+        flags = " ".join(options.flag("time_column", name) for name in named)
+        return DataError(f"{problem}. If {quoted(table.names[spare[0]])} is the time: {flags}")
+    return DataError(f"{problem}. Check both rows against the source, and remove the wrong one.")
 
 
-def _texts(piece: Piece, name: str) -> list[str]:
+def _labels(piece: Piece, name: str) -> tuple[list[str], IntArray]:
+    """The different texts that a column has in the rows of a piece, and each row's one."""
     table = piece.table
     if name not in table.names:
-        return []
-    return distinct(table.column(table.names.index(name)).take(piece.rows))[0]
+        return [], np.zeros(len(piece.rows), np.int64)
+    return distinct(table.column(table.names.index(name)).take(piece.rows))
 
 
 def _separating_column(one: Piece, row: int, other: Piece, other_row: int) -> str | None:
-    """The column of labels in which two rows differ; names are better to type than numbers."""
-    times, found = one.origin.times, []
+    """The column of labels that tells two rows apart: of those that tell most, the simplest."""
+    table, times, found = one.table, one.origin.times, []
     keys = columns.SERIES_KEY, columns.STATION, columns.METER, r"(.*[ _])?id|ptid|version.*"
-    ids = one.table.matching("|".join(keys))
-    for index, name in enumerate(one.table.names[:100]):
+    ids = table.matching("|".join(keys))
+    for index, name in enumerate(table.names[:100]):
         if index in (one.column, *times.columns) or name not in other.table.names:
             continue
-        cells = (
-            one.table.cell(index, row),
-            other.table.cell(other.table.names.index(name), other_row),
-        )
+        cells = table.cell(index, row), other.table.cell(other.table.names.index(name), other_row)
+        is_time = index in times.others or all(map(is_time_of_day, cells))
+        if folded(cells[0]) == folded(cells[1]) or (is_time and index not in ids):
+            continue
+        texts, which = _labels(one, name)
+        left = len(which) - len(np.unique(one.instants * len(texts) + which))
         numeric = all(NUMBER.fullmatch(cell) or cell in ("", "-") for cell in cells)
-        if folded(cells[0]) != folded(cells[1]) and (index in ids or not numeric):
-            found.append((numeric, index not in ids, index))
-    return one.table.names[min(found)[-1]] if found else None
+        # A code such as 1 or 2 counts too, unless it counts the hours of a day.
+        is_code = len(texts) <= columns.MOST_CHOICES and 2 * left < len(which) / len(texts)
+        if len(texts) <= max(len(which) / 2, 2) and (index in ids or not numeric or is_code):
+            found.append((left, len(texts), numeric, index not in ids, index))
+    return table.names[min(found)[-1]] if found else None
 
 
 def _refuse_stray_date(merged: Merged, zone: str) -> None:

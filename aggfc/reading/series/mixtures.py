@@ -58,15 +58,17 @@ def _two_units(name: str, one: _Statement, other: _Statement, options: ReadOptio
 
 def warn_of_two_areas(pieces: list[Piece], options: ReadOptions) -> None:
     labels: dict[str, dict[str, None]] = {}
+    keys = columns.SERIES_KEY + r"|meter.?id|(meter|serial).*(number|n[or]\.?)" * options.volumes
     for piece in pieces:
         table = piece.table
-        for index in set(table.matching(columns.SERIES_KEY)) - {piece.column, *piece.unit_rows}:
+        for index in set(table.matching(keys)) - {piece.column, *piece.unit_rows}:
             cells = table.column(index).take(piece.rows[~np.isnan(piece.values)])
             labels.setdefault(table.names[index], {}).update(dict.fromkeys(distinct(cells)[0]))
         in_header = (table.names[index] for index in table.matching(r"bzn\|.*"))
         labels.setdefault("", {}).update(dict.fromkeys(in_header))
+    asked = set(map(folded, options.where_columns))
     for name, found in labels.items():
-        if len(values := [value for value in found if value]) > 1:
+        if len(values := [value for value in found if value]) > 1 and folded(name) not in asked:
             remedy = f" To keep one, give {options.flag('where', f'{name}={values[0]}')}."
             messages.warn(
                 f"One series was joined from {quoted_list(values, 5)}.{remedy * bool(name)}"

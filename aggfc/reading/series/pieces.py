@@ -167,7 +167,7 @@ def _on_nearest_step(table: Table, rows: IntArray, instants: IntArray) -> IntArr
         return instants
     messages.note(
         f"{table.at(rows[off > 0][0])} is off the step of {in_words(step)}, and counts for the "
-        f"nearest one ({counted(np.count_nonzero(off), 'such row')})."
+        f"nearest one ({counted(len(rows[off > 0]), 'such row')})."
     )
     return nearest
 

@@ -12,6 +12,7 @@ from aggfc.core.spans import DAY, HOUR
 from aggfc.reading import portals
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.portals import Portal
+from aggfc.reading.series.side_by_side import blocks_of
 from aggfc.reading.table import Table, column_names, is_text
 from aggfc.reading.time import spacing
 from aggfc.reading.time.combine import read_times
@@ -37,7 +38,7 @@ class Understood:
 def understand(tables: list[Table], options: ReadOptions) -> list[Understood]:
     """Each table's portal, wanted rows and times."""
     wanted, misses = [], []
-    for table in tables:
+    for table in (block for whole in tables for block in blocks_of(whole, options)):
         portal = portals.identify(table, options.portal)
         if portal.names and table.details.get("header") == "none":
             names = portal.names + ("",) * len(table.names)

@@ -85,7 +85,9 @@ def correction(
         messages.warn(
             f"{table.title} has 24 hours on a day when clocks change in {zone}, so its times were "
             f"taken as standard time all year. Confirm that with {options.flag('file_tz', fixed)}, "
-            f"or name their clock, such as {options.flag('file_tz', zone)} or UTC."
+            f"or name their clock, such as {options.flag('file_tz', zone)}"
+            + " or UTC" * (fixed != "UTC")
+            + "."
         )
         return times.ends, fixed
     return times.ends, times.clock
@@ -208,12 +210,17 @@ def refuse_without_zone(
         )
 
 
-def remedy_for_repeat(wall: int, options: ReadOptions) -> str:
-    """The options under which a time that comes twice would be two instants, if there are any."""
-    for shift, stamps in ((0, "start"), (1, "end")):
+def remedy_for_repeat(times: Times, row: int, placed_in: str | None, options: ReadOptions) -> str:
+    """The options under which a row's time would be two instants, if they are not in force."""
+    if times.stamps.offsets is not None:
+        return ""
+    for ends, stamps in ((False, "start"), (True, "end")):
         for zone in filter(None, (options.tz, *zones.COMMON)):
-            if np.not_equal(*either(np.array([wall - shift]), zone)).all():
-                return f"{options.flag('file_tz', zone)} {options.flag('stamps', stamps)}"
+            if np.not_equal(*either(times.stamps.wall[[row]] - ends, zone)).all():
+                flags = [options.flag("file_tz", zone)] * (zone != placed_in)
+                return " ".join(
+                    flags + [options.flag("stamps", stamps)] * (ends != bool(times.ends))
+                )
     return ""
 
 

@@ -18,7 +18,7 @@ from aggfc.reading.time import find_columns, zones
 from aggfc.reading.time.parse_clock import add_clock
 from aggfc.reading.time.parse_periods import add_periods, whole_numbers
 from aggfc.reading.time.parse_stamps import from_parts, read_stamps
-from aggfc.reading.time.parsed import BadCellError, Stamps, Times
+from aggfc.reading.time.parsed import BadCellError, NoTimeError, Stamps, Times
 
 _REPEAT_FLAG = r"repeated.?hour.?flag|dst.?flag"
 _ZONE_NAME = r"(start.?)?(time.?zone|tz|zeitzone)(.?(start|from|von))?|(utc|gmt).?offset"
@@ -30,6 +30,32 @@ _ENDS_IN_TITLE = re.compile(
 
 
 def read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
+    """The times of all rows. If the first, the middle and the last fail, the column is blamed."""
+    try:
+        return _read_times(table, portal, options)
+    except NoTimeError as error:
+        # A parser names the first row that fails, so other rows are put first in their turn.
+        turned = (np.roll(np.arange(len(table)), shift) for shift in (len(table) // 2, 1))
+        if error.row or not all(_fails_at_once(table.take(r), portal, options) for r in turned):
+            raise
+        others = [table.names[i] for i in find_columns.dated(table) if i != error.index]
+        flags = " or ".join(options.flag("time_column", name) for name in others[:3])
+        raise DataError(
+            f"{table.title}: the times in column {quoted(table.names[error.index])} cannot be "
+            f"read, such as {quoted(table.cell(error.index, 0))}. Write them like 2025-03-01 14:00"
+            + (f", or take another column: {flags}" if others else ".")
+        ) from None
+
+
+def _fails_at_once(table: Table, portal: Portal, options: ReadOptions) -> bool:
+    try:
+        _read_times(table, portal, options)
+    except DataError as error:
+        return isinstance(error, NoTimeError) and not error.row
+    return False
+
+
+def _read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
     flag = options.flag("time_column", "NAME")
     given = [table.index(name, flag) for name in options.time_column]
     dated = find_columns.dated(table)

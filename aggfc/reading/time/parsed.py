@@ -64,6 +64,14 @@ class UnknownOrderError(Exception):
         self.position, self.readings = position, readings
 
 
+class NoTimeError(DataError):
+    """The cell in a column of times, at `index` and `row`, is no time."""
+
+    def __init__(self, message: str, index: int = 0, row: int = 0) -> None:
+        super().__init__(message)
+        self.index, self.row = index, row
+
+
 class DateOrderError(DataError):
     """Day or month first? Other pieces of the series may tell."""
 
@@ -77,10 +85,8 @@ def located(table: Table, index: int, codes: IntArray, options: ReadOptions) -> 
         row = int((codes == error.position).argmax())
         cell = f"{quoted(table.cell(index, row))} in column {quoted(table.names[index])}"
         if isinstance(error, BadCellError):
-            raise DataError(
-                f"{table.at(row)}: {cell} {error.cause}. Mend or remove that row, or name another "
-                f"column with {options.flag('time_column', 'NAME')}."
-            ) from None
+            message = f"{table.at(row)}: {cell} {error.cause}. Mend or remove that row."
+            raise NoTimeError(message, index, row) from None
         choices = " or ".join(
             f"{options.flag('date_order', order)} ({day.day} {day:%B %Y})"
             for order, day in error.readings.items()

@@ -124,6 +124,9 @@ def read_suffixes(suffixes: list[str]) -> tuple[IntArray | None, str | None, Int
         return None, zone, None
     if "" not in suffixes:
         return np.array(offsets, np.int64), zone, None
+    if zone is None and 2 * suffixes.count("") > len(suffixes):
+        odd = next(position for position, suffix in enumerate(suffixes) if suffix)
+        raise BadCellError(odd, "has an offset from UTC, while most rows have none")
     if zone is None:
         raise BadCellError(suffixes.index(""), "has no offset from UTC, while other rows have one")
     return None, zone, np.array([-1 if not s else int(s in _WINTER) for s in suffixes])

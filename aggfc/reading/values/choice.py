@@ -52,17 +52,16 @@ def the_series(
     varying = _without_constants(values, list(values), reasons)
     choices = _prices(table, sorted({*varying, *_without_constants(values, prices, {})}))
     if len(choices) > 1:
-        raise which_column(table, choices, options)
+        raise which_column(table.title, [table.names[index] for index in choices], options)
     return {index: values[index] for index in choices}, reasons
 
 
-def which_column(table: Table, indices: list[int], options: ReadOptions) -> DataError:
+def which_column(title: str, names: list[str], options: ReadOptions) -> DataError:
     """The refusal to choose among several columns of values."""
-    names = [table.names[index] for index in indices]
     flags = " or ".join(options.flag("column", name) for name in names[: columns.MOST_CHOICES])
     rest = names[columns.MOST_CHOICES :]
     return DataError(
-        f"{table.title} has {len(names)} columns of values. Choose one: {flags}"
+        f"{title} has {len(names)} columns of values. Choose one: {flags}"
         + f"\nThe others are {quoted_list(rest)}." * bool(rest)
     )
 

@@ -86,16 +86,27 @@ def numbers_of(table: Table, index: int, options: ReadOptions) -> FloatArray:
 
 
 def fault(table: Table, index: int, row: int, options: ReadOptions) -> DataError:
-    cell = table.cell(index, row)
-    if (unit := re.search(_UNIT, cell.lower())) and NUMBER.fullmatch(
-        cell.lower().replace(unit[0], "", 1).strip()
-    ):
-        usual = read_numbers(table, index, options).unit
-        if units.differ(usual, unit[0]):
-            return DataError(
-                f"{table.at(row)}: {quoted(cell)} in column {quoted(table.names[index])} is not in "
-                f"{usual} like other cells. A series needs one unit: convert it, or leave it out."
-            )
+    """Why a cell is no number. If most cells are none, the column is blamed."""
+    cell, read = table.cell(index, row), read_numbers(table, index, options)
+    mostly = len(read.faults) > 4 * np.count_nonzero(~np.isnan(read.values))
+    if mostly and (np.isnan(read.values).all() or len(table.take(read.faults).sample(index)) > 1):
+        mark = "comma" if options.decimal == "." else "point"
+        remedy = "Name a column of numbers with " + options.flag("column", "NAME")
+        if options.decimal and NUMBER.fullmatch(cell):
+            remedy = f"Its decimal mark may be another: {options.flag('decimal', mark)}"
+        elif not options.column:
+            remedy = "Write them as plain numbers, such as 1234.5"
+        return DataError(
+            f"{table.title}: column {quoted(table.names[index])} holds no numbers, but the likes "
+            f"of {quoted(cell)}. {remedy}."
+        )
+    unit = re.search(_UNIT, cell.lower())
+    with_unit = unit and NUMBER.fullmatch(cell.lower().replace(unit[0], "", 1).strip())
+    if unit and with_unit and units.differ(read.unit, unit[0]):
+        return DataError(
+            f"{table.at(row)}: {quoted(cell)} in column {quoted(table.names[index])} is not in "
+            f"{read.unit} like other cells. A series needs one unit: convert it, or leave it out."
+        )
     return DataError(
         f"{table.at(row)}: {quoted(cell)} in column {quoted(table.names[index])} is not a number"
         f"{' written like the others' if re.fullmatch(r'[-0-9.,]+', cell) else ''}. Mend it, or "

@@ -252,8 +252,8 @@ def _one_meter(channels: list[Channel], options: ReadOptions) -> list[Channel]:
     parts = one_meter and len(tariffs) == len(channels) and options.direction
     if parts and any(first.runs_beside(channel) for channel in channels[1:]):
         return channels
-    if len(indices := sorted({channel.column for channel in channels})) > 1:
-        raise choice.which_column(table, indices, options)
+    if len(names := dict.fromkeys(table.names[channel.column] for channel in channels)) > 1:
+        raise choice.which_column(table.title, list(names), options)
     if len(channels) == 1:
         return channels
     # Rows that take turns are one series. Any that do not will be found to contradict each other.

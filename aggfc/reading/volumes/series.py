@@ -6,7 +6,7 @@ import numpy as np
 
 from aggfc.core import messages
 from aggfc.core.dataset import Dataset
-from aggfc.core.spans import listed
+from aggfc.core.spans import DAY, listed
 from aggfc.errors import DataError, UsageError
 from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
@@ -15,11 +15,16 @@ from aggfc.reading.series.merging import SITES, Merged, merge
 from aggfc.reading.series.pieces import Piece, before, cut
 from aggfc.reading.series.selection import Selection
 from aggfc.reading.series.understand import Understood, understand
-from aggfc.reading.table import Table, folded, quoted, quoted_list
+from aggfc.reading.table import Table, folded, quoted
 from aggfc.reading.time import spacing
 from aggfc.reading.values import columns, stated_units
 from aggfc.reading.volumes import channels, counters, mending
 from aggfc.reading.volumes.channels import Channel
+from aggfc.reading.volumes.words import FEED_IN, Meaning
+
+_MONTH = 27 * DAY
+_BOTH_SIGNS = 0.1
+"""A plant's own use at rest is a smaller share of its output than this."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,8 @@ def from_tables(tables: list[Table], options: ReadOptions, unit: str | None) -> 
     pieces = [replace(piece, unit=unit) for piece in before(pieces, zone, options)]
     if options.direction:
         pieces = _as_used(pieces, all(channel.meaning.counter for channel in chosen), zone, options)
-        _review_direction(chosen, options)
+    if options.direction == FEED_IN:
+        pieces = _as_output(pieces, chosen[0].meaning, options)
     return _on_timeline(origins, pieces, zone, options)
 
 
@@ -156,20 +162,39 @@ def _as_used(pieces: list[Piece], named: bool, zone: str, options: ReadOptions) 
     ]
 
 
-def _review_direction(chosen: list[Channel], options: ReadOptions) -> None:
-    """A load may be a plant's output, whose cost is then its revenue. The reverse is a mistake."""
-    meaning, name = chosen[0].meaning, quoted_list(dict.fromkeys(c.name for c in chosen), 3)
-    if options.direction == "feed-in" and meaning.direction == "offtake" and not options.column:
-        messages.warn(
-            f"{chosen[0].origin.table.title} has no feed-in, so {name} was taken as the "
-            "generation, although it seems to be consumption. Check that it is the file you meant."
-        )
+def _as_output(pieces: list[Piece], meaning: Meaning, options: ReadOptions) -> list[Piece]:
+    """Generation with a positive sign. A channel that may be something else gets a warning."""
+    table, name = pieces[0].table, quoted(pieces[0].name)
+    title, confirm = table.title, options.flag("column", table.names[pieces[0].column])
+    values = np.concatenate([piece.values for piece in pieces])
+    above, below = values[values > 0].sum(), -values[values < 0].sum()
+    if meaning.direction != FEED_IN and not options.column:
+        two_way = min(above, below) > _BOTH_SIGNS * max(above, below)
+        if two_way or meaning.direction:
+            messages.warn(
+                f"{title} has no feed-in, so {name} was taken as the generation, although it "
+                f"{'has both signs, like a net load' if two_way else 'seems to be consumption'}. "
+                f"If that is right, confirm it with {confirm}."
+            )
+    if below <= above:
+        return pieces
+    messages.note(
+        f"{title}: {name} is mostly negative, and was read as output with the sign turned."
+    )
+    return [replace(piece, values=0 - piece.values) for piece in pieces]
 
 
 def _on_timeline(
     origins: list[Understood], pieces: list[Piece], zone: str, options: ReadOptions
 ) -> Volumes:
-    series, merged = prices.from_pieces(origins, pieces, options), merge(pieces, zone, options)
+    merged = merge(pieces, zone, options)
+    if options.direction and len(merged.instants) > 2 and spacing.usual(merged.instants) >= _MONTH:
+        raise DataError(
+            f"{merged.at(merged.instants[0])}: the readings are a month or more apart, and a "
+            "forecast needs them by the day or finer. Give the volumes that you expect by month "
+            "as --profile."
+        )
+    series = prices.from_pieces(origins, pieces, options)
     earlier = None
     if options.direction and not options.step and len(merged.instants) > spacing.LONG_RUN:
         lengths = spacing.durations(merged.instants)

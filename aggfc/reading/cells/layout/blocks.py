@@ -12,7 +12,7 @@ import pyarrow as pa
 
 from aggfc.core import messages
 from aggfc.core.arrays import IntArray
-from aggfc.core.spans import counted
+from aggfc.core.spans import counted, listed
 from aggfc.errors import DataError
 from aggfc.reading import units
 from aggfc.reading.options import ReadOptions
@@ -123,7 +123,7 @@ def split_tables(sheet: Sheet, rows: Iterable[Row]) -> list[Table]:
     tables: list[Table] = []
     main = max(blocks, key=lambda block: (_distinct_times(sheet, block[1]) > 0, len(block[1])))
     main_header = find_header(sheet, main[0], main[1][0])
-    earlier: list[Row] = []
+    earlier, passed = list[Row](), list[Row]()
     for above, body in blocks:
         header = find_header(sheet, above, body[0])
         alike = header and main_header and header.cells == main_header.cells
@@ -132,6 +132,11 @@ def split_tables(sheet: Sheet, rows: Iterable[Row]) -> list[Table]:
             earlier += [row for row in above if header and row.line < header.line][:2000]
         else:  # Not a series, but lines of metadata.
             earlier += above + body
+            passed += [row for row in body if is_date(sheet.time_cell(row)) and _has_number(row)]
+    if passed:
+        tables[0].details["rows left out"] = listed(
+            f"{sheet.line_word} {row.line}" for row in passed
+        )
     return tables
 
 

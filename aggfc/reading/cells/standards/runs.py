@@ -36,13 +36,14 @@ def table_of(file: str, standard: str, runs: list[Run], clock: str, word: str = 
             f"{file} is {standard} with no readings. Check the dates of the download."
         )
     labels, *parts = zip(*runs, strict=True)
-    names = (f"start ({clock})".removesuffix(" ()"), "end", "value", "metering point")
-    check_size(file, sum(sizes), len(names) + len(Labels._fields))
+    start = f"start ({clock})" if clock else "start"
+    names = (start, "end", "value", "metering point", *Labels._fields[1:])
+    check_size(file, sum(sizes), len(names))
     starts, ends, values, lines = map(np.concatenate, parts)
     owners = np.repeat(np.arange(len(runs)), sizes)
     times = pa.timestamp("s", "UTC" if clock == "UTC" else None)
     columns = [pa.array(starts, times), pa.array(ends, times), pa.array(values)]
     columns += [pa.array(texts).take(owners) for texts in zip(*labels, strict=True)]
     types = tuple(column.type for column in columns)
-    names, details = (*names, *Labels._fields[1:]), {"format": standard}
+    details = {"format": standard}
     return Table(file, names, types, columns.__getitem__, lines, word, details=details)

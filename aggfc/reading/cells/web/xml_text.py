@@ -11,7 +11,11 @@ from aggfc.reading.cells.web.records import too_deep
 class Element(dict[str, Any]):
     """Children by name: a text, an `Element`, or a list of those that come more than once."""
 
-    line = 0
+    __slots__ = ("line",)  # A dict of attributes would double the memory of each.
+
+    def __init__(self, fields: dict[str, str] | None = None, line: int = 0) -> None:
+        super().__init__(fields or ())
+        self.line = line
 
     def every(self, name: str) -> list["Element"]:
         found = self.get(name, [])
@@ -24,17 +28,19 @@ class Element(dict[str, Any]):
 
 def parse(file: str, data: bytes) -> Element:
     """An element whose only child is the document's root. `data` is UTF-8, whatever it declares."""
+    if (nodes := data.count(b"<") - data.count(b"</") + data.count(b"=")) > limits.XML_NODES:
+        raise DataError(
+            f"{file} has about {nodes:,} elements and attributes, and the limit for XML is "
+            f"{limits.XML_NODES:,}. Download it in parts, or as CSV."
+        )
     parser = expat.ParserCreate("utf-8")
     open_elements: list[tuple[Element, list[str]]] = [(Element(), [])]
 
     def start(name: str, attributes: dict[str, str]) -> None:
         if len(open_elements) > limits.NESTING:
             raise too_deep(file)
-        element = Element(
-            {k: v for k, v in attributes.items() if not k.startswith(("xmlns", "xsi"))}
-        )
-        element.line = parser.CurrentLineNumber
-        open_elements.append((element, []))
+        fields = {k: v for k, v in attributes.items() if not k.startswith(("xmlns", "xsi"))}
+        open_elements.append((Element(fields, parser.CurrentLineNumber), []))
 
     def end(name: str) -> None:
         element, parts = open_elements.pop()
