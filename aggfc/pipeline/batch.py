@@ -29,6 +29,7 @@ from aggfc.pipeline.inputs import check_age, last_value_end
 from aggfc.pipeline.job import Job, MarketJob, Site
 from aggfc.pipeline.quotes import SHAPING_METHOD, curve_of
 from aggfc.position.book import Book
+from aggfc.position.pricing.market import Market
 from aggfc.workers.parallel import run_tasks
 from aggfc.workers.record import Record
 
@@ -50,6 +51,8 @@ class SiteForecast(NamedTuple):
     """Draws of each window's mean price. Only a market's first site has them, and `prices`."""
     prices: Dataset | None = None
     """Up to the origin."""
+    is_earlier: bool = False
+    """Whether it was made from the origin of `--since`, to be compared with."""
 
 
 def fit_task(market: MarketJob, task: Task, keep: int = 0) -> Fitted:
@@ -95,14 +98,12 @@ def forecast_books(
     found: list[SiteForecast] = []
     if not books:
         return found
-    data, settings, (sites, own_books) = market.inputs, market.settings, zip(*books, strict=True)
+    sites, own_books = zip(*books, strict=True)
     with record.about(market.subjects(task.column, sites), task.method, task.origin):
         longest = max((book.windows for book in own_books), key=lambda windows: windows.stop)
-        fitted = fit_task(market, task, keep=max(book.windows.past.shape[1] for book in own_books))
-        scenario = scenario_from(data.scenario, task.origin) if data.scenario else None
-        if curve := _curve(market, task, fitted):
-            curve.note_gaps(longest)
-        futures = simulate_market(fitted, own_books, data.future_weather, settings, scenario, curve)
+        fitted, futures = simulated(market, task, own_books)
+        if futures.curve:
+            futures.curve.note_gaps(longest)
         label = (
             None
             if market.is_backtest
@@ -115,6 +116,21 @@ def forecast_books(
                 base = (futures.base_draws(book.windows), fitted.prices) if leads else ()
                 found.append(SiteForecast(site.name, task.market, result, *base))
     return found
+
+
+def simulated(market: MarketJob, task: Task, books: Sequence[Book]) -> tuple[Fitted, Market]:
+    """The task's fit, and the futures that it gives for its books. The latest are kept."""
+
+    def make() -> tuple[Fitted, Market]:
+        data, settings = market.inputs, market.settings
+        fitted = fit_task(market, task, keep=max(book.windows.past.shape[1] for book in books))
+        scenario = scenario_from(data.scenario, task.origin) if data.scenario else None
+        curve = _curve(market, task, fitted)
+        return fitted, simulate_market(
+            fitted, books, data.future_weather, settings, scenario, curve
+        )
+
+    return market.once_per_origin("futures", task, make)
 
 
 def _review(market: MarketJob, fitted: Fitted, end: int) -> str | None:

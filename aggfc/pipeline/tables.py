@@ -17,6 +17,8 @@ _OPTIONAL_COLUMNS = [
     *("expected", "forward", "quotes_part", "drivers_part"),
     *("volume_lower", "volume_upper", "hedged_share", "open_volume", "fixed_cost", "actual_volume"),
     *("scenario", "capture_rate", "generation", "fee_cost", "ppa_cost", "site", "risk_share"),
+    *("previous", "change_quotes", "change_drivers", "change_weather", "change_prices"),
+    *("change_volume", "change_hedges", "previous_lower", "previous_upper", "since"),
 ]
 """In the order of their release, as scripts may count columns. Any others follow."""
 TIME_COLUMNS = ["origin", "start", "end"]
@@ -26,7 +28,7 @@ SIGNIFICANT = 0.05
 
 def to_table(parts: list[Columns], zone: str) -> pd.DataFrame:
     columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    for name in TIME_COLUMNS:
+    for name in columns.keys() & {*TIME_COLUMNS, "since"}:
         columns[name] = clock.to_index(columns[name], zone).as_unit("us")
     if (columns["level"] % 1 == 0).all():
         columns["level"] = columns["level"].astype(np.int64)

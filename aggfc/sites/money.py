@@ -21,7 +21,8 @@ IN_THE_STATISTIC = (
     "actual",
     "tail_mean",
 )
-"""Columns that hold a cost, or with `--statistic mean` a cost per unit. So do all `*_part`."""
+"""Columns that hold a cost, or with `--statistic mean` a cost per unit. So do all `*_part`
+and `change_*`."""
 IN_MONEY = ("fixed_cost", "fee_cost", "ppa_cost")
 IN_ENERGY = ("volume", "open_volume", "generation", "actual_volume")
 _IN_ENERGY_TOO = ("volume_lower", "volume_upper", "traded")
@@ -85,4 +86,8 @@ def converted(columns: Mapping[str, Any], site: Site, statistic: str) -> dict[st
 
 
 def in_the_statistic(columns: Mapping[str, Any]) -> list[str]:
-    return [name for name in columns if name in IN_THE_STATISTIC or name.endswith("_part")]
+    return [
+        name
+        for name in columns
+        if name in IN_THE_STATISTIC or name.endswith("_part") or name.startswith("change_")
+    ]

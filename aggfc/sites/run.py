@@ -19,17 +19,27 @@ Forecaster = Callable[[MarketJob, Task, Record], list[SiteForecast]]
 
 
 def forecast_job(
-    job: Job, rounds: Sequence[Sequence[Task]], forecaster: Forecaster = interval_task
+    job: Job,
+    rounds: Sequence[Sequence[Task]],
+    forecaster: Forecaster = interval_task,
+    compare: Callable[[list[Forecast], list[Forecast]], list[Forecast]] = lambda now, earlier: now,
 ) -> tuple[list[Forecast], Record]:
     """The forecasts of every site and total, and what failed. A round is the tasks of one origin.
 
-    If a site fails, its round has no total.
+    If a site fails, its round has no total. Where the forecaster also gives earlier forecasts,
+    `compare` gets both kinds, each with its total.
     """
-    if not job.settings.site:
-        return run_batch(forecaster, job, rounds, lambda found, _: [one.forecast for one in found])
     order, by_name = [table.name for table in job.settings.site], {s.name: s for s in job.sites}
 
+    def finish(found: list[SiteForecast], record: Record) -> list[Forecast]:
+        now = add_up([each for each in found if not each.is_earlier], record)
+        return compare(
+            now, add_up([each for each in found if each.is_earlier], Record.of(job.settings))
+        )
+
     def add_up(found: list[SiteForecast], record: Record) -> list[Forecast]:
+        if not order:
+            return [each.forecast for each in found]
         found = [_in_total_money(each, by_name[each.site]) for each in found]
         found.sort(key=lambda each: order.index(each.site))
         forecasts = []
@@ -42,7 +52,9 @@ def forecast_job(
             forecasts += [each._replace(joint=None) for each in made]
         return forecasts
 
-    forecasts, record = run_batch(forecaster, _with_own_budgets(job), rounds, add_up)
+    if not order:
+        return run_batch(forecaster, job, rounds, finish)
+    forecasts, record = run_batch(forecaster, _with_own_budgets(job), rounds, finish)
     names = dict.fromkeys(name for each in forecasts for name in each.rows)
     for rows, *_ in forecasts:
         size = len(rows["level"])

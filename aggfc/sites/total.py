@@ -28,7 +28,7 @@ _DEAREST_SHARE = 0.1
 _CLOCKS_APART = 2 * DAY
 """The most by which one delivery's start or end can differ between clocks and steps."""
 _SAME_IN_ALL = ("method", "origin", "horizon", "start", "end", "steps", "statistic", "level")
-_LABELS = (*_SAME_IN_ALL, "period", "hours", "zone", "simultaneous", "above")
+_LABELS = (*_SAME_IN_ALL, "period", "hours", "zone", "simultaneous", "above", "since")
 _AS_VOLUME = ("volume_lower", "volume_upper", "actual_volume", "open_volume")
 
 
