@@ -90,7 +90,7 @@ def simulate(settings: Settings, frames: Frames) -> Result:
 def _result(command: str, job: Job, failures: list[Failure]) -> Result:
     """What was read and what was lost, with no table yet."""
     prices, error = job.sites[0].inputs.prices, _lost(job, failures)
-    facts, sites = describe_job(job), _prices_by_site(job)
+    facts, sites = describe_job(job, is_forecast=command == "interval"), _prices_by_site(job)
     return Result(command, job.settings, prices=prices, inputs=facts, error=error, sites=sites)
 
 

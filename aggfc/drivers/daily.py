@@ -16,10 +16,15 @@ from aggfc.core.spans import DAY, YEAR, listed
 from aggfc.drivers.files import Driver, read_drivers
 from aggfc.errors import DataError
 from aggfc.reading import ReadOptions
+from aggfc.reading.deliveries.codes import as_meant
+from aggfc.reading.deliveries.grammar.headers import role
+from aggfc.reading.deliveries.grammar.words import values, words_in
 from aggfc.reading.units import differ
 
 _SPARSE_FROM = 5
 """Days between values from which each may be a mean over the time up to the next."""
+_ROWS_FOR_SPACING = 5
+"""A median of so many gaps is not misled by a weekend and a holiday in one week."""
 _FURTHEST_SCENARIO = 5
 """Times beyond all past values. A decimal mark or cents put a value further off than that."""
 
@@ -27,20 +32,22 @@ _FURTHEST_SCENARIO = 5
 def load_drivers(given: Any, options: ReadOptions, zone: str) -> Dataset:
     """A weekly or monthly value counts from the last day that it may cover, never too early."""
     drivers = _read_all(given, options, zone)
-    if sparse := [each.name for each in drivers if _spacing(each) >= _SPARSE_FROM]:
+    if sparse := [each.name for each in drivers if np.median(_spacings(each)) >= _SPARSE_FROM]:
         messages.note(f"Drivers: each value of {listed(sparse)} counts from the end of its period.")
-    drivers = [each._replace(values=each.values.set_axis(_periods(each)[1])) for each in drivers]
-    return _as_dataset(drivers, zone)
+    return _as_dataset([each._replace(values=_when_known(each)) for each in drivers], zone)
 
 
 def load_scenario(given: Any, options: ReadOptions, zone: str, units: dict[str, str]) -> Dataset:
-    """Under the names of the past drivers, which `units` has. A value holds until the next."""
+    """Under the names of the past drivers, which `units` has.
+
+    A value holds over its period. Under a plain date, it holds until the next value.
+    """
     found, matched = _read_all(given, options, zone), {}
     plain = {_plain(name): name for name in units}
     for each in found:
-        name = each.name if each.name in units else plain.get(_plain(each.name))
-        if len(found) == len(units) == 1:
-            (name,) = units
+        name = each.name if each.name in units else plain.get(_plain(as_meant(each.name, options)))
+        if name is None and len(found) == len(units) == 1:
+            name = _only_driver(each.name, *units)
         if name is None:
             continue
         if each.unit and units[name] and differ(each.unit, units[name]):
@@ -49,7 +56,10 @@ def load_scenario(given: Any, options: ReadOptions, zone: str, units: dict[str, 
                 f"{units[name]}. Give both in one unit."
             )
         first, last = _periods(each)
-        held = each.values.set_axis(first).reindex(range(first[0], last[-1] + 1), method="ffill")
+        days = np.arange(first[0], last[-1] + 1)
+        row = np.searchsorted(first, days, "right") - 1
+        holds = (days <= last[row]) | (each.first_days is None)
+        held = pd.Series(each.values.to_numpy()[row], days)[holds]
         matched[each.name] = Driver(name, units[name], held, each.source)
     unknown = listed(each.name for each in found if each.name not in matched)
     if not matched:
@@ -58,19 +68,35 @@ def load_scenario(given: Any, options: ReadOptions, zone: str, units: dict[str, 
             "Give its columns their names."
         )
     if unknown:
-        messages.warn(f"future drivers that --drivers lacks are ignored: {unknown}.")
+        messages.warn(
+            f"--future-drivers has {unknown}, which is not used, as the drivers are "
+            f"{listed(units)}. Give its columns their names."
+        )
     return _as_dataset(list(matched.values()), zone)
 
 
+def _only_driver(column: str, driver: str) -> str | None:
+    """A scenario's only column is for the only driver, unless the two name different fuels."""
+    own, other = (values(words_in(_plain(name)), "fuel") for name in (column, driver))
+    if own and other:
+        return driver if own == other else None
+    if own or not role(column):
+        messages.warn(
+            f'--future-drivers has "{column}", which is taken for the only driver, "{driver}". '
+            "If that is right, give its column that name."
+        )
+    return driver
+
+
 def review_scenario(scenario: Dataset, drivers: Dataset) -> None:
-    for name, values in zip(scenario.names, scenario.values.T, strict=True):
+    for name, given in zip(scenario.names, scenario.values.T, strict=True):
         past = drivers.values[:, drivers.names.index(name)]
         low, high = np.nanmin(past), np.nanmax(past)
-        far = np.abs(values) > _FURTHEST_SCENARIO * max(abs(low), abs(high))
-        far |= (low > 0) & (values < low / _FURTHEST_SCENARIO)
+        far = np.abs(given) > _FURTHEST_SCENARIO * max(abs(low), abs(high))
+        far |= (low > 0) & (given < low / _FURTHEST_SCENARIO)
         if far.any():
             messages.warn(
-                f"the scenario has {name} at {values[far][0]:g}, while it has ranged from "
+                f"the scenario has {name} at {given[far][0]:g}, while it has ranged from "
                 f"{low:.4g} to {high:.4g}. Check that both are in the same unit."
             )
 
@@ -79,24 +105,37 @@ def _plain(name: str) -> str:
     return re.sub(r"\s*[\[(].*", "", name).lower()
 
 
-def _spacing(driver: Driver) -> int:
-    days = driver.values.index
-    return int(np.median(np.diff(days))) if len(days) > 1 else 1
+def _spacings(driver: Driver) -> IntArray:
+    """For each value, the usual days between values as the few rows up to it show them.
+
+    Later rows have no say, so a weekly series that turns daily keeps its earlier reading.
+    """
+    gaps = pd.Series(np.diff(driver.values.index, prepend=np.nan))
+    return gaps.rolling(_ROWS_FOR_SPACING, 1).median().bfill().fillna(1).to_numpy(np.int64)
 
 
 def _periods(driver: Driver) -> tuple[IntArray, IntArray]:
     """The first and the last day that each value stands for."""
-    days, spacing = driver.values.index.to_numpy(), _spacing(driver)
+    days, spacings = driver.values.index.to_numpy(), _spacings(driver)
     if driver.first_days is not None:
         return driver.first_days.to_numpy(), days
-    if spacing < _SPARSE_FROM:
-        return days, days
-    dates, months = pd.to_datetime(days, unit="D"), round(12 * spacing * DAY / YEAR)
-    if months and dates.is_month_start.all():
-        return days, days + (dates + pd.offsets.MonthEnd(months) - dates).days.to_numpy()
-    if months and dates.is_month_end.all():
-        return days - (dates - (dates - pd.offsets.MonthBegin(months))).days.to_numpy(), days
-    return days, days + np.minimum(np.diff(days, append=days[-1] + spacing), spacing) - 1
+    months = np.rint(12 * spacings * DAY / YEAR).astype(np.int64)
+
+    def months_later(days: IntArray, count: IntArray | int) -> IntArray:
+        """The first day of the month that lies so many months after each day's."""
+        return (days.astype("M8[D]").astype("M8[M]") + count).astype("M8[D]").astype(np.int64)
+
+    begins, ends = ((months > 0) & (months_later(edge, 0) == edge) for edge in (days, days + 1))
+    last = days + np.where(spacings < _SPARSE_FROM, 0, spacings - 1)
+    last = np.where(begins, months_later(days, months) - 1, np.where(ends, days, last))
+    return np.maximum.accumulate(np.where(ends, months_later(days + 1, -months), days)), last
+
+
+def _when_known(driver: Driver) -> pd.Series:
+    """By the last day of each value's period, without those that a newer value has overtaken."""
+    last = _periods(driver)[1]
+    of_later = np.minimum.accumulate(np.append(last[1:], last[-1] + 1)[::-1])[::-1]
+    return driver.values.set_axis(last)[last < of_later]
 
 
 def _read_all(given: Any, options: ReadOptions, zone: str) -> list[Driver]:
@@ -119,9 +158,12 @@ def _read_all(given: Any, options: ReadOptions, zone: str) -> list[Driver]:
             ]
         else:
             files = tuple(file for each in group for file in each.source.files)
-            source, values = replace(group[0].source, files=files), table.ffill(axis=1).iloc[:, -1]
-            first_days = group[0].first_days if len(group) == 1 else None
-            drivers.append(group[0]._replace(values=values, source=source, first_days=first_days))
+            source, joined = replace(group[0].source, files=files), table.ffill(axis=1).iloc[:, -1]
+            starts = [each.first_days for each in group if each.first_days is not None]
+            first_days = (
+                pd.concat(starts).groupby(level=0).last() if len(starts) == len(group) else None
+            )
+            drivers.append(group[0]._replace(values=joined, source=source, first_days=first_days))
     return drivers
 
 

@@ -1,27 +1,30 @@
 """One file, folder or pandas object of drivers in; a series of days for each of its columns out."""
 
-import re
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from aggfc import reading
 from aggfc.core import clock, messages
 from aggfc.core.dataset import Dataset, Source
 from aggfc.core.spans import DAY
 from aggfc.errors import DataError
-from aggfc.forwards.contracts import is_contract, is_relative, parse_contract
-from aggfc.reading import ReadOptions
-from aggfc.reading.cells.formats import load_lists
-from aggfc.reading.table import NoTableError, Table, distinct, quoted
-from aggfc.reading.values.numbers import fault, read_numbers
+from aggfc.reading.cells import containers, frames, joining
+from aggfc.reading.deliveries import amounts, leftovers
+from aggfc.reading.deliveries.columns import Kind
+from aggfc.reading.deliveries.files import series_or_deliveries
+from aggfc.reading.deliveries.grammar.headers import is_about_trading
+from aggfc.reading.deliveries.grammar.names import parse_contract
+from aggfc.reading.deliveries.table import Deliveries
+from aggfc.reading.options import ReadOptions, checked
+from aggfc.reading.series import prices
+from aggfc.reading.table import Table, distinct
+from aggfc.reading.values.columns import by_content
+from aggfc.reading.values.numbers import numbers_of, read_numbers
 
-_ABOUT_TRADING = re.compile(r"open|high|low|adj\.? close|vol(ume|\.)?|change.*|open int.*", re.I)
-_RATE = re.compile(r"[\[(]([^\[\]()]+/[^\[\]()]+)[\])]")
-"""A unit such as p/therm or USD/t, which the reader of power prices does not know."""
+DRIVERS = Kind("values by period", (), (), most_rows=100_000)
 
 
 class Driver(NamedTuple):
@@ -35,55 +38,62 @@ class Driver(NamedTuple):
 
 
 def read_drivers(given: Any, options: ReadOptions, zone: str) -> list[Driver]:
-    """Files that cannot be read as pieces of one table are read one by one."""
-    options = replace(options, step="1d", intermittent=True)
+    """From a path or a pandas object. Files that are no pieces of one table are read one by one."""
+    options = checked(replace(options, step="1d", intermittent=True))
+    if not isinstance(given, str):
+        return _drivers(given, options, zone)
+    opened = tuple(containers.blobs([given]))
     try:
-        return _by_day(_dataset(given, options), zone)
+        return _drivers(opened, options, zone)
     except DataError:
-        if not isinstance(given, str):
+        if len(opened) == 1:
             raise
-        if len(files := reading.files_of(given)) > 1:
-            return [each for file in files for each in read_drivers(file, options, zone)]
-        tables = []
-        with suppress(NoTableError):
-            tables = load_lists([given], options)
-        if drivers := [each for table in tables for each in _by_period(table, options, given)]:
-            return drivers
-        raise
+        return [each for blob in opened for each in _drivers((blob,), options, zone)]
 
 
-def _dataset(given: Any, options: ReadOptions) -> Dataset:
+def _drivers(given: Any, options: ReadOptions, zone: str) -> list[Driver]:
+    def read_series(given: Any) -> Dataset:
+        if isinstance(given, tuple):
+            return joining.read_joined(given, options, partial(_dataset, options=options))
+        data = _dataset([frames.read_frame("the drivers", given)], options)
+        return replace(data, source=replace(data.source, files=()))
+
+    found = series_or_deliveries(given, DRIVERS, options, read_series)
+    if isinstance(found, Dataset):
+        return _by_day(found, zone)
+    return [driver for each in found for driver in _by_period(each, isinstance(given, tuple))]
+
+
+def _dataset(tables: list[Table], options: ReadOptions) -> Dataset:
     """The columns that were asked for, or a portal's usual price, or else all."""
     if options.column or options.series_by:
-        data, said = _read(given, options)
+        data, said = _read(tables, options)
     else:
         try:
-            data, said = _read(given, options)
+            data, said = _read(tables, options)
             is_whole = bool(data.source.portal or not data.source.left_out)
         except DataError:
             is_whole = False
         if not is_whole:
-            data, said = _read(given, replace(options, all_columns=True))
+            data, said = _read(tables, replace(options, all_columns=True))
             # A scenario may well hold one driver still while another moves.
             if still := [name for name, why in data.source.left_out.items() if why == "constant"]:
-                data, said = _read(given, replace(options, column=(*data.names, *still)))
+                data, said = _read(tables, replace(options, column=(*data.names, *still)))
     for text in said:
         messages.warn(f"Drivers: {text}")
     return data
 
 
-def _read(given: Any, options: ReadOptions) -> tuple[Dataset, list[str]]:
+def _read(tables: list[Table], options: ReadOptions) -> tuple[Dataset, list[str]]:
     """The data, and the reader's warnings."""
     with messages.collect() as said:
-        if isinstance(given, str):
-            data = reading.read_prices([given], options)
-        else:
-            data = reading.from_pandas(given, options)
-            data = replace(data, source=replace(data.source, files=()))
+        data = prices.from_tables(tables, options)
     warnings = [text for kind, text in said if kind == "warning"]
-    for cause in data.source.failed.values():
+    for name, cause in data.source.failed.items():
         # Drivers start at different times, so an extract may well have an empty column.
-        if "has no numbers" not in cause:
+        columns = [(table, index) for table in tables for index in table.find(name)]
+        contents = {by_content(t, i, read_numbers(t, i, options)) for t, i in columns}
+        if contents != {"empty"}:
             raise DataError(cause)
         warnings.append(cause)
     return data, warnings
@@ -92,67 +102,66 @@ def _read(given: Any, options: ReadOptions) -> tuple[Dataset, list[str]]:
 def _by_day(data: Dataset, zone: str) -> list[Driver]:
     """A day on another clock goes to the local day that holds most of it."""
     days = clock.to_wall(data.timeline.instants(0, len(data)) + DAY // 2, zone) // DAY
-    aside = [name for name in data.names if _ABOUT_TRADING.fullmatch(name)]
+    aside = [name for name in data.names if is_about_trading(name)]
     left_out = dict.fromkeys(aside, "about trading") if len(aside) < len(data.names) else {}
     source = replace(data.source, left_out=data.source.left_out | left_out)
     daily = pd.DataFrame(data.values, days).groupby(level=0).mean()
     return [
-        Driver(name, _unit(name, unit), daily[column].dropna(), source)
+        Driver(name, unit, daily[column].dropna(), source)
         for column, (name, unit) in enumerate(zip(data.names, data.units, strict=True))
         if name not in left_out
     ]
 
 
-def _by_period(table: Table, options: ReadOptions, file: str) -> list[Driver]:
-    """Of a table whose rows name months, quarters or years. Nothing from any other."""
-    column = _period_column(table)
-    if column is None:
-        return []
-    names = [table.cell(column, row) for row in range(len(table))]
-    for row, name in enumerate(names):
-        if not _is_period(name):
+def _by_period(found: Deliveries, is_file: bool) -> list[Driver]:
+    """Each column of numbers is a driver. Beside a single one, a column of words may name them."""
+    table = found.table
+    for row in range(len(found)):
+        found.check(row, fixed=True)
+    contracts = [parse_contract(row.name) for row in found.rows.each()]
+    for row, contract in enumerate(contracts):
+        if contract.hours != "base":
             raise DataError(
-                f"{table.at(row)}: {quoted(name)} is no period such as 2027-01 or 2027-Q1. "
-                "Mend it, or remove the row."
+                f"{table.at(row)}: {contract} holds only some hours, and a driver has one value "
+                "for each whole day. Leave out the hours."
             )
-    first, stop = np.array([parse_contract(name)[:2] for name in names], "M8[D]").astype(int).T
-    order = np.argsort(first)
-    if len(overlaps := np.flatnonzero(first[order][1:] < stop[order][:-1])):
-        one, other = order[overlaps[0] :][:2]
-        raise DataError(
-            f"{table.at(other)}: {names[other]} overlaps {names[one]}. Give one value for each day."
-        )
-    drivers = []
-    for index, name in enumerate(table.names):
-        numbers = read_numbers(table, index, options)
-        rows = order[~np.isnan(numbers.values[order])]
-        if index == column or not len(rows) or (options.column and name not in options.column):
-            continue
-        if len(numbers.faults):
-            raise fault(table, index, int(numbers.faults[0]), options)
-        values, starts = (pd.Series(each[rows], stop[rows] - 1) for each in (numbers.values, first))
-        source = Source(files=(file,), has_zone=False)
-        drivers.append(Driver(name, _unit(name, numbers.unit), values, source, starts))
+    first, stop = np.array([contract[:2] for contract in contracts], "M8[D]").astype(int).T
+    numeric = [index for index in found.numeric if not is_about_trading(table.names[index])]
+    columns = found.asked or numeric or found.numeric
+    key = _naming_column(found) if len(columns) == 1 else None
+    names, which = distinct(table.column(key)) if key is not None else ([""], 0 * first)
+    leftovers.report(found, columns if key is None else [*columns, key])
+    source, drivers = Source(files=(table.file,) * is_file, has_zone=False), []
+    for index in columns:
+        values = numbers_of(table, index, found.options)
+        for code, name in enumerate(names):
+            rows = np.flatnonzero((which == code) & ~np.isnan(values))
+            rows = rows[np.argsort(first[rows], kind="stable")]
+            for at in np.flatnonzero(first[rows][1:] < stop[rows][:-1])[:1]:
+                one, other = rows[at : at + 2]
+                raise DataError(
+                    f"{table.at(other)}: {contracts[other]} overlaps {contracts[one]}. Give one "
+                    "value for each day."
+                )
+            if len(rows):
+                held, starts = (pd.Series(each[rows], stop[rows] - 1) for each in (values, first))
+                unit = amounts.unit_in_rows(found, index, rows)
+                drivers.append(Driver(name or table.names[index], unit, held, source, starts))
     return drivers
 
 
-def _period_column(table: Table) -> int | None:
-    """A column that names a period in most rows, and none twice."""
-    for index in range(len(table.names)):
-        sample = table.sample(index)
-        is_unique = len(distinct(table.column(index))[0]) == len(table)
-        if is_unique and 2 * sum(map(_is_period, sample)) > len(sample):
+def _naming_column(found: Deliveries) -> int | None:
+    """Of a long table with rows for gas and rows for carbon, or of one with its periods across."""
+    others = (index for index in found.rows.cells if index != found.columns.name)
+    repeats = len({row.name for row in found.rows.different}) < len(found)
+    for index in others:
+        cells = found.rows.cells[index]
+        has_fuel = any(word.meaning == "fuel" for words in cells.words for word in words)
+        is_key = len(cells.texts) > 1 if repeats else found.table.names[-1].startswith("value")
+        if (
+            all(cells.texts)
+            and any(cells.words)
+            and (is_key or (has_fuel and len(cells.texts) > 1))
+        ):
             return index
     return None
-
-
-def _is_period(name: str) -> bool:
-    if not is_contract(name) or is_relative(name):
-        return False
-    first, end, _ = parse_contract(name)
-    return (end - first).days > 1
-
-
-def _unit(name: str, found: str) -> str:
-    rate = _RATE.search(name)
-    return rate[1] if rate and "/" not in found else found

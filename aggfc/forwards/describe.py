@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from aggfc.core.spans import counted, some
-from aggfc.forwards.contracts import Contract, is_relative, parse_contract
-from aggfc.forwards.quotes import Forwards, Quotes, to_date
+from aggfc.forwards.quotes import Forwards, Quotes
+from aggfc.reading.deliveries.grammar.names import Contract, is_relative, parse_contract, read_name
+from aggfc.reading.deliveries.grammar.periods import to_date
 
 
 def describe_quotes(forwards: Forwards) -> dict[str, str]:
@@ -17,7 +18,7 @@ def describe_quotes(forwards: Forwards) -> dict[str, str]:
         facts["Quotes"] = f"{len(dated):,} for {hours}, on {counted(len(days), 'day')}: {span}"
         facts["Newest"] = dated[dated.quoted == days[-1]].listed(12)
     if forwards.undated:
-        named = [f"{_spelt(name)} at {price:.6g}" for name, price in forwards.undated]
+        named = [f"{read_name(name).plain} at {price:.6g}" for name, price in forwards.undated]
         facts["Of the origin's day"] = some(named, 12)
     return facts
 
@@ -36,14 +37,10 @@ def quotes_table(forwards: Forwards) -> pd.DataFrame:
         }
     )
     for name, price in forwards.undated:
-        first, end, hours = parse_contract(name, to_date(0))
+        first, end, hours, _ = parse_contract(name, to_date(0))
         days = (None, None) if is_relative(name) else (str(first), str(end))
-        table.loc[len(table)] = [None, _spelt(name).partition(":")[0], hours, *days, price]
+        table.loc[len(table)] = [None, read_name(name).plain.partition(":")[0], hours, *days, price]
     return table
-
-
-def _spelt(name: str) -> str:
-    return name if is_relative(name) else str(parse_contract(name))
 
 
 def _dates(days: np.ndarray) -> np.ndarray:

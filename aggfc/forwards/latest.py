@@ -5,7 +5,8 @@ import numpy as np
 from aggfc.core.arrays import BoolArray
 from aggfc.core.messages import warn
 from aggfc.core.spans import counted
-from aggfc.forwards.quotes import Forwards, Quotes, dated_on, joined, to_date
+from aggfc.forwards.quotes import Forwards, Quotes, dated_on, joined
+from aggfc.reading.deliveries.grammar.periods import to_date
 
 FRESH_DAYS = 7
 """Exchanges close for up to five days at Easter and Christmas."""
@@ -15,7 +16,7 @@ USABLE_DAYS = 31
 
 def known_quotes(forwards: Forwards, today: int) -> Quotes | None:
     """The history at an origin on the day `today`; None if its newest quotes are of no use."""
-    dated = _live(forwards.dated, today) if forwards.live else forwards.dated.before(today)
+    dated = dated_at(forwards, today)
     newest = int(dated.quoted[-1]) if len(dated) else None
     if newest is None and len(forwards.dated):
         warn(f"no quote is dated before the origin; the first is of {_day(forwards.dated, 0)}.")
@@ -30,6 +31,11 @@ def known_quotes(forwards: Forwards, today: int) -> Quotes | None:
     typed.quoted[:] = newest
     newest_day = dated[dated.quoted == newest]
     return joined([dated.before(newest), newest_day[_adds_to(typed, newest_day)], typed])
+
+
+def dated_at(forwards: Forwards, today: int) -> Quotes:
+    """The dated quotes that an origin on the day `today` knows."""
+    return _live(forwards.dated, today) if forwards.live else forwards.dated.before(today)
 
 
 def _live(dated: Quotes, today: int) -> Quotes:

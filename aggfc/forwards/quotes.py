@@ -3,15 +3,23 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
-from datetime import date, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
 from aggfc.core.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core.messages import warn
 from aggfc.core.spans import some
 from aggfc.errors import UsageError
-from aggfc.forwards.contracts import EPOCH, EXAMPLES, Contract, ContractError, parse_contract
+from aggfc.reading.deliveries.grammar.names import (
+    EXAMPLES,
+    Contract,
+    ContractError,
+    parse_contract,
+    read_name,
+)
+from aggfc.reading.deliveries.grammar.periods import EPOCH, to_date
+from aggfc.reading.deliveries.grammar.words import having
 
 Undated = tuple[tuple[str, float], ...]
 """Names and prices of quotes without a date, which count as those of the origin's day."""
@@ -62,10 +70,6 @@ class Forwards:
     """How they were read, by topic."""
 
 
-def to_date(day: int) -> date:
-    return EPOCH + timedelta(int(day))
-
-
 def joined(parts: Sequence[Quotes]) -> Quotes:
     return Quotes(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(Quotes)))
 
@@ -103,6 +107,13 @@ def parse_typed(entries: Iterable[str]) -> Undated:
             contract = parse_contract(name, EPOCH)
         except ContractError as error:
             raise UsageError(f'--quote "{entry}": "{name}" {error}. Write {EXAMPLES}.') from None
+        if contract.times:
+            raise UsageError(f'--quote "{entry}" must deliver on whole days. Leave out the times.')
+        for word in having(read_name(name).words, "unknown")[:1]:
+            warn(
+                f'in --quote "{entry}", "{word.text}" is not understood. The quote is read as '
+                f"{read_name(name).plain}. If that is right, write it so."
+            )
         other, other_price = typed.setdefault(contract, (name, price))
         if other_price != price:
             raise UsageError(

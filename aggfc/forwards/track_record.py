@@ -7,7 +7,8 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.core.spans import DAY
 from aggfc.forwards.latest import FRESH_DAYS
-from aggfc.forwards.quotes import Quotes, to_date
+from aggfc.forwards.quotes import Quotes
+from aggfc.reading.deliveries.grammar.periods import to_date
 from aggfc.windows.known import values_between
 
 _LOOK_BACK_DAYS = 200

@@ -17,9 +17,13 @@ from aggfc.pipeline.forecast import Fitted
 from aggfc.pipeline.inputs import Inputs, last_value_end
 from aggfc.pipeline.tables import instants
 from aggfc.position.files import hours_held
+from aggfc.reading.deliveries.grammar.names import parse_contract
+from aggfc.reading.deliveries.grammar.periods import EPOCH
 from aggfc.settings.options import Settings, flag
 from aggfc.windows.build import stretches
 from aggfc.windows.hours import hour_labels, needs_region, review_hours
+from aggfc.windows.markets import TWO_PEAKS, market_of
+from aggfc.windows.periods import periods
 
 _CLOCK_SLACK = DAY // 2
 """Local weeks can be an hour longer or shorter."""
@@ -32,7 +36,13 @@ def on_hours(settings: Settings, data: Inputs) -> None:
 
 
 def _hours_in_use(settings: Settings, data: Inputs) -> list[str]:
-    return hour_labels(settings.hours, False) + hours_held(data.position)
+    named = [stretch.hours for stretch in periods(settings.period, data.prices.end, "UTC")]
+    labels = hour_labels(settings.hours, False) + named + hours_held(data.position)
+    # Elsewhere, a quote's plain peak is taken for that of the prices' market.
+    if data.forwards and market_of(data.prices) in TWO_PEAKS:
+        labels += np.unique(data.forwards.dated.hours).tolist()
+        labels += [parse_contract(name, EPOCH).hours for name, _ in data.forwards.undated]
+    return labels
 
 
 def on_settings(settings: Settings, data: Inputs) -> None:

@@ -30,6 +30,8 @@ Frames = Mapping[str, Any]
 
 READ_OPTIONS = tuple(each.name for each in fields(ReadOptions) if each.name in TYPES)
 _SCALABLE = ("load_read", "generation_read")
+_OF_DELIVERIES = ("forwards_read", "hedges_read", "profile_read", "drivers_read")
+_WORD_KEYS = ("ignore", "means")
 
 
 @dataclass(frozen=True)
@@ -53,13 +55,13 @@ def price_options(settings: Settings) -> ReadOptions:
     return ReadOptions(**given, limits=settings.limits)
 
 
-def load_prices(settings: Settings, frames: Frames, *, or_weather: bool = False) -> Dataset:
+def load_prices(settings: Settings, frames: Frames) -> Dataset:
     options = price_options(settings)
     if "prices" in frames:
         return reading.from_pandas(frames["prices"], options)
     if not settings.prices:
         raise UsageError("no prices were given. Name a file, as in: aggfc interval prices.csv")
-    return (reading.read_any if or_weather else reading.read_prices)(settings.prices, options)
+    return reading.read_prices(settings.prices, options)
 
 
 def load_weather(
@@ -149,7 +151,7 @@ def side_options(settings: Settings, option: str, zone: str | None) -> ReadOptio
     """Reading options given as KEY=VALUE, for a file other than the prices."""
     options = ReadOptions(tz=zone, via=flag(option))
     known = [name for name in READ_OPTIONS if TYPES[name] is not bool]
-    known += ["scale"] * (option in _SCALABLE)
+    known += ["scale"] * (option in _SCALABLE) + [*_WORD_KEYS] * (option in _OF_DELIVERIES)
     for entry in getattr(settings, option):
         key, equals, text = entry.partition("=")
         name = key.strip().replace("-", "_")
@@ -159,7 +161,9 @@ def side_options(settings: Settings, option: str, zone: str | None) -> ReadOptio
         if name == "scale":
             options = replace(options, scale=_scale(text, f"{flag(option)} {key}"))
             continue
-        value = checked_value(name, text, f"{flag(option)} {key}")
+        value = (
+            (text,) if name in _WORD_KEYS else checked_value(name, text, f"{flag(option)} {key}")
+        )
         if isinstance(value, tuple):
             value = getattr(options, name) + value
         options = replace(options, **{name: value})

@@ -1,25 +1,31 @@
 """The verb `inspect`: each input as it was understood, with nothing fitted or filled in."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from aggfc.core.dataset import Dataset
-from aggfc.core.spans import HOUR, YEAR, in_words
+from aggfc import reading
+from aggfc.core import clock
+from aggfc.core.dataset import Dataset, Timeline
+from aggfc.core.spans import DAY, HOUR, YEAR, in_words
 from aggfc.errors import DataError
 from aggfc.forwards.describe import describe_quotes, quotes_table
+from aggfc.forwards.files import QUOTES, are_quotes, quotes_of
 from aggfc.forwards.quotes import Forwards
-from aggfc.forwards.reading.files import read_if_quotes
 from aggfc.pipeline import inputs, quotes
 from aggfc.pipeline.inputs import Frames
 from aggfc.pipeline.result import Result, describe_dataset
+from aggfc.position.blocks import quarter_hours
+from aggfc.position.files import read_profile
+from aggfc.position.hedge_table import describe_hedges, hedges_table, read_hedges
 from aggfc.position.load.meter import read_meter
+from aggfc.reading.deliveries.files import series_or_deliveries
+from aggfc.reading.options import ReadOptions
 from aggfc.settings.options import Settings
+from aggfc.windows.hours import Calendar
 from aggfc.windows.profile import in_unit_of_prices, step_hours
 from aggfc.workers.record import describe_failures, unreadable
-
-_METERS = ("load", "generation")
-"""The options that name a meter."""
 
 
 def inspect(settings: Settings, frames: Frames) -> Result:
@@ -29,21 +35,27 @@ def inspect(settings: Settings, frames: Frames) -> Result:
     found = [first] if first else []
     if forwards := inputs.load_forwards(settings, frames, prices):
         found.append(_quotes(settings, forwards))
-    found += [_meter(name, settings, frames, prices) for name in _METERS if getattr(settings, name)]
+    readers = {"hedges": _hedges, "load": _meter, "generation": _meter, "profile": _profile}
+    readers |= {"drivers": _drivers, "weather": _weather}
+    for option, read in readers.items():
+        found += [read(option, settings, frames, prices)] if getattr(settings, option) else []
     facts = {kind: topics for result in found for kind, topics in result.inputs.items()}
     return replace(found[0], inputs=facts) if found else _prices(settings, frames)
 
 
 def _prices(settings: Settings, frames: Frames) -> Result:
-    try:
-        data = inputs.load_prices(settings, frames, or_weather=True)
-    except DataError:
-        # Standard input cannot be read a second time.
-        again = "-" not in settings.prices and "prices" not in frames
-        if again and (forwards := read_if_quotes(settings.prices, inputs.price_options(settings))):
+    """Files that are given as prices may also turn out to be weather or quotes."""
+    if "prices" in frames or not settings.prices:
+        data = inputs.load_prices(settings, frames)
+    else:
+        options = inputs.price_options(settings)
+        read = partial(reading.read_any, options=options)
+        found = series_or_deliveries(settings.prices, QUOTES, options, read, are_quotes)
+        if not isinstance(found, Dataset):
+            forwards = quotes_of(found)
             quotes.check_age(forwards, settings, None, settings.tz or "UTC")
             return _quotes(settings, forwards)
-        raise
+        data = found
     inputs.check_age(data, settings)
     facts = {"Data": describe_dataset(data) | data.source.details}
     lost = describe_failures(unreadable(data), data.timeline.zone)
@@ -57,19 +69,72 @@ def _quotes(settings: Settings, forwards: Forwards) -> Result:
     return Result("inspect", settings, quotes_table(forwards), inputs=facts)
 
 
+def _hedges(option: str, settings: Settings, frames: Frames, prices: Dataset | None) -> Result:
+    """A row for each hedge, with its hours, its side and its MWh."""
+    unit = prices.units[0] if prices else ""
+    book = read_hedges(
+        frames.get(option, settings.hedges), _options(option, settings, prices), unit
+    )
+    timeline, calendar = _clock(settings, prices)
+    table = hedges_table(book.hedges, timeline.start, timeline.zone, calendar, unit)
+    facts = {"Hedges": book.facts | describe_hedges(table)}
+    return Result("inspect", settings, table, inputs=facts)
+
+
 def _meter(option: str, settings: Settings, frames: Frames, prices: Dataset | None) -> Result:
-    """A row for each step of the meter, with its energy in MWh."""
-    zone = prices.timeline.zone if prices and prices.source.has_zone else settings.tz
-    options = inputs.side_options(settings, f"{option}_read", zone)
     given, unit = frames.get(option, getattr(settings, option)), getattr(settings, f"{option}_unit")
-    power = read_meter(given, options, unit, prices, None, option)
+    power = read_meter(given, _options(option, settings, prices), unit, prices, None, option)
+    return _energy(option, settings, power, describe_dataset(power) | power.source.details)
+
+
+def _profile(option: str, settings: Settings, frames: Frames, prices: Dataset | None) -> Result:
+    given, options = frames.get(option, (settings.profile,)), _options(option, settings, prices)
+    found = read_profile(given, options, settings.profile_unit, "")
+    if isinstance(found, Dataset):
+        return _energy(option, settings, found, describe_dataset(found) | found.source.details)
+    power = replace(found.spread(*_clock(settings, prices), None), units=("MW",))
+    return _energy(option, settings, power, found.describe())
+
+
+def _energy(option: str, settings: Settings, power: Dataset, facts: dict[str, str]) -> Result:
+    """A row for each step, with its energy in MWh."""
     hours = step_hours(power.timeline, 0, len(power))
     mwh = power.values[:, 0] * in_unit_of_prices(power.units[0], "") * hours
-    total, metered = np.nansum(mwh), hours[~np.isnan(mwh)].sum() * HOUR
-    energy = (
-        f"{total:,.6g} MWh in {in_words(metered)} of readings, which is "
-        f"{total * YEAR / metered:,.6g} MWh a year"
-    )
-    facts = describe_dataset(power) | {"Energy": energy} | power.source.details
+    total, covered = np.nansum(mwh), hours[~np.isnan(mwh)].sum() * HOUR
+    yearly = total * YEAR / covered
+    energy = f"{total:,.7g} MWh in {in_words(covered)}, which is {yearly:,.7g} MWh a year"
     table = replace(power, values=mwh[:, None], names=("mwh",)).to_frame().reset_index()
-    return Result("inspect", settings, table, inputs={option.title(): facts})
+    return Result("inspect", settings, table, inputs={option.title(): facts | {"Energy": energy}})
+
+
+def _drivers(option: str, settings: Settings, frames: Frames, prices: Dataset | None) -> Result:
+    """The past values, and the scenario if there is one."""
+    stand_in = Dataset(_clock(settings, prices)[0], np.empty((0, 1)), ("",), ("",))
+    data = inputs.with_drivers(inputs.Inputs(prices or stand_in), settings, frames)
+    return _datasets(settings, {"Drivers": data.drivers, "Scenario": data.scenario})
+
+
+def _weather(option: str, settings: Settings, frames: Frames, prices: Dataset | None) -> Result:
+    past = inputs.load_weather(option, settings, frames, prices)
+    future = inputs.load_weather("future_weather", settings, frames, prices, past)
+    return _datasets(settings, {"Weather": past, "Future weather": future})
+
+
+def _datasets(settings: Settings, kinds: dict[str, Dataset | None]) -> Result:
+    given = {kind: data for kind, data in kinds.items() if data is not None}
+    table = next(iter(given.values())).to_frame().reset_index(allow_duplicates=True)
+    facts = {kind: describe_dataset(data) for kind, data in given.items()}
+    return Result("inspect", settings, table, inputs=facts)
+
+
+def _options(option: str, settings: Settings, prices: Dataset | None) -> ReadOptions:
+    zone = prices.timeline.zone if prices and prices.source.has_zone else settings.tz
+    return inputs.side_options(settings, f"{option}_read", zone)
+
+
+def _clock(settings: Settings, prices: Dataset | None) -> tuple[Timeline, Calendar]:
+    """Quarter hours from the end of the prices, or else from today, on the local clock."""
+    zone = prices.timeline.zone if prices else settings.tz or "UTC"
+    start = prices.end if prices else clock.now() // DAY * DAY
+    has_zone = prices.source.has_zone if prices else bool(settings.tz)
+    return quarter_hours(start, zone), Calendar(settings.holidays, has_zone)

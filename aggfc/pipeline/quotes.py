@@ -13,14 +13,15 @@ from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, in_words, listed, parse_span
 from aggfc.errors import DataError, StaleDataError
 from aggfc.forwards.curve import Curve, build_curve
-from aggfc.forwards.quotes import NO_QUOTES, Forwards, parse_typed, to_date
-from aggfc.forwards.reading.files import read_quotes
+from aggfc.forwards.files import read_quotes
+from aggfc.forwards.quotes import NO_QUOTES, Forwards, parse_typed
 from aggfc.methods.base import Fit
 from aggfc.methods.registry import METHODS
 from aggfc.reading import ReadOptions
+from aggfc.reading.deliveries.grammar.periods import to_date
 from aggfc.settings.options import Settings
 from aggfc.windows.hours import Calendar, hour_labels
-from aggfc.windows.markets import market_of
+from aggfc.windows.markets import TWO_PEAKS, market_of
 
 SHAPING_METHOD = "adaptive"
 """Its seasons and hours shape the curve, so that `forward` is the same in every method's rows."""
@@ -43,7 +44,8 @@ def _own_market(settings: Settings, prices: Dataset) -> str | None:
     """A run that asks for a plain peak gets quotes of just those hours."""
     if {"peak", "offpeak"} & set(hour_labels(settings.hours, False)):
         return None
-    return market_of(prices.timeline.zone, prices.source.portal)
+    market = market_of(prices)
+    return None if market in TWO_PEAKS else market
 
 
 def for_backtest(forwards: Forwards) -> Forwards:

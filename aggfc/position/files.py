@@ -1,29 +1,31 @@
 """From the options that name a profile, a load and hedges to a position."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from aggfc.core import messages
 from aggfc.core.dataset import Dataset
-from aggfc.core.spans import DAY, YEAR, counted, listed
+from aggfc.core.spans import YEAR
 from aggfc.errors import DataError, UsageError
-from aggfc.forwards.contracts import EPOCH, parse_contract
 from aggfc.position.book import Position
 from aggfc.position.hedge_table import read_hedges
 from aggfc.position.hedges import Hedge
 from aggfc.position.load.meter import read_meter
-from aggfc.position.plan import Plan, read_plan
+from aggfc.position.plan import PLAN, Plan, plan_of
 from aggfc.position.review import warn_of_coarse_prices
-from aggfc.position.series import is_piped, read_series
+from aggfc.position.series import in_power, read_series
+from aggfc.reading import units
+from aggfc.reading.deliveries.files import series_or_deliveries
+from aggfc.reading.deliveries.grammar.names import parse_contract
+from aggfc.reading.deliveries.grammar.periods import EPOCH
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.table import NoTableError
+from aggfc.reading.table import quoted
 from aggfc.settings.options import Settings
 from aggfc.windows.hours import Calendar
-from aggfc.windows.profile import as_power
 
 _LIKELY_PRICES = 1 / 8, 20
 """Of a hedge, over the last year's mean. Cents per kWh are a tenth of the price per MWh."""
@@ -48,7 +50,7 @@ def read_position(
             position = replace(position, **{option: getattr(settings, option)})
     if settings.profile:
         given = frames.get("profile", (settings.profile,))
-        profile = _read_profile(given, options_of("profile_read"), settings, unit)
+        profile = read_profile(given, options_of("profile_read"), settings.profile_unit, unit)
         if isinstance(profile, Plan):
             calendar = Calendar(settings.holidays, prices.source.has_zone)
             even = profile.spread(prices.timeline, calendar, None)
@@ -63,20 +65,20 @@ def read_position(
             position = replace(position, plan=None, profile=profile)
     for option in (option for option in ("load", "generation") if getattr(settings, option)):
         given, options = frames.get(option, getattr(settings, option)), options_of(f"{option}_read")
-        try:
-            meter = read_meter(
-                given, options, getattr(settings, f"{option}_unit"), prices, cut, option
-            )
-        except DataError as error:
-            raise _refusal_of_months(given, options, option) or error from None
+        meter = _read_meter(
+            given, options, getattr(settings, f"{option}_unit"), prices, cut, option
+        )
         warn_of_coarse_prices(meter if cut is None else meter.before(cut), prices, option)
         fits = {name: fit for name, fit in position.fits.items() if name != option}
         changes: dict[str, Any] = {option: meter, "fits": fits}
         position = replace(position, **changes)
     if settings.hedges:
-        hedges = read_hedges(frames.get("hedges", settings.hedges), options_of("hedges_read"), unit)
+        given = frames.get("hedges", settings.hedges)
+        hedges = read_hedges(given, options_of("hedges_read"), unit).hedges
         _review_prices(hedges, prices)
         position = replace(position, hedges=hedges)
+    if position.has_volumes:
+        _check_price_unit(prices)
     return position
 
 
@@ -99,63 +101,48 @@ def hours_held(position: Position) -> list[str]:
     return [parse_contract(block.name, EPOCH).hours for block in blocks]
 
 
-def describe_lists(position: Position) -> dict[str, dict[str, str]]:
-    """What was read of a plan and of hedges, by topic."""
-    facts = {}
-    if plan := position.plan:
-        facts["Profile"] = {
-            "Files": listed(plan.source.files),
-            "Periods": listed(block.label for block in plan.blocks),
-            "Spread": "evenly" if position.load is None else "over the shape of the load",
-        }
-    if blocks := [hedge.block for hedge in position.hedges]:
-        sales = sum(block.power < 0 or block.energy < 0 for block in blocks)
-        facts["Hedges"] = {
-            "Files": listed(block.place.rpartition(", ")[0] for block in blocks),
-            "Contracts": f"{counted(len(blocks) - sales, 'purchase')}, {counted(sales, 'sale')}",
-            "Periods": listed((block.label for block in blocks), 12),
-        }
-    return facts
-
-
-def _read_profile(
-    given: Any, options: ReadOptions, settings: Settings, price_unit: str
+def read_profile(
+    given: Any, options: ReadOptions, unit: str | None, price_unit: str
 ) -> Dataset | Plan:
-    """A curve, unless its rows lie a month or more apart."""
-    curve, refusal = None, None
-    with messages.collect() as said:
-        try:
-            curve, unit = read_series(given, "profile", options, settings.profile_unit)
-        except DataError as error:
-            refusal = error
-    may_be_plan = not is_piped(given) and (curve is None or _is_sparse(curve))
-    if may_be_plan and (plan := read_plan(given, options, settings.profile_unit, price_unit)):
-        return plan
-    if isinstance(refusal, NoTableError):
-        raise DataError(f"{refusal} Volumes by month need their year, as in 2027-01.")
-    if curve is None:
-        raise refusal or DataError("the profile cannot be read.")
-    for message in said:
-        messages.send(message)
-    if not unit:
-        messages.note("The profile is taken to be in MW; --profile-unit says otherwise.")
-    return as_power(curve, unit or "MW", price_unit)
+    """A curve with a value for each step, or a plan with one for each period."""
+
+    def read_curve(given: Any) -> Dataset:
+        return in_power(*read_series(given, "profile", options, unit), "profile", price_unit)
+
+    found = series_or_deliveries(given, PLAN, options, read_curve)
+    return found if isinstance(found, Dataset) else plan_of(found, unit, price_unit)
 
 
-def _is_sparse(curve: Dataset) -> bool:
-    rows = np.flatnonzero(~np.isnan(curve.values[:, 0]))
-    return len(rows) > 1 and np.diff(rows).min() * curve.timeline.step >= 27 * DAY
+def _read_meter(
+    given: Any,
+    options: ReadOptions,
+    unit: str | None,
+    prices: Dataset,
+    cut: int | None,
+    option: str,
+) -> Dataset:
+    read = partial(read_meter, options=options, unit=unit, prices=prices, cut=cut, option=option)
+    if isinstance(found := series_or_deliveries(given, PLAN, options, read), Dataset):
+        return found
+    raise DataError(
+        f"{found[0].table.at(0)}: the readings are a month or more apart, and --{option} needs "
+        "them by the day or finer. Give the volumes that you expect by month as --profile."
+    )
 
 
-def _refusal_of_months(given: Any, options: ReadOptions, option: str) -> DataError | None:
-    with messages.collect(), suppress(DataError):
-        if not is_piped(given) and (plan := read_plan(given, options, None, "")):
-            return DataError(
-                f"{plan.blocks[0].place}: the readings are a month or more apart, and --{option} "
-                "needs them by the day or finer. Give the volumes that you expect by month as "
-                "--profile."
-            )
-    return None
+def _check_price_unit(prices: Dataset) -> None:
+    """Volumes are converted to the energy that the prices are per."""
+    per, title = units.price_parts(prices.units[0])[1], quoted(prices.names[0])
+    if per and not units.is_volume(per):
+        raise DataError(
+            f"the prices {title} are in {quoted(prices.units[0])}, which is not understood, so "
+            "they give no cost. Convert them to money per MWh or per kWh."
+        )
+    if not per:
+        messages.warn(
+            f"the prices {title} name no unit of energy, and are taken to be per MWh. Say which in "
+            'their header, as in "price [EUR/MWh]".'
+        )
 
 
 def _review_prices(hedges: tuple[Hedge, ...], prices: Dataset) -> None:

@@ -1,190 +1,172 @@
-"""From a table of contracts held to hedges. A row that is in doubt is refused."""
+"""Hedges as a view of tables of deliveries. A row that is in doubt is refused."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from aggfc.core.arrays import BoolArray
-from aggfc.core.messages import note, warn
-from aggfc.core.spans import DAY, listed
+from aggfc.core import clock
+from aggfc.core.messages import note
+from aggfc.core.spans import DAY, counted, listed
 from aggfc.errors import DataError
-from aggfc.forwards.contracts import EPOCH, EXAMPLES, is_relative, parse_contract
-from aggfc.forwards.reading.columns import REMARK, Columns, find_columns
-from aggfc.forwards.reading.rows import contract_names, quote_times
-from aggfc.position.blocks import (
-    Block,
-    cells_of,
-    list_tables,
-    numeric_columns,
-    read_blocks,
-    stated_units,
-)
+from aggfc.position.blocks import Block, blocks_of, quarter_hours
 from aggfc.position.hedges import Hedge
-from aggfc.reading import units
+from aggfc.reading.deliveries import amounts, leftovers
+from aggfc.reading.deliveries.columns import Kind
+from aggfc.reading.deliveries.files import read_deliveries
+from aggfc.reading.deliveries.grammar.headers import with_role
+from aggfc.reading.deliveries.grammar.names import NO_POWER_BLOCK, is_relative
+from aggfc.reading.deliveries.grammar.periods import to_date
+from aggfc.reading.deliveries.grammar.words import having, values
+from aggfc.reading.deliveries.table import Deliveries
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.portals import GENERIC
-from aggfc.reading.table import Table, folded, quoted, quoted_list
-from aggfc.reading.values import stated_units as stated_in
-from aggfc.reading.values.numbers import numbers_of, read_numbers
+from aggfc.reading.table import quoted, quoted_list
+from aggfc.reading.values.numbers import numbers_of
+from aggfc.windows.hours import Calendar
+from aggfc.windows.profile import in_unit_of_prices
 
-_FORM = 'Hedges have the columns "period", "hours", "mw" (or "mwh") and "price"'
-_PRICE = r".*(price|preis|prix|pre[cz]|pri[js]|strike|/ ?[mk]wh).*"
-_AMOUNT = r"(volum|quantity|qty|menge|size|power|energy|leistung).*"
-_TRADED = r"(traded|signed)(.on)?|(trade|trading|deal).?(date|day)|(handels|abschluss)(tag|datum)"
-_SIDE = r"side|direction|buy.?sell|b.s|richtung"
-_NOT_FIXED = re.compile(r"call|put|cap|floor|collar|(call |put )?option")
-_NOT_HELD = re.compile(
-    r"cancell?ed|void(ed)?|deleted|rejected|terminated|storn(o|iert)|annul[ée]e?"
-    r"|planned|proposed|draft|geplant"
-)
-_AREA = r"((bidding|price|market|delivery).?)?(area|zone)|country|region|hub|marktgebiet"
-_BUYS = re.compile(r"b|buy|bought|long|purchased?|kauf")
-_SELLS = re.compile(r"s|sell|sold|sale|short|verkauf")
+HEDGES = Kind("hedges", ("price", "volume"), NO_POWER_BLOCK, most_rows=10_000, has_sides=True)
+_MOST_LISTED = 200
+_COLUMNS = ("start", "end", "hours", "mwh", "price", "traded", "side", "share", "contract", "place")
 
 
-def read_hedges(given: Any, options: ReadOptions, price_unit: str) -> tuple[Hedge, ...]:
+class HedgeBook(NamedTuple):
+    hedges: tuple[Hedge, ...]
+    facts: dict[str, str]
+    """How the files were read, by topic."""
+
+
+def read_hedges(given: Any, options: ReadOptions, price_unit: str) -> HedgeBook:
     """From a tuple of paths, or a pandas object."""
-    tables = list_tables(given, "the hedges", options, may_be_empty=True)
-    if not any(map(len, tables)):
-        if tables and not any(table.matching(_PRICE) for table in tables):
-            raise DataError(f"{tables[0].title} has no rows with a number. {_FORM}.")
+    books = [_book(found, price_unit) for found in read_deliveries(given, HEDGES, options)]
+    hedges = tuple(hedge for book in books for hedge in book.hedges)
+    if not hedges:
         note("No hedges are listed, so all of the volume is open.")
-        return ()
-    hedges = tuple(hedge for table in tables for hedge in _from_table(table, options, price_unit))
     if moving := [hedge.block.name for hedge in hedges if is_relative(hedge.block.name)]:
         note(f"These hedges count from the origin, and move with it: {listed(moving)}.")
-    return hedges
+    sales = sum(map(_is_sale, hedges))
+    facts = {"Contracts": f"{counted(len(hedges) - sales, 'purchase')}, {counted(sales, 'sale')}"}
+    return HedgeBook(hedges, leftovers.joined(book.facts for book in books) | facts)
 
 
-def _from_table(table: Table, options: ReadOptions, price_unit: str) -> list[Hedge]:
-    found = find_columns(table, options)
-    if not found.has_row_per_contract:
-        raise DataError(f"{_header(table)} names no period such as {EXAMPLES}. {_FORM}.")
-    for index in set(table.matching("hours")) - set(found.used):
-        if cells := table.sample(index):
+def hedges_table(
+    hedges: tuple[Hedge, ...], origin: int, zone: str, calendar: Calendar, price_unit: str
+) -> pd.DataFrame:
+    """A row for each hedge as it was understood. `M+1` counts from the origin."""
+    timeline, rows = quarter_hours(origin, zone), []
+    for hedge in hedges:
+        block = hedge.block
+        first, stop, hours = block.steps(timeline, calendar)
+        energy = np.nan if hedge.share else np.nansum(block.by_step(timeline, calendar))
+        mwh = energy / in_unit_of_prices("MWh", price_unit)
+        traded = str(to_date(int(hedge.traded))) if np.isfinite(hedge.traded) else None
+        terms = hours, mwh, hedge.price, traded, "sell" if _is_sale(hedge) else "buy"
+        named = 100 * hedge.share or np.nan, block.name.removesuffix(f":{hours}"), block.place
+        rows.append((timeline.instant(first), timeline.instant(stop), *terms, *named))
+    table = pd.DataFrame(rows, columns=_COLUMNS)
+    for edge in ("start", "end"):
+        table[edge] = clock.to_index(table[edge].to_numpy(np.int64)).tz_convert(
+            clock.get_zone(timeline.zone)
+        )
+    return table
+
+
+def describe_hedges(table: pd.DataFrame) -> dict[str, str]:
+    """A sentence for each row of `hedges_table`, under its file and line."""
+    facts: dict[str, str] = {}
+    for row in table.head(_MOST_LISTED).itertuples():
+        amount = f"{abs(row.mwh):,.7g} MWh" if np.isnan(row.share) else f"{abs(row.share):g}%"
+        traded = f", traded on {row.traded}" if isinstance(row.traded, str) else ""
+        text = f"{row.side} {amount} of {row.contract} {row.hours} at {row.price:g}{traded}"
+        place = re.split(r"[/\\]", row.place)[-1]
+        facts[place] = f"{facts[place]}; {text}" if place in facts else text
+    if len(table) > _MOST_LISTED:
+        facts["More"] = f"{len(table) - _MOST_LISTED:,}, which inspect --hedges --output lists"
+    return facts
+
+
+def _is_sale(hedge: Hedge) -> bool:
+    return hedge.block.power < 0 or hedge.block.energy < 0 or hedge.share < 0
+
+
+def _book(found: Deliveries, price_unit: str) -> HedgeBook:
+    table, options = found.table, found.options
+    priced = [i for i in with_role(table, "price") if i in found.numeric or not table.sample(i)]
+    price = amounts.one_column(
+        found, "price", [i for i in table.find("price") if i in priced], priced
+    )
+    amounts.unit_of_prices(found, [price], price_unit)
+    shares = amounts.having_role(found, "share")
+    columns = amounts.volume_columns(found, [price, *shares])
+    if not (columns or shares):
+        raise DataError(
+            f"{table.title} has no volume in a known unit in {quoted_list(table.names)}. Hedges "
+            'have the columns "period", "hours", "mw" (or "mwh", or "share") and "price".'
+        )
+    volumes = amounts.read_volumes(found, [*columns, *shares[:1]])
+    prices, days = numbers_of(table, price, options), found.dates[0] // DAY
+    flowing = [bool(having(row.words, "as produced")) for row in found.rows.each()]
+    # Beside a volume, a share only describes it, unless the row delivers whatever flows.
+    by_share = ~np.isnan(volumes.percent) & (np.isnan(volumes.mw) & np.isnan(volumes.mwh) | flowing)
+    hedges = []
+    for row, block in enumerate(blocks_of(found, volumes, price_unit)):
+        found.check(row, ("as produced",) if by_share[row] else ())
+        share = volumes.percent[row] / 100 if by_share[row] else 0
+        block = block._replace(power=np.nan, energy=np.nan) if by_share[row] else block
+        if np.isnan([block.power, block.energy]).all() and not by_share[row]:
             raise DataError(
-                f'{_header(table)} has "hours", but {quoted(cells[0])} names none. Write base, '
-                "peak, offpeak or others that --hours takes."
+                f"{block.place}: {block.name} has no volume. Fill it in, or remove the row."
             )
-    price = _price_column(table, found, options)
-    _check_terms(table, price, price_unit, options)
-    _check_held(table, options)
-    amounts = _amount_columns(table, [*found.used, price])
-    stated = {index: stated_units(table, index, options) for index in amounts}
-    blocks = read_blocks(table, contract_names(table, found, options), stated, options, price_unit)
-    if found.hours is None and not found.qualifiers:
-        _review_remarks(table, blocks)
-    prices = numbers_of(table, price, options)
-    for row in np.flatnonzero(np.isnan(prices)).tolist():
-        raise DataError(
-            f"{table.at(row)}: the hedge {blocks[row].label} has no price. "
-            "Fill in its fixed price, or remove the row if it is bought at spot."
-        )
-    for row in np.flatnonzero(_sales(table, blocks)).tolist():
-        power, energy = -abs(blocks[row].power), -abs(blocks[row].energy)
-        blocks[row] = blocks[row]._replace(power=power, energy=energy)
-    traded = np.full(len(table), -np.inf)
-    for index in filter(table.sample, table.matching(_TRADED)[:1]):
-        dated = np.flatnonzero([bool(cell) for cell in cells_of(table, index)])
-        times, _ = quote_times(table.take(dated), found._replace(quoted=index), options)
-        traded[dated] = times // DAY
-    return list(map(Hedge, blocks, prices.tolist(), traded.tolist()))
-
-
-def _header(table: Table) -> str:
-    """Where the header is, for messages."""
-    return f"{table.title}, above {table.line_word} {table.lines[0]}: the header"
-
-
-def _price_column(table: Table, found: Columns, options: ReadOptions) -> int:
-    if options.column:
-        return table.index(options.column[0], options.flag("column", "NAME"))
-    named = [index for index in table.matching(_PRICE) if index not in found.used]
-    named = table.find("price") or named
-    if len(named) != 1:
-        raise DataError(
-            f"{_header(table)} has {'several columns' if named else 'no column'} for the price in "
-            f"{quoted_list(table.names)}. {_FORM}; {options.flag('column', 'NAME')} names another."
-        )
-    return named[0]
-
-
-def _check_terms(table: Table, price: int, price_unit: str, options: ReadOptions) -> None:
-    """Each row must be a fixed price in the unit of the spot prices."""
-    own = [stated_in.unit_of(table, price, GENERIC), read_numbers(table, price, options).unit]
-    unit_columns, is_known = stated_in.unit_columns(table), units.is_price(price_unit)
-    columns = [cells_of(table, index) for index in range(len(table.names))]
-    for row, cells in enumerate(zip(*columns, strict=True)):
-        for unit in (*own, *(cells[i] for i in unit_columns)) if is_known else ():
-            if units.is_price(unit) and units.differ(unit, price_unit):
-                raise DataError(
-                    f"{table.at(row)}: the hedge is in {unit}, but the prices are in {price_unit}. "
-                    "Convert its price, or mend the unit."
-                )
-        for cell in cells:
-            if _NOT_FIXED.fullmatch(folded(cell)):
-                raise DataError(
-                    f"{table.at(row)}: {quoted(cell)} is an option, and hedges are contracts at a "
-                    "fixed price. Remove the row."
-                )
-
-
-def _check_held(table: Table, options: ReadOptions) -> None:
-    """A book may also list deals that fell through, and those of other markets."""
-    for index, name in enumerate(table.names):
-        for row, cell in enumerate(cells_of(table, index)):
-            if _NOT_HELD.fullmatch(folded(cell)):
-                raise DataError(
-                    f"{table.at(row)}: a hedge that is {quoted(cell)} is not held. Remove the row, "
-                    f"or pick the others with {options.flag('where', f'{name}=VALUE')}."
-                )
-    picked = set(map(folded, options.where_columns))
-    for index in table.matching(_AREA):
-        name, areas = table.names[index], sorted(set(cells_of(table, index)) - {""})
-        if len(areas) > 1 and folded(name) not in picked:
-            warn(
-                f"{table.title} has hedges for {quoted_list(areas)}, and all are set against this "
-                f"price. Pick its own with {options.flag('where', f'{name}={areas[0]}')}."
+        if np.isnan(prices[row]):
+            raise DataError(
+                f"{block.place}: the hedge {block.name} has no price. Fill in its fixed price, or "
+                "remove the row if it is bought at spot."
             )
+        if by_share[row] and not share:
+            block = block._replace(power=0)
+        traded = -np.inf if np.isnan(days[row]) else float(days[row])
+        hedges.append(
+            _with_side(found, row, Hedge(block, float(prices[row]), traded, float(share)))
+        )
+    used = [price, *columns, *shares[: int(by_share.any())]]
+    facts = leftovers.report(found, used, lambda row: _in_words(hedges[row]))
+    dated = found.columns.dated
+    traded_on = "none, so all are always held" if dated is None else quoted(table.names[dated])
+    named = {"Volumes": quoted_list(table.names[i] for i in used[1:]), "Trade dates": traded_on}
+    return HedgeBook(tuple(hedges), facts | {"Prices": quoted(table.names[price])} | named)
 
 
-def _review_remarks(table: Table, blocks: list[Block]) -> None:
-    for index in table.matching(REMARK):
-        for block, remark in zip(blocks, cells_of(table, index), strict=True):
-            if "peak" in remark.lower() and parse_contract(block.name, EPOCH).hours == "base":
-                warn(
-                    f"the hedge {block} is taken as base load, whatever {quoted(remark)} means. "
-                    'Add a column "hours" to settle it.'
-                )
+def _with_side(found: Deliveries, row: int, hedge: Hedge) -> Hedge:
+    """A row is a sale if a word says so, or else if its volume is negative."""
+    sides, block = values(found.rows.different[found.rows.codes[row]].words, "side"), hedge.block
+    for index in with_role(found.table, "side") if not sides else ():
+        cell, header = found.table.cell(index, row), found.table.names[index]
+        raise DataError(
+            f'{block.place}: {quoted(cell)} in column {quoted(header)} is neither "buy" nor '
+            '"sell". '
+            + (
+                f"Say which, as in {found.options.flag('means', f'{cell}=sell')}."
+                if cell
+                else "Write one of them."
+            )
+        )
+    if "buy" in sides and (_is_sale(hedge) or len(sides) > 1):
+        clash = (
+            "also says that it is a sale"
+            if len(sides) > 1
+            else "has a negative volume, which means a sale"
+        )
+        raise DataError(
+            f"{block.place}: the row is marked as a purchase, but it {clash}. Mend one of the two."
+        )
+    if "sell" not in sides:
+        return hedge
+    sold: Block = block._replace(power=-abs(block.power), energy=-abs(block.energy))
+    return hedge._replace(block=sold, share=-abs(hedge.share))
 
 
-def _amount_columns(table: Table, used: list[int]) -> list[int]:
-    """At most one of power and one of energy."""
-    own = {i: stated_in.unit_of(table, i, GENERIC) for i in numeric_columns(table, used)}
-    found = [index for index in own if units.is_volume(own[index])]
-    found = found or [index for index in table.matching(_AMOUNT) if index in own]
-    if not found or len({units.is_energy(own[index]) for index in found}) < len(found):
-        problem = "several columns of volumes" if found else "no volume in a known unit"
-        raise DataError(f"{_header(table)} has {problem} in {quoted_list(table.names)}. {_FORM}.")
-    return found
-
-
-def _sales(table: Table, blocks: list[Block]) -> BoolArray:
-    """The rows that a column such as `side` marks as sold."""
-    sold = np.zeros(len(table), bool)
-    for index, name in enumerate(table.names):
-        cells = list(map(folded, cells_of(table, index)))
-        is_side = all(len(c) > 1 and (_BUYS.fullmatch(c) or _SELLS.fullmatch(c)) for c in cells)
-        if not (is_side or index in table.matching(_SIDE)):
-            continue
-        for row, (cell, block) in enumerate(zip(cells, blocks, strict=True)):
-            sold[row] = bool(_SELLS.fullmatch(cell))
-            if not (sold[row] or _BUYS.fullmatch(cell)):
-                problem = 'is neither "buy" nor "sell". Write one of them'
-            elif not sold[row] and (block.power < 0 or block.energy < 0):
-                problem = "has a negative volume, which means a sale. Mend one of the two"
-            else:
-                continue
-            raise DataError(f"{table.at(row)}: {quoted(cell)} in column {quoted(name)} {problem}.")
-    return sold
+def _in_words(hedge: Hedge) -> str:
+    name = hedge.block.name if ":" in hedge.block.name else f"{hedge.block.name} base load"
+    held = "" if np.isfinite(hedge.traded) else ", held at all times"
+    return f"a {'sale' if _is_sale(hedge) else 'purchase'} of {name} at {hedge.price:g}{held}"

@@ -9,11 +9,11 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Timeline
 from aggfc.core.messages import warn
 from aggfc.core.spans import listed
-from aggfc.forwards.contracts import is_relative
 from aggfc.position.blocks import (
     Block,
 )
 from aggfc.position.legs import Leg, swap
+from aggfc.reading.deliveries.grammar.names import is_relative
 from aggfc.windows.build import Windows
 from aggfc.windows.hours import Calendar
 

@@ -46,8 +46,3 @@ def in_power(series: Dataset, unit: str, option: str, price_unit: str) -> Datase
         )
     plain = Dataset(series.timeline, series.values, series.names, series.units, series.source)
     return as_power(plain, unit or "MW", price_unit)
-
-
-def is_piped(given: Any) -> bool:
-    """Standard input cannot be read a second time."""
-    return isinstance(given, tuple) and "-" in given

@@ -3,6 +3,7 @@
     cells/ (bytes to tables) -> time/ and values/ (what columns mean) -> series/ (one timeline)
 
 `volumes/` chooses among the channels of a meter or a curve, and then takes the same way.
+`deliveries/` reads tables whose rows are periods: quotes, hedges, plans and scenarios.
 
 Every stage shares, in this order: `table` (named columns of cells), `patterns` (what a time or a
 number looks like), `portals` (what a file cannot say itself), `units`, and `options` (the user's

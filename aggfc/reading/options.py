@@ -32,6 +32,10 @@ class ReadOptions:
     header_line: int | None = None
     missing: tuple[str, ...] = ()
     portal: str | None = None
+    ignore: tuple[str, ...] = ()
+    """In a table of deliveries, the columns and words that the user knows to be harmless."""
+    means: tuple[str, ...] = ()
+    """Likewise, entries WORD=MEANING for the words that the reader does not know."""
     via: str = ""
     """The option that carries these as KEY=VALUE, such as `--weather-read`; empty for prices."""
     intermittent: bool = False
@@ -105,6 +109,9 @@ def checked(options: ReadOptions) -> ReadOptions:
     for condition in options.where:
         if "=" not in condition:
             raise refuse("where", condition, "COLUMN=VALUE")
+    for entry in options.means:
+        if not all(entry.partition("=")):
+            raise refuse("means", entry, "WORD=MEANING, as in means=Myynti=sell")
     if (step := options.step_seconds) and (step < limits.SHORTEST_STEP or DAY % step):
         raise refuse("step", options.step, "a step from 5min to 1d that divides a day")
     if options.header_line is not None and options.header_line < 0:

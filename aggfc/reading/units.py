@@ -151,6 +151,13 @@ def price_in(text: str) -> str:
     return next(filter(None, map(_price, _PRICE.finditer(text))), "")
 
 
+def money_per_other(text: str) -> str:
+    """A unit in brackets such as `USD/t` or `p/therm`, whose money buys no electric energy."""
+    unit = bracketed(text)
+    money, slash, _ = unit.partition("/")
+    return unit if slash and re.fullmatch(_KNOWN_MONEY, money.strip(), re.IGNORECASE) else ""
+
+
 def _price(match: re.Match[str]) -> str:
     if _NO_MONEY.fullmatch(match["money"]):
         return ""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 COMMANDS = ("inspect", "fit", "interval", "backtest", "simulate")
+_ALL = " ".join(COMMANDS)
 _READERS = "inspect fit interval backtest"
 _FITTERS = "fit interval backtest"
 _MODELLERS = "fit interval backtest simulate"
@@ -58,7 +59,7 @@ def _market(default: Any, commands: str, metavar: str, help: str) -> Any:
 
 
 def _position(default: Any, help: str) -> Any:
-    return _option(default, "Position", _FITTERS, "FILE", help)
+    return _option(default, "Position", _READERS, "FILE", help)
 
 
 def _model(default: Any, commands: str, metavar: str, help: str, **rules: Any) -> Any:
@@ -82,9 +83,9 @@ def _output(default: Any, commands: str, metavar: str, help: str, **rules: Any) 
 class Settings:
     prices: tuple[str, ...] = _data((), _READERS, "FILE",
         "Files, folders or globs that are pieces of one series; - is standard input.")
-    weather: tuple[str, ...] = _data((), _MODELLERS, "FILE",
+    weather: tuple[str, ...] = _data((), _ALL, "FILE",
         "Covariates: a file, folder or quoted glob. Repeatable.")
-    future_weather: tuple[str, ...] = _data((), "interval", "FILE",
+    future_weather: tuple[str, ...] = _data((), "inspect interval", "FILE",
         "Weather known in advance. The usual weather takes over where it ends.")
     model: str | None = _data(None, "interval", "FILE",
         "Forecast from a file saved by fit, in place of PRICES.")
@@ -106,10 +107,10 @@ class Settings:
         "Windows that start at the origin: 36h,10d,4w or 1w..17w. Default: 1w..17w.")
     period: tuple[str, ...] = _window((), _FORECASTERS, "LIST",
         "Delivery periods: 2027-01, 2027-Q1, 2027-W03, 2027, 2027-01-10..2027-01-20, M+1, "
-        "W+1..W+17.")
+        "W+1..W+17, or any name of a quote, such as Cal-27.")
     hours: tuple[str, ...] = _window((), _FORECASTERS, "HOURS",
-        'base, peak, offpeak, a market\'s own (peak-pjm, -ercot, -caiso, -gb, -asx, -jepx), or '
-        'yours, such as "Mon-Sat 06-22 no-holidays". Repeatable.')
+        'base, peak, offpeak, a market\'s own (peak-pjm, -ercot, -caiso, -gb, -asx, -jepx, '
+        '-tge, -opcom), 5x16, or yours, such as "Mon-Sat 06-22 no-holidays". Repeatable.')
     by: str | None = _window(None, _FORECASTERS, "hour",
         "Split each window by the hour of the day.", choices=("hour",))
     level: tuple[float, ...] = _window((80.0, 90.0), _TABULATORS, "LIST",
@@ -127,9 +128,9 @@ class Settings:
         "Quotes for delivery periods, of one day or many. Repeatable.")
     quote: tuple[str, ...] = _market((), "inspect fit interval", "CONTRACT=PRICE",
         "A quote of the origin's day: 2027-Q1=92.5 or Cal-27:peak=104. Repeatable.")
-    drivers: tuple[str, ...] = _market((), _FITTERS, "FILE",
+    drivers: tuple[str, ...] = _market((), _READERS, "FILE",
         "Covariates whose moves last: fuels, carbon, reservoirs, another price. Repeatable.")
-    future_drivers: tuple[str, ...] = _market((), "interval", "FILE",
+    future_drivers: tuple[str, ...] = _market((), "inspect interval", "FILE",
         "A scenario for any of the drivers, which is taken as certain.")
 
     profile: str | None = _position(None,
@@ -149,7 +150,7 @@ class Settings:
         "adaptive (the default), adj, qtl, clt, rbs, ets, nar, arx or naive.")
     history: str | None = _model(None, _FITTERS, "SPAN",
         "How much of the past to fit on, such as 365d. Default: chosen by the method.")
-    holidays: str | None = _model(None, _FITTERS, "COUNTRY",
+    holidays: str | None = _model(None, _READERS, "COUNTRY",
         "Add public holidays: DE, or DE-BY with a region.")
     floor: float | None = _model(None, _FITTERS, "VALUE",
         "No single value lies below this. Default: 0 if none was ever negative.")
@@ -231,15 +232,15 @@ class Settings:
         "The line that names the columns.", between=(0, 10_000))
     missing: tuple[str, ...] = _layout((), "TEXT", "Another mark for a missing value. Repeatable.")
     portal: str | None = _layout(None, "NAME", "The portal whose conventions apply, or none.")
-    weather_read: tuple[str, ...] = _option((), "When a file is misread", _MODELLERS, "KEY=VALUE",
+    weather_read: tuple[str, ...] = _option((), "When a file is misread", _ALL, "KEY=VALUE",
         "A reading option for the weather, such as file-tz=UTC or column=temp. Repeatable.")
-    drivers_read: tuple[str, ...] = _option((), "When a file is misread", _FITTERS,
+    drivers_read: tuple[str, ...] = _option((), "When a file is misread", _READERS,
         "KEY=VALUE", "The same for drivers.")
     forwards_read: tuple[str, ...] = _option((), "When a file is misread",
         _READERS, "KEY=VALUE", "The same for quotes.")
-    profile_read: tuple[str, ...] = _option((), "When a file is misread", _FITTERS,
+    profile_read: tuple[str, ...] = _option((), "When a file is misread", _READERS,
         "KEY=VALUE", "The same for the profile.")
-    profile_unit: str | None = _option(None, "When a file is misread", _FITTERS, "UNIT",
+    profile_unit: str | None = _option(None, "When a file is misread", _READERS, "UNIT",
         "A unit of power or energy, such as kW or MWh. Default: from the profile's header, else "
         "MW (MWh by month).")
     load_read: tuple[str, ...] = _option((), "When a file is misread", _READERS,
@@ -250,10 +251,10 @@ class Settings:
         _READERS, "KEY=VALUE", "The same as --load-read, for the generation.")
     generation_unit: str | None = _option(None, "When a file is misread",
         _READERS, "UNIT", "The same as --load-unit, for the generation.")
-    hedges_read: tuple[str, ...] = _option((), "When a file is misread", _FITTERS,
-        "KEY=VALUE", "A reading option for the hedges.")
+    hedges_read: tuple[str, ...] = _option((), "When a file is misread", _READERS,
+        "KEY=VALUE", "The same for the hedges: where=area=DE, ignore=COLUMN or means=WORD=sell.")
 
-    output: str | None = _output(None, " ".join(COMMANDS), "FILE",
+    output: str | None = _output(None, _ALL, "FILE",
         "Write the table as .csv, .parquet or .json; for fit, the model. "
         "{origin} in a name becomes the origin's date.")
     format: str = _output("table", "inspect " + _TABULATORS, "FORMAT",
@@ -266,9 +267,9 @@ class Settings:
         "Processes. Default: every core, once the work is worth it.", between=(1, 1024))
     cluster: str | None = _output(None, _MODELLERS, "ADDRESS",
         "Run on the Dask scheduler at this address.")
-    quiet: bool = _output(False, " ".join(COMMANDS), "",
+    quiet: bool = _output(False, _ALL, "",
         "No summary, notes or progress. Warnings and errors remain.")
-    debug: bool = _output(False, " ".join(COMMANDS), "", "Show the traceback of an error.")
+    debug: bool = _output(False, _ALL, "", "Show the traceback of an error.")
 
     # These two are no flags.
     site: tuple[SiteTable, ...] = ()

@@ -1,7 +1,7 @@
 """Turn what was asked for into weights over the steps around an origin."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import HOUR, in_words
 from aggfc.errors import DataError, UsageError
+from aggfc.reading.deliveries.grammar.hours import narrowed
 from aggfc.settings.options import Settings
 from aggfc.windows.hours import Calendar, delivery_zone, hour_labels, hours_mask
 from aggfc.windows.periods import Stretch, check_count, horizon_spans, horizons, periods
@@ -110,12 +111,11 @@ def ask_windows(
 ) -> list[Window]:
     """Each stretch with each set of hours, at the origin where `timeline` starts."""
     labels = hour_labels(settings.hours, settings.by == "hour")
-    zones = [delivery_zone(label, timeline.zone, calendar) for label in labels]
-    found = {zone: stretches(settings, timeline, profile, zone) for zone in set(zones)}
+    on_clock = cache(partial(stretches, settings, timeline, profile))
     return [
-        Window(stretch, label)
-        for by_label in zip(*(found[zone] for zone in zones), strict=True)
-        for stretch, label in zip(by_label, labels, strict=True)
+        Window(on_clock(delivery_zone(hours, timeline.zone, calendar))[position], hours)
+        for position, stretch in enumerate(on_clock(timeline.zone))
+        for hours in dict.fromkeys(narrowed(stretch.hours, label) for label in labels)
     ]
 
 

@@ -1,9 +1,5 @@
-"""Which hours count: `peak`, a market's own such as `peak-pjm`, or the user's `Mon-Sat 06-22`.
+"""Which steps belong to a set of hours, given the clock, the market and its holidays."""
 
-A label is a row of words, and each word narrows those before it.
-"""
-
-import re
 from collections.abc import Iterable
 from functools import partial
 from typing import NamedTuple
@@ -17,12 +13,20 @@ from aggfc.core.messages import note, warn
 from aggfc.core.spans import HOUR, in_words
 from aggfc.covariates.calendar import falls_on, holiday_days, is_holiday
 from aggfc.errors import UsageError
-from aggfc.windows.markets import DEFAULT_NEM_STATE, MARKETS, NAMED, market_of, nem_state
+from aggfc.reading.deliveries.grammar.hours import (
+    BLOCK_WORD,
+    NO_HOLIDAYS,
+    PEAK_WORD,
+    PLAIN_PEAK,
+    is_named,
+    label_words,
+    weekly_mask,
+)
+from aggfc.windows.markets import DEFAULT_NEM_STATE, MARKETS, market_by_clock, market_of, nem_state
 
-_DAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
-_PLAIN_PEAK = "Mon-Fri 08-20"
-_NO_HOLIDAYS = "no-holidays"
-_PEAK_WORD = re.compile(r"(off-?)?peak(?:-(\w+))?")
+_USUAL_16_HOURS = "06-22"
+"""Of a block such as 5x16, where the clock points to no North American market."""
+_BLOCK_MARKETS = ("pjm", "ercot", "caiso")
 
 
 class Calendar(NamedTuple):
@@ -39,7 +43,7 @@ def hour_labels(entries: tuple[str, ...], by_hour: bool) -> list[str]:
     labels: list[str] = []
     for entry in entries or ("base",):
         names = [name.strip() for name in entry.lower().split(",")]
-        labels += names if set(names) <= set(NAMED) else [" ".join(entry.split())]
+        labels += names if all(map(is_named, names)) else [" ".join(entry.split())]
     for label in labels:
         if not weekly_mask(label).any():
             raise UsageError(f'--hours "{label}" leaves no hour of the week. Widen it.')
@@ -69,13 +73,15 @@ def hours_mask(
     instants = np.minimum(looks, edges[1:, None] - 1).ravel()
     wall = clock.to_wall(instants, timeline.zone)
     counts = _in_week(weekly_mask(label), wall)
-    for word in _words(label):
-        if word == _NO_HOLIDAYS:
+    for word in label_words(label):
+        if word == NO_HOLIDAYS:
             counts &= ~is_holiday(wall, _required(holidays, label))
-        elif (peak := _PEAK_WORD.fullmatch(word)) and peak[2]:
+        elif (peak := PEAK_WORD.fullmatch(word)) and peak["market"]:
             region = nem_state(holidays, timeline.zone) or DEFAULT_NEM_STATE
-            own = clock.to_wall(instants, MARKETS[peak[2]].zones[0]) if has_zone else wall
-            counts &= _in_peak(peak[2], own, region) != bool(peak[1])
+            own = clock.to_wall(instants, MARKETS[peak["market"]].clock) if has_zone else wall
+            counts &= _in_peak(peak["market"], own, region) != bool(peak["off"])
+        elif block := BLOCK_WORD.fullmatch(word):
+            counts &= _in_block(int(block["days"]), int(block["hours"]), wall, timeline.zone)
     counts = counts.reshape(looks.shape)
     if (counts != counts[:, :1]).any():
         raise UsageError(
@@ -85,42 +91,42 @@ def hours_mask(
     return counts[:, 0]
 
 
-def weekly_mask(label: str) -> BoolArray:
-    """Days by hours, from Monday 00:00, as far as the local clock alone decides.
-
-    Holidays and a market's own peak depend on the date, so only `hours_mask` applies them.
-    """
-    mask = np.ones((7, 24), bool)
-    for word in _words(label):
-        if word in ("peak", "offpeak", "off-peak"):
-            mask &= weekly_mask(_PLAIN_PEAK) == (word == "peak")
-        elif word not in (*NAMED, _NO_HOLIDAYS):
-            mask &= np.logical_or.reduce([_range_mask(part, label) for part in word.split(",")])
-    return mask
-
-
 def delivery_zone(label: str, zone: str, calendar: Calendar) -> str:
     """The clock on which a period of these hours begins and ends: their market's, else `zone`."""
-    keys = [peak[2] for word in _words(label) if (peak := _PEAK_WORD.fullmatch(word)) and peak[2]]
-    return MARKETS[keys[0]].zones[0] if keys and calendar.has_zone else zone
+    keys = [
+        peak["market"]
+        for word in label_words(label)
+        if (peak := PEAK_WORD.fullmatch(word)) and peak["market"]
+    ]
+    return MARKETS[keys[0]].clock if keys and calendar.has_zone else zone
 
 
 def needs_region(labels: Iterable[str]) -> bool:
     """Whether `--holidays` bears on any of these hours."""
-    return any(w == _NO_HOLIDAYS or w.endswith("-asx") for label in labels for w in _words(label))
+    return any(
+        w == NO_HOLIDAYS or w.endswith("-asx") for label in labels for w in label_words(label)
+    )
 
 
 def review_hours(labels: Iterable[str], prices: Dataset, holidays: str | None) -> None:
     """Warn where the hours may not be those of the user's market."""
-    words = {word for label in labels for word in _words(label)}
-    peaks = [peak for word in sorted(words) if (peak := _PEAK_WORD.fullmatch(word))]
-    keys, zone = {peak[2] for peak in peaks}, prices.timeline.zone
-    local = market_of(zone, prices.source.portal)
+    words = {word for label in labels for word in label_words(label)}
+    peaks = [peak for word in sorted(words) if (peak := PEAK_WORD.fullmatch(word))]
+    keys, zone = {peak["market"] for peak in peaks}, prices.timeline.zone
+    local = market_of(prices)
     if None in keys and local:
         warn(
-            f"peak is {_PLAIN_PEAK}, holidays included, as in continental Europe. These prices "
+            f"peak is {PLAIN_PEAK}, holidays included, as in continental Europe. These prices "
             f"seem to be from a market with a peak of its own: use peak-{local} and "
-            f'offpeak-{local}, or "{_PLAIN_PEAK}" if that is what you mean.'
+            f'offpeak-{local}, or "{PLAIN_PEAK}" if that is what you mean.'
+        )
+    blocks = (BLOCK_WORD.fullmatch(word) for word in sorted(words))
+    by_day = [block[0] for block in blocks if block and block["hours"] in ("8", "16")]
+    if by_day and market_by_clock(zone) not in _BLOCK_MARKETS:
+        warn(
+            f"in {by_day[0]}, the 16 hours of the day are taken to be {_USUAL_16_HOURS}, and "
+            "holidays count like other days. To settle it, write the hours out, as in "
+            '"Mon-Fri 07-23", or name the peak of a market, such as peak-pjm.'
         )
     if "asx" in keys and not nem_state(holidays, zone):
         warn(
@@ -128,12 +134,8 @@ def review_hours(labels: Iterable[str], prices: Dataset, holidays: str | None) -
             "Name your state, as in --holidays AU-VIC."
         )
     if not prices.source.has_zone and (named := sorted(keys - {None})):
-        own = MARKETS[named[0]].zones[0]
+        own = MARKETS[named[0]].clock
         note(f"The prices name no clock, so peak-{named[0]} takes their times to be in {own}.")
-
-
-def _words(label: str) -> list[str]:
-    return re.sub(r"\s*([,-])\s*", r"\1", label.lower()).split()
 
 
 def _in_week(mask: BoolArray, wall: IntArray) -> BoolArray:
@@ -147,25 +149,19 @@ def _in_peak(key: str, wall: IntArray, state: str) -> BoolArray:
     return counts & ~falls_on(wall, days_off) if days_off else counts
 
 
+def _in_block(days: int, hours: int, wall: IntArray, zone: str) -> BoolArray:
+    """`5x16` has the 16 day hours of working days, `7x8` all nights, and `2x16` days off."""
+    key = market_by_clock(zone)
+    market = MARKETS[key] if key in _BLOCK_MARKETS else None
+    daytime = _in_week(weekly_mask(market.hours.split()[1] if market else _USUAL_16_HOURS), wall)
+    working = _in_week(weekly_mask("Mon-Sat" if days == 6 else "Mon-Fri"), wall)
+    if market and market.holidays:
+        working &= ~falls_on(wall, market.holidays)
+    by_hours = {24: np.True_, 16: daytime, 12: _in_week(weekly_mask("08-20"), wall), 8: ~daytime}
+    return by_hours[hours] & {7: np.ones_like(working), 2: ~working}.get(days, working)
+
+
 def _required(holidays: str | None, label: str) -> str:
     if not holidays:
         raise UsageError(f'the hours "{label}" need a country or region, as in --holidays DE-BY.')
     return holidays
-
-
-def _range_mask(text: str, label: str) -> BoolArray:
-    mask = np.zeros((7, 24), bool)
-    ends = text.split("-")
-    hours = re.fullmatch(r"(\d\d?)(?::00)?-(\d\d?)(?::00)?", text)
-    if len(ends) <= 2 and set(ends) <= set(_DAYS):
-        first, last = _DAYS.index(ends[0]), _DAYS.index(ends[-1])
-        mask[(first + np.arange((last - first) % 7 + 1)) % 7] = True
-    elif hours and (first := int(hours[1])) < 24 and first != (stop := int(hours[2])) <= 24:
-        mask[:, (first + np.arange((stop - first - 1) % 24 + 1)) % 24] = True
-    else:
-        raise UsageError(
-            f'cannot read "{text}" in the hours "{label}". Use base, peak, offpeak, a named peak '
-            f"({', '.join(f'peak-{key}' for key in MARKETS)}), or days and whole hours such as "
-            f'"Mon-Fri 08-20 {_NO_HOLIDAYS}", "Sat,Sun" or "22-06". Repeat --hours for several.'
-        )
-    return mask

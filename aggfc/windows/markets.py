@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from aggfc.core.dataset import Dataset
 from aggfc.covariates.calendar import holiday_days
+from aggfc.reading.units import price_parts
 
 _MONDAY, _THURSDAY, _SUNDAY = 0, 3, 6
 _NEM_STATES = {
@@ -36,36 +38,48 @@ def _japanese_holidays(year: int) -> list[int]:
     return holiday_days("JP", year, ("public", "bank"))
 
 
+def _polish_holidays(year: int) -> list[int]:
+    return holiday_days("PL", year)
+
+
 class Market(NamedTuple):
     hours: str
+    clock: str
+    """That of its contracts."""
     zones: tuple[str, ...]
-    """The contract's clock, then other local clocks that point to this market."""
+    """The local clocks that point to this market."""
     holidays: Callable[[int], list[int]] | None = None
     """A year's days without a peak, as days since 1970."""
 
 
-# docs/position.md names the specifications.
+def _on(clock: str, *others: str) -> tuple[str, tuple[str, ...]]:
+    return clock, (clock, *others)
+
+
+# docs/periods.md names the specifications.
 MARKETS = {
-    "pjm": Market("Mon-Fri 07-23", ("America/New_York", "US/Eastern", "EST5EDT"), nerc_holidays),
-    "ercot": Market("Mon-Fri 06-22", ("America/Chicago", "US/Central", "CST6CDT"), nerc_holidays),
+    "pjm": Market(
+        "Mon-Fri 07-23", *_on("America/New_York", "US/Eastern", "EST5EDT"), nerc_holidays
+    ),
+    "ercot": Market(
+        "Mon-Fri 06-22", *_on("America/Chicago", "US/Central", "CST6CDT"), nerc_holidays
+    ),
     "caiso": Market(
-        "Mon-Sat 06-22", ("America/Los_Angeles", "US/Pacific", "PST8PDT"), nerc_holidays
+        "Mon-Sat 06-22", *_on("America/Los_Angeles", "US/Pacific", "PST8PDT"), nerc_holidays
     ),
-    "gb": Market("Mon-Fri 07-19", ("Europe/London", "GB")),
+    "gb": Market("Mon-Fri 07-19", *_on("Europe/London", "GB")),
     # Each state has its own holidays: see `nem_state`.
-    "asx": Market("Mon-Fri 07-22", ("UTC+10:00", "UTC+10", "Etc/GMT-10", *_NEM_STATES)),
+    "asx": Market("Mon-Fri 07-22", *_on("UTC+10:00", "UTC+10", "Etc/GMT-10", *_NEM_STATES)),
     "jepx": Market(
-        "Mon-Fri 08-20", ("Asia/Tokyo", "Japan", "UTC+09:00", "UTC+9"), _japanese_holidays
+        "Mon-Fri 08-20", *_on("Asia/Tokyo", "Japan", "UTC+09:00", "UTC+9"), _japanese_holidays
     ),
+    "tge": Market("Mon-Fri 07-22", *_on("Europe/Warsaw", "Poland"), _polish_holidays),
+    # Romania trades on Central European time, an hour behind its own.
+    "opcom": Market("Mon-Fri 06-22", "Europe/Brussels", ("Europe/Bucharest",)),
 }
-NAMED = (
-    "base",
-    *(
-        kind + market
-        for kind in ("peak", "offpeak", "off-peak")
-        for market in ("", *(f"-{key}" for key in MARKETS))
-    ),
-)
+TWO_PEAKS = ("tge", "opcom")
+"""EEX lists the continental peak for these countries too, so a quote's `peak` may be either."""
+_CURRENCIES = {"PLN": "tge", "RON": "opcom", "lei": "opcom"}
 _PORTALS = {"PJM": "pjm", "NYISO": "pjm", "ERCOT": "ercot", "CAISO": "caiso"}
 _PORTALS |= {"AEMO": "asx", "JEPX": "jepx", "Elexon": "gb"}
 
@@ -77,7 +91,13 @@ def nem_state(holidays: str | None, zone: str) -> str | None:
     return _NEM_STATES.get(zone)
 
 
-def market_of(zone: str, portal: str) -> str | None:
-    """The key of the market that a file's portal or its local clock points to."""
-    by_clock = (key for key, market in MARKETS.items() if zone in market.zones)
-    return _PORTALS.get(portal) or next(by_clock, None)
+def market_of(prices: Dataset) -> str | None:
+    """The key of the market that the prices' portal, local clock or currency points to."""
+    by_currency = _CURRENCIES.get(price_parts(prices.units[0])[0])
+    return (
+        _PORTALS.get(prices.source.portal) or market_by_clock(prices.timeline.zone) or by_currency
+    )
+
+
+def market_by_clock(zone: str) -> str | None:
+    return next((key for key, market in MARKETS.items() if zone in market.zones), None)

@@ -1,21 +1,14 @@
 """Horizons (`4w`) and delivery periods (`2027-Q1`, `M+1`) as stretches of time from an origin."""
 
-import re
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time
 from typing import NamedTuple
 
 from aggfc.core import clock, limits
 from aggfc.core.spans import Span, parse_span
 from aggfc.errors import UsageError
-
-_MONTHS = {"M": 1, "Q": 3, "Y": 12}
-_FORMS = (
-    ("Y", r"(\d{4})"),
-    ("Q", r"(\d{4})-?Q([1-4])"),
-    ("M", r"(\d{4})-(\d\d)"),
-    ("W", r"(\d{4})-?W(\d\d?)"),
-    ("D", r"(\d{4})-(\d\d)-(\d\d)"),
-)
+from aggfc.reading.deliveries.grammar.names import ContractError, parse_contract, read_name
+from aggfc.reading.deliveries.grammar.periods import period_range
+from aggfc.reading.deliveries.grammar.words import having
 
 
 class Stretch(NamedTuple):
@@ -25,24 +18,8 @@ class Stretch(NamedTuple):
     """The calendar period that it stands for at this origin; empty for a horizon."""
     start: int
     end: int
-
-
-class _Period(NamedTuple):
-    unit: str
-    first_day: date
-
-    def after(self, count: int) -> "_Period":
-        if self.unit not in _MONTHS:
-            days = count * (7 if self.unit == "W" else 1)
-            return self._replace(first_day=self.first_day + timedelta(days))
-        month = self.first_day.year * 12 + self.first_day.month - 1 + count * _MONTHS[self.unit]
-        return self._replace(first_day=date(month // 12, month % 12 + 1, 1))
-
-    def __str__(self) -> str:
-        day = self.first_day
-        quarter = f"%Y-Q{(day.month + 2) // 3}"
-        forms = {"D": "%Y-%m-%d", "W": "%G-W%V", "M": "%Y-%m", "Q": quarter, "Y": "%Y"}
-        return day.strftime(forms[self.unit])
+    hours: str = "base"
+    """Those that its name gives, as in `Q1-27 Peak`."""
 
 
 def horizon_spans(entries: tuple[str, ...]) -> list[Span]:
@@ -72,21 +49,23 @@ def periods(
 ) -> list[Stretch]:
     """Relative periods count from the one that holds the origin.
 
-    Two dates make one period, with both days in it. Any other range lists each period.
-    Periods run from midnight to midnight in `delivery_zone`, where that is given.
+    An entry is any name that a quote may have, or a range. Two dates make one period, with both
+    days in it, and any other range lists each period. Periods run from midnight to midnight in
+    `delivery_zone`, where that is given.
     """
     today = clock.wall_datetime(origin, zone).date()
     found: dict[str, Stretch] = {}
     for entry in entries:
         try:
-            for label, name, first, stop in _expand(entry.upper(), today):
-                start, end = (midnight(day, delivery_zone or zone) for day in (first, stop))
-                found[label] = Stretch(label, name, start, end)
-        except (ValueError, OverflowError):
+            listed = _expand(entry, today)
+        except ContractError as error:
             raise UsageError(
-                f'--period "{entry}" is not a period. Write 2027-01, 2027-Q1, 2027-W03, 2027, '
+                f'--period "{entry}" {error}. Write 2027-01, 2027-Q1, 2027-W03, Cal-27, Win-27, '
                 "2027-01-10..2027-01-20, or D+1, W+1, M+0, Q+1, Y+1, W+1..W+17."
             ) from None
+        for label, name, edges, hours in listed:
+            start, end = (clock.instant_of(edge, delivery_zone or zone) for edge in edges)
+            found[label] = Stretch(label, name, start, end, hours)
     return list(found.values())
 
 
@@ -100,39 +79,30 @@ def _ends(entry: str) -> tuple[str, str]:
     return first.strip(), (last if dots else first).strip()
 
 
-def _expand(entry: str, today: date) -> list[tuple[str, str, date, date]]:
-    (first, lead), (last, last_lead) = (_parse(text, today) for text in _ends(entry))
-    if first.unit != last.unit or first > last or (lead is None) != (last_lead is None):
-        raise ValueError
-    if first.unit == "D" and lead is None and first != last:
-        return [(f"{first}..{last}", f"{first}..{last}", first.first_day, last.after(1).first_day)]
-    listed: list[tuple[str, str, date, date]] = []
-    while (period := first.after(len(listed))) <= last:
-        label = str(period) if lead is None else f"{period.unit}+{lead + len(listed)}"
-        listed.append((label, str(period), period.first_day, period.after(1).first_day))
+def _expand(entry: str, today: date) -> list[tuple[str, str, tuple[datetime, ...], str]]:
+    """The label, the calendar's name, the edges and the hours of each period of an entry."""
+    ends = period_range(entry, today)
+    if not ends and ".." in entry and ":" not in entry:
+        ends = period_range("..".join(_plain(end, today) for end in _ends(entry)), today)
+    if not ends or (ends[0].unit == "D" and ends[0].lead is None):
+        _plain(entry, today)
+        contract = parse_contract(entry, today)
+        name = str(contract._replace(hours="base"))
+        return [(name if ends else entry.strip(), name, contract.edges, contract.hours)]
+    listed: list[tuple[str, str, tuple[datetime, ...], str]] = []
+    while (period := ends[0].after(len(listed))) <= ends[1]:
+        label = str(period) if period.lead is None else f"{period.unit}+{period.lead}"
+        days = period.first_day, period.after(1).first_day
+        listed.append(
+            (label, str(period), tuple(datetime.combine(d, time()) for d in days), "base")
+        )
         check_count(len(listed))
     return listed
 
 
-def _parse(text: str, today: date) -> tuple[_Period, int | None]:
-    """The period, and for a relative one how many periods ahead it lies."""
-    if relative := re.fullmatch(r"([DWMQY])\+(\d{1,4})", text):
-        unit, lead = relative[1], int(relative[2])
-        if unit in _MONTHS:
-            current = date(today.year, today.month - (today.month - 1) % _MONTHS[unit], 1)
-        else:
-            current = today - timedelta(today.weekday() if unit == "W" else 0)
-        return _Period(unit, current).after(lead), lead
-    for unit, form in _FORMS:
-        if match := re.fullmatch(form, text):
-            year, part, day = (*map(int, match.groups()), 1, 1)[:3]
-            if unit == "W":
-                return _Period(unit, date.fromisocalendar(year, part, 1)), None
-            return _Period(unit, date(year, 3 * part - 2 if unit == "Q" else part, day)), None
-    raise ValueError
-
-
-def midnight(day: date, zone: str) -> int:
-    if not 1700 <= day.year <= 2200:
-        raise ValueError
-    return clock.instant_of(datetime(day.year, day.month, day.day), zone)
+def _plain(name: str, today: date) -> str:
+    """What is typed can be typed again, so here an unknown word is an error."""
+    parse_contract(name, today)
+    for word in having(read_name(name).words, "unknown"):
+        raise ContractError(f'has "{word.text}" beside its period, which is not understood')
+    return read_name(name).plain

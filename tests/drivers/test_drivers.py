@@ -99,8 +99,8 @@ def test_the_periods_may_stand_in_any_column(tmp_path, text, days):
 
 
 def test_a_row_that_is_no_period_is_named(tmp_path):
-    (tmp_path / "s.csv").write_text("month,gas\n2027-01,42\n2027-02,40\nTotal,82\n")
-    with pytest.raises(aggfc.DataError, match='line 4: "Total" is no period'):
+    (tmp_path / "s.csv").write_text("month,gas\n2027-01,42\n2027-02,40\nlater,82\n")
+    with pytest.raises(aggfc.DataError, match='line 4: "later" names no delivery period'):
         read(tmp_path / "s.csv")
 
 

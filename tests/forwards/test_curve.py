@@ -6,10 +6,10 @@ import pytest
 from scipy.optimize import minimize
 
 from aggfc.core import messages
-from aggfc.forwards.contracts import EPOCH
 from aggfc.forwards.curve import build_curve
 from aggfc.forwards.quotes import NO_QUOTES, Forwards, dated_on, joined
 from aggfc.reading import ReadOptions, from_pandas
+from aggfc.reading.deliveries.grammar.periods import EPOCH
 from aggfc.windows.hours import Calendar
 
 ZONE = "Europe/Berlin"

@@ -150,15 +150,15 @@ def test_inspect_shows_how_quotes_were_read(cli, folder):
         ["prices.csv", "--forwards", "quotes.csv"],
     ):
         shown = " ".join(cli("inspect", *words).stdout.split())
-        assert "a column per contract" in shown and "2024-Q3 at 62" in shown
+        assert "a column for each period" in shown and "2024-Q3 at 62" in shown
     table = aggfc.inspect(forwards="quotes.csv")
     assert list(table.iloc[-1]) == ["2024-06-28", "2024-Q4", "base", "2024-10-01", "2025-01-01", 70]
 
 
 def test_inspect_reads_a_large_file_as_quotes_only_if_told_to(cli, folder, monkeypatch):
-    monkeypatch.setattr("aggfc.forwards.reading.files._MOST_GUESSED_BYTES", 10)
+    monkeypatch.setattr("aggfc.reading.deliveries.files._MOST_GUESSED_BYTES", 10)
     cli("inspect", "quotes.csv", code=1)
-    assert "a column per contract" in cli("inspect", "--forwards", "quotes.csv").stdout
+    assert "a column for each period" in cli("inspect", "--forwards", "quotes.csv").stdout
 
 
 def test_inspect_does_not_take_monthly_prices_for_quotes(cli, tmp_path):

@@ -59,7 +59,7 @@ def test_overlapping_hedges_and_sales_add_up(cost):
         "Volumes in kW, prices in EUR/MWh\nperiod,volume,price\n2024-Q3:peak,-2500,70.5\n",
         "product,start,end,mw,price\nDE Peak Q3-24,2024-07-01,2024-09-30,-2.5,70.5\n",
         "product,type,start,end,mw,price\nPeak Q3-24,Peak,2024-07-01,2024-09-30,-2.5,70.5\n",
-        "trade month,year,product,mw,price\nMar-24,2023,Q3-24 peak,-2.5,70.5\n",
+        "year,product,mw,price\n2024,Q3-24 peak,-2.5,70.5\n",
         "product,side,mw,price\n2024-Q3:peak,Sell,2.5,70.5\n",
         "period,hours,mw,price\nQ+0,Mon-Fri 08-20,-2.5,70.5\n",
         pd.DataFrame({"period": ["2024-Q3"], "hours": "peak", "mw": -2.5, "price": 70.5}),
@@ -97,11 +97,14 @@ def test_a_plain_peak_hedge_on_another_markets_clock_is_warned_of(cost):
         (HEADER + "2024-07,base,1,60\n2024-08,base,1,\n", r"line 3: .*no price\. Fill in"),
         (HEADER + "2024-07,base,1,60\n2024-08,base,,60\n", r"line 3: .*no volume\. Fill"),
         (HEADER + "2024-07,base,1,60\nsoon,base,1,60\n", r"line 3: .*no delivery period\. Write"),
-        (HEADER + "2024-07,base,1,60\n2024-08,solar,1,60\n", r"line 3: .*for its hours"),
+        (HEADER + "2024-07,base,1,60\n2024-08,solar,1,60\n", r"line 3: .*names no known hours"),
         (HEADER + "2024-07,base,1,60\n2024-08,base,1,sixty\n", r"line 3: .*not a number"),
-        ("period,hours,mw,price\n2024-07,276,1,60\n", r'line 2: .*"276" names none'),
-        ("period,mw\n2024-07,1\n", r"line 2: the header has no column for the price"),
-        ("period,lots,price\n2024-07,1,60\n", r"line 2: .*no volume in a known unit"),
+        (
+            "period,hours,mw,price\n2024-07,276,1,60\n",
+            r'line 2: .*"276" in column "hours" names no known hours',
+        ),
+        ("period,mw\n2024-07,1\n", "Add a column for the price"),
+        ("period,lots,price\n2024-07,1,60\n", "no volume in a known unit"),
         ("period,volume,price\n2024-07,1,60\n", r"line 2: .*has no unit\. Give MW"),
         ("Prices per MWh\nperiod,volume,price\n2024-07,1,60\n", r"line 3: .*has no unit"),
         ("period,volume [therm],price\n2024-07,1,60\n", r'line 2: .*unknown unit "therm"'),
@@ -201,5 +204,5 @@ def test_a_remark_or_a_counterparty_does_not_set_the_hours(cost):
     assert cost(text("counterparty", "Peak Energy")).fixed_cost == pytest.approx(744 * 60)
     assert cost(text("note", "Q1 tranche")).fixed_cost == pytest.approx(744 * 60)
     assert cost(text("comment", "peak load")).fixed_cost == pytest.approx(276 * 60)
-    with pytest.warns(aggfc.AggfcWarning, match=r"line 2\) is taken as base load"):
+    with pytest.warns(aggfc.AggfcWarning, match=r"line 2: the remark .* 2024-07 base load"):
         assert cost(text("comment", "peak was too dear")).fixed_cost == pytest.approx(744 * 60)

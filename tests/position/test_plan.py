@@ -78,8 +78,8 @@ def test_a_load_lends_its_shape_and_leaves_the_totals(table, method):
         ("month,mwh\n2025-01,900\n2025-02,\n2025-03,500\n", "line 3: 2025-02 has no volume"),
         ("month,volume [GJ]\n2025-01,900\n", r'plan\.csv, line 2: .*unknown unit "GJ"'),
         ("month,mwh\nJanuary,900\nFebruary,700\n", "need their year"),
-        ("site,Jan-25,Feb-25\nA,1,2\nB,1,2\n", "line 3: .*one row of volumes"),
-        ("month,north,south\n2025-01,1,2\n", "--profile-read column=NAME"),
+        ("site,Jan-25,Feb-25\nA,1,2\nB,1,2\n", r"line 3\) overlaps"),
+        ("month,north,south\n2025-01,1,2\n", "--profile-read column=north or"),
         ("month,mwh\n2024-01,900\n2024-02,700\n", "give it as --load"),
     ],
 )

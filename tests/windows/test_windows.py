@@ -4,9 +4,9 @@ import pytest
 
 import aggfc
 from aggfc.core.dataset import Timeline
+from aggfc.reading.deliveries.grammar.hours import weekly_mask
 from aggfc.settings.options import Settings
 from aggfc.windows.build import build_windows
-from aggfc.windows.hours import weekly_mask
 from tests.support import BOUNDS, make_market, series
 
 BERLIN = "Europe/Berlin"

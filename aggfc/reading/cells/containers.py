@@ -52,18 +52,22 @@ class Blob(NamedTuple):
     allowance: Allowance
 
 
-def blobs(paths: Sequence[str]) -> Iterator[Blob]:
+def blobs(paths: Sequence[str | Blob]) -> Iterator[Blob]:
+    """The content of each file. What is open already is handed on as it is."""
     if not paths:
         raise UsageError("No file was given.")
     totals = Totals()
     seen: set[object] = set()
-    for path in map(os.fspath, paths):
-        for name, swept_up in _expand(path).items():
+    for path in paths:
+        if isinstance(path, Blob):
+            yield path
+            continue
+        for name, swept_up in _expand(os.fspath(path)).items():
             if blob := _load(name, swept_up, Allowance(totals), seen):
                 yield from _unpack(blob)
 
 
-def exceed(paths: Sequence[str], size: int) -> bool:
+def exceed(paths: Sequence[str | Blob], size: int) -> bool:
     """Whether the files hold more bytes than that, out of their archives."""
     contents = (blob.content for blob in blobs(paths))
     sizes = (each.stat().st_size if isinstance(each, Path) else len(each) for each in contents)

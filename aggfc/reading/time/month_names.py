@@ -1,5 +1,6 @@
 """The names of the months, in the languages of the power markets."""
 
+import re
 import unicodedata
 from functools import cache
 from itertools import product
@@ -21,6 +22,8 @@ _USUAL_NAMES = (
 _USUAL = {name: month for month, names in enumerate(_USUAL_NAMES, 1) for name in names.split()}
 """These are known without loading any language."""
 _LANGUAGES = "de fr es it nl pl pt sv nb da fi cs sk hu ro el bg hr sl sr_Latn et lv lt tr uk ru"
+AMBIGUOUS = re.compile(r"(?i)(?<![^\W\d_])(listopad[au]?|lis|lip|srp)(?![^\W\d_])")
+"""The names that are different months in different languages."""
 
 
 def month_number(name: str) -> int:
@@ -35,6 +38,16 @@ def month_by_language(name: str) -> dict[str, int]:
     if plain in _USUAL:
         return dict.fromkeys(_LANGUAGES.split(), _USUAL[plain])
     return _all_names().get(plain, {}) if len(plain) >= 3 and plain.isalpha() else {}
+
+
+def in_english(name: str, context: str) -> str:
+    """An ambiguous name in English, if the other months in the context show its language."""
+    months = month_by_language(name)
+    for word in set(re.findall(r"[^\W\d_]+", context)):
+        if languages := month_by_language(word):
+            months = {each: month for each, month in months.items() if each in languages}
+    found = set(months.values())
+    return _USUAL_NAMES[found.pop() - 1].split()[0].title() if len(found) == 1 else name
 
 
 def without_accents(text: str) -> str:

@@ -14,6 +14,7 @@ from aggfc.reading.units import (
     is_price,
     is_unit,
     is_volume,
+    money_per_other,
     price_in,
     standard,
     volume_in,
@@ -71,6 +72,8 @@ def unit_of(table: Table, index: int, portal: Portal) -> str:
         return named
     if unit := price_in(below) or bracketed(below) or below.strip("-") or named:
         return standard(unit) if is_volume(unit) else unit
+    if rate := money_per_other(name):
+        return rate
     if currency := CURRENCY.search(name):
         return currency[1].upper() + ("/MWh" if portal.name else "")
     inner = bracketed(name)

@@ -10,102 +10,79 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, counted
 from aggfc.errors import DataError
-from aggfc.forwards.contracts import (
-    EPOCH,
-    is_relative,
-    parse_contract,
-)
-from aggfc.forwards.quotes import Quotes, Undated, joined, to_date
-from aggfc.forwards.reading.rows import (
-    Names,
-    name_words,
-)
-from aggfc.reading.options import ReadOptions
-from aggfc.reading.table import Table
+from aggfc.forwards.quotes import Quotes, Undated, joined
+from aggfc.reading.deliveries.files import PREFIX
+from aggfc.reading.deliveries.grammar.names import is_relative, parse_contract
+from aggfc.reading.deliveries.grammar.periods import EPOCH, to_date
+from aggfc.reading.deliveries.grammar.words import words_in
+from aggfc.reading.deliveries.table import Deliveries
 from aggfc.reading.values.columns import choices
 
-PREFIX = "prefix"
-"""As a column of `where`, it picks the contracts that have a word in their name."""
 _SETTLED_WITHIN_DAYS = 7
 _MOST_CLASHES = 0.05
 """Beyond this share of quotes with two prices, the table holds two markets and not a slip."""
+_SAME_PRICE = 1e-3
+"""Two prices that differ by less than this share were only rounded differently."""
 
 
-class Cells(NamedTuple):
-    """The quotes of one table, with their names still as text."""
+class Listing(NamedTuple):
+    """The quotes of one table, a row each."""
 
-    table: Table
-    rows: IntArray
-    names: Names
+    found: Deliveries
     price: FloatArray
     times: IntArray | None
+    """When they were quoted, on the local clock."""
     facts: dict[str, str]
 
 
-class _Place(NamedTuple):
-    table: Table
-    row: int
-    name: str
-
-    @classmethod
-    def of(cls, cells: Cells, index: int) -> "_Place":
-        return cls(cells.table, cells.rows[index], cells.names.texts[cells.names.codes[index]])
-
-    @property
-    def where(self) -> str:
-        return self.table.at(self.row)
-
-
-def undated_quotes(parts: list[Cells], options: ReadOptions) -> Undated:
+def undated_quotes(parts: list[Listing]) -> Undated:
     if not parts:
         return ()
-    sound = without_repeats(parts, options)
+    sound = without_repeats(parts)
     contracts = {sound.contract(row) for row in range(len(sound))}
     named = {
-        part.names.texts[code]: price
+        row.name: price
         for part in parts
-        for code, price in zip(part.names.codes, part.price.tolist(), strict=True)
+        for row, price in zip(part.found.rows.each(), part.price.tolist(), strict=True)
     }
     return tuple(entry for entry in named.items() if parse_contract(entry[0], EPOCH) in contracts)
 
 
-def _quotes(cells: Cells) -> Quotes:
+def _quotes(part: Listing) -> Quotes:
     """Each name is parsed once, and one such as M+1 once for each day."""
-    texts, codes = cells.names.texts, cells.names.codes
-    days = np.zeros(len(codes), np.int64) if cells.times is None else cells.times // DAY
-    relative = np.zeros(len(texts), bool)
-    relative[np.unique(codes)] = [is_relative(texts[code]) for code in np.unique(codes)]
-    keys, which = np.unique(days * relative[codes] * len(texts) + codes, return_inverse=True)
+    names, codes = [row.name for row in part.found.rows.different], part.found.rows.codes
+    days = np.zeros(len(codes), np.int64) if part.times is None else part.times // DAY
+    relative = np.array(list(map(is_relative, names)))
+    keys, which = np.unique(days * relative[codes] * len(names) + codes, return_inverse=True)
     contracts = [
-        parse_contract(texts[key % len(texts)], to_date(key // len(texts))) for key in keys.tolist()
+        parse_contract(names[key % len(names)], to_date(key // len(names))) for key in keys.tolist()
     ]
     start, end = np.array([c[:2] for c in contracts], "datetime64[D]").astype(np.int64).T
     hours = np.array([contract.hours for contract in contracts])
-    return Quotes(days, start[which], end[which], cells.price, hours[which])
+    return Quotes(days, start[which], end[which], part.price, hours[which])
 
 
-def without_repeats(parts: list[Cells], options: ReadOptions) -> Quotes:
+def without_repeats(parts: list[Listing]) -> Quotes:
     """One quote for each day and contract: the last of that day."""
     quotes = joined([_quotes(part) for part in parts])
-    times = np.concatenate([0 * p.rows if p.times is None else p.times for p in parts])
+    times = np.concatenate([np.zeros(len(p.price)) if p.times is None else p.times for p in parts])
     keys = (quotes.hours, quotes.end, quotes.start, quotes.quoted)
     order = np.lexsort((times, *keys))
     repeated = np.all([key[order][1:] == key[order][:-1] for key in keys], axis=0)
     quotes, times = quotes[order], times[order]
-    clash = (
-        repeated & (np.diff(times) == 0) & ~np.isclose(quotes.price[1:], quotes.price[:-1], 1e-3)
-    )
+    differ = ~np.isclose(quotes.price[1:], quotes.price[:-1], _SAME_PRICE)
+    clash = repeated & (np.diff(times) == 0) & differ
     group = np.cumsum(np.append(True, ~repeated))
     if clash.any():
         first = int(clash.argmax())
-        places = [(part, index) for part in parts for index in range(len(part.rows))]
-        pair = [_Place.of(*places[order[first + k]]) for k in (0, 1)]
+        places = [(part.found, row) for part in parts for row in range(len(part.price))]
+        (one, row), (other, other_row) = (places[order[first + k]] for k in (0, 1))
         problem = (
-            f"{pair[0].where} and {pair[1].where} contradict each other: they "
+            f"{one.table.at(row)} and {other.table.at(other_row)} contradict each other: they "
             f"quote {quotes[first : first + 2].listed()}"
         )
         if clash.mean() > _MOST_CLASHES:
-            remedy = next(_remedies(pair[0], pair[1], options), "")
+            remedy = next(_remedies(one, row, other, other_row), "")
             raise DataError(f"{problem}. Keep the quotes of one market{remedy}.")
         warn(f"{problem}. Both are left out ({counted(int(clash.sum()), 'such pair')}).")
     return quotes[np.append(~repeated, True) & ~np.isin(group, group[1:][clash])]
@@ -123,17 +100,18 @@ def warn_of_bygone(quotes: Quotes) -> None:
         )
 
 
-def _remedies(first: _Place, second: _Place, options: ReadOptions) -> Iterator[str]:
+def _remedies(one: Deliveries, row: int, other: Deliveries, other_row: int) -> Iterator[str]:
     """Options that would tell two quotes apart."""
-    (table, row, name), (other, other_row, other_name) = first, second
-    words, other_words = (set(name_words(text)) for text in (name, other_name))
+    table, options = one.table, one.options
+    periods = [(found.rows.periods, at) for found, at in ((one, row), (other, other_row))]
+    words, other_words = ({w.text for w in words_in(p.texts[p.codes[at]])} for p, at in periods)
     if len(words - other_words) == len(other_words - words) == 1:
         yield f": {choices(options, PREFIX, [*words - other_words, *other_words - words])}"
-    if table.file == other.file and table.sheet != other.sheet:
-        yield f": {choices(options, 'sheet', [table.sheet, other.sheet])}"
-    if table is other and row == other_row:
+    if table.file == other.table.file and table.sheet != other.table.sheet:
+        yield f": {choices(options, 'sheet', [table.sheet, other.table.sheet])}"
+    if one is other and table.lines[row] == table.lines[other_row]:
         yield f", naming their columns with {options.flag('column', 'NAME')}"
-    for index, header in enumerate(table.names if table is other else ()):
+    for index, header in enumerate(table.names if one is other else ()):
         cells = [table.cell(index, each) for each in (row, other_row)]
         if cells[0] != cells[1] and all(re.search("[A-Za-z]", cell) for cell in cells):
             yield f": {choices(options, header, cells)}"

@@ -8,7 +8,7 @@ from aggfc.core import messages
 from aggfc.core.messages import AggfcWarning
 from aggfc.errors import DataError
 from aggfc.forwards.describe import quotes_table
-from aggfc.forwards.reading.files import read_quotes
+from aggfc.forwards.files import read_quotes
 from aggfc.reading import ReadOptions
 
 DAY = "2026-12-18"
@@ -54,8 +54,8 @@ BASE_LAYOUTS = {
     "|@,Y,2027-01-01,70",
     "period and year": "date,period,year,price|@,Jan,2027,95.5|@,Q1,2027,90|@,Cal,2027,70",
     "names beside dates": "date,contract,start,end,expiry,price"
-    "|@,a,2027-01-01,2027-01-31,2026-12-30,95.5|@,b,2027-01-01,2027-03-31,2026-12-29,90"
-    "|@,c,2027-01-01,2027-12-31,2026-12-28,70",
+    "|@,Month,2027-01-01,2027-01-31,2026-12-30,95.5|@,Quarter,2027-01-01,2027-03-31,2026-12-29,90"
+    "|@,Year,2027-01-01,2027-12-31,2026-12-28,70",
     "bid and ask": "date,contract,bid,ask|@,Jan-27,95,96|@,Q1-27,89,91|@,Cal-27,69.5,70.5",
     "the date in the title": "Settlement prices of 18.12.2026||contract,price|Jan-27,95.5"
     "|Q1-27,90|Cal-27,70",
@@ -246,7 +246,7 @@ def test_a_prefix_picks_one_of_two_markets(read):
         ("date,contract,price|@,Cal-27,seventy|@,Q1-27,80", "line 2"),
         ("date,contract,price|@,Foo,70", "names no"),
         ("date,contract,price|@,Cal-27,", "no rows with a number"),
-        ("date,contract,a,b|@,Cal-27,70,71", "--forwards-read column=NAME"),
+        ("date,contract,a,b|@,Cal-27,70,71", "--forwards-read column=a or"),
         ("date,start,end,price|@,2027-02-01,2027-01-01,70", "ends before it starts"),
         ("date,contract,price|01/02/2026,Cal-27,70", "date-order"),
         ("date,contract,price|@,Cal-27,70|,Q1-27,80", "line 3"),

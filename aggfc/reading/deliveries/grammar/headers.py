@@ -1,0 +1,129 @@
+"""What a column's header says about it. Nothing else in this folder matches words in headers."""
+
+import re
+from functools import lru_cache
+from typing import Literal
+
+from aggfc.reading import units
+from aggfc.reading.table import Table
+from aggfc.reading.time.month_names import without_accents
+
+Role = Literal[
+    "remark",
+    "id",
+    "aside",
+    "side",
+    "party",
+    "start",
+    "end",
+    "traded",
+    "date",
+    "hours",
+    "peak flag",
+    "share",
+    "group",
+    "bid",
+    "ask",
+    "settlement",
+    "price",
+    "close",
+    "last",
+    "volume",
+    "year",
+    "quarter",
+    "month",
+    "week",
+    "period",
+    "kind",
+    "",
+]
+PRICES: tuple[Role, ...] = ("settlement", "price", "close", "last", "bid", "ask")
+PERIODS: tuple[Role, ...] = ("period", "year", "quarter", "month", "week")
+
+_DATE = r"(date?|datum|day|tag|fecha|data|time|timestamp|zeit(punkt)?|month)\b"
+_OF_DELIVERY = r"((delivery|contract|liefer) ?)?"
+_ROLES: tuple[tuple[Role, str], ...] = (
+    (
+        "remark",
+        r"comment|\bnot(e|es|a|as|iz)\b|remar[kq]|memo|reason|komment|merkung|observa|uwagi",
+    ),
+    (
+        "remark",
+        r"descri|beschreibung|^(\w+ )?(book|buch|portfolio|desk|strategy|strategie|source)$",
+    ),
+    ("id", r"\b(id|identifier|ref|reference|ticket|isin|uti|ric|symbol|index|unnamed)\b|nummer"),
+    ("id", r"(\bn[or]\.?|\bnumber|#|\bn°)$|^(row|line|pos|position|tranche|deal|trade|lfd.*)$"),
+    ("aside", r"expir|(last|first) ?trad|letzter|update|modified|created|payment|invoice|billing"),
+    (
+        "aside",
+        r"\bdue\b|\bmtm\b|mark to|\bp ?& ?l\b|\bpnl\b|notional|^(market|current) (price|value)",
+    ),
+    ("aside", r"interest|(?<!ex)change|\bprev|\b(open|high|low|trades|d-1)\b"),
+    ("aside", r"^(grand )?(total|sum|summe|gesamt)$|\b(costs?|kosten|betrag|amount)$"),
+    ("side", r"^(side|direction|richtung|sens)$|buy\W*sell|kauf\W*verkauf|^[a-z] ?/ ?[sv]$"),
+    (
+        "party",
+        r"counter ?part|supplier|seller|buyer|broker|trader|customer|vendor|venue|^exchange$",
+    ),
+    (
+        "party",
+        r"lieferant|kontrahent|kunde|handelspartner|handler|fournisseur|contrepartie|proveedor",
+    ),
+    ("party", r"contraparte|controparte|fornitore|leverancier|dostawca|\bby$|^(user|owner|bank)$"),
+    ("start", r"start|begin|first|inicio|inizio|debut|\b(from|von|ab|desde|od|van|fra)\b"),
+    ("end", r"(\b|delivery|liefer)(end|ende|to|until|bis|fin|fine|hasta|tot|til)(\b|dat)"),
+    ("end", r"last ?(day|deliv)"),
+    ("traded", r"^(traded|signed|executed|booked|bought|quoted|as ?of)( on| at)?$|abschluss"),
+    ("traded", rf"(trad|deal|transa[ck]|execut|book|purchas|fixing|quot|settle|sign)\w* ?{_DATE}"),
+    ("traded", rf"(handel|kauf|geschaft|fixier)\w*{_DATE}|^(contract|order|price) date$"),
+    ("traded", rf"^{_DATE}.*(trad|transa|opera|achat|compra|acquist|zawar|conclu|purchas|deal)"),
+    ("date", r"^(date|datum|day|tag|fecha|data|dato|time|timestamp|time stamp)$"),
+    ("hours", r"^(hours|stunden|heures|horas|(load ?)?(shape|profile?)|load( ?type)?|lastprofil)$"),
+    ("peak flag", r"^(is|on)? ?peak( ?load)?\??$"),
+    ("share", r"\b(share|anteil|percent(age)?|pct|quota)\b|%"),
+    ("group", r"\b(area|zone|country|region|hub|market|marktgebiet|site|location|plant|standort)$"),
+    ("group", r"^(entity|legal entity|company|gesellschaft|werk|meter)$"),
+    ("bid", r"\bbid\b"),
+    ("ask", r"\b(ask|offer)\b"),
+    ("settlement", r"settle|abrechnung"),
+    ("price", r"price|preis|prix|pre[cz]|pri[js]|strike|\bcena\b|hinta|\bpret\b"),
+    ("close", r"clos|schluss|cours|kurs|quote|\bmid\b|value"),
+    ("last", r"^last$"),
+    ("volume", r"^(volum|quantit|qty|menge|size|power|energy|leistung|cantidad|wolumen|capacity)"),
+    ("year", rf"^{_OF_DELIVERY}(year|jahr|annee|ano|anno|jaar|rok|vuosi|ar)$"),
+    ("quarter", rf"^{_OF_DELIVERY}(quarter|quartal|trimestre|kwartaal|kvartal)$"),
+    ("month", rf"^{_OF_DELIVERY}(month|monat|mois|mes|mese|maand|miesiac)$"),
+    ("week", rf"^{_OF_DELIVERY}(week|woche|semaine|semana)$"),
+    ("period", r"contra|kontrakt|produ[ck]t|period|deliver|liefer|maturity|tenor|instrument|strip"),
+    ("period", r"echeance|zeitraum|laufzeit|\b(month|year|term)\b"),
+    ("kind", r"type|\btyp\b|kind|length|duration|\bart\b"),
+)
+"""The first pattern that is found in a header gives its role."""
+
+
+@lru_cache(maxsize=4096)
+def role(header: str) -> Role:
+    """Empty for a header that says nothing known."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", header[:200])
+    text = " ".join(without_accents(re.sub(r" \(column \d+\)$", "", spaced)).split())
+    found = next((name for name, pattern in _ROLES if re.search(pattern, text)), "")
+    if found in ("", "close", "volume", "period", "start", "end") and units.price_in(header):
+        return "price"
+    if found in ("", "close", "period", "share", "traded") and units.volume_in(header):
+        return "volume"
+    return found
+
+
+def with_role(table: Table, *roles: Role) -> list[int]:
+    return [index for index, header in enumerate(table.names) if role(header) in roles]
+
+
+def is_about_trading(header: str) -> bool:
+    """Of the figures that an exchange lists beside a driver's price."""
+    figures = r"open|high|low|adj\.? close|vol(ume|\.)?|change.*|open int.*"
+    return bool(re.fullmatch(figures, header, re.IGNORECASE))
+
+
+def says_excluded(header: str) -> bool:
+    """Of an end, as in `to (excl.)`."""
+    return "excl" in header.lower()

@@ -1,0 +1,107 @@
+"""A table of deliveries. Quotes, hedges, plans and scenarios are thin views of it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.errors import DataError
+from aggfc.reading.deliveries.columns import Columns, Kind, holds_numbers
+from aggfc.reading.deliveries.dates import local_times
+from aggfc.reading.deliveries.grammar.headers import role
+from aggfc.reading.deliveries.grammar.names import EXAMPLES, is_relative
+from aggfc.reading.deliveries.grammar.words import Meaning, Word, having
+from aggfc.reading.deliveries.rows import Row, Rows, read_rows
+from aggfc.reading.options import ReadOptions
+from aggfc.reading.table import Table, quoted
+
+_REFUSALS: dict[Meaning, str] = {
+    "fuel": "is no contract for power",
+    "as produced": 'delivers whatever flows, so it needs a "share" in per cent, and no volume',
+    "option": "is an option or has no fixed price",
+    "not held": "is not held",
+}
+
+
+@dataclass(frozen=True)
+class Deliveries:
+    """Rows are interpreted only when asked for, so a view can first drop those without a value."""
+
+    table: Table
+    """With a row for each delivery."""
+    columns: Columns
+    kind: Kind
+    options: ReadOptions
+    layout: str
+
+    def __len__(self) -> int:
+        return len(self.table)
+
+    def take(self, rows: IntArray) -> "Deliveries":
+        return self if len(rows) == len(self) else replace(self, table=self.table.take(rows))
+
+    @cached_property
+    def rows(self) -> Rows:
+        return read_rows(self.table, self.columns, self.kind, self.options)
+
+    @cached_property
+    def dates(self) -> tuple[FloatArray, str]:
+        """When each row was traded or quoted, in local seconds or NaN, and how that is written."""
+        if self.columns.dated is None:
+            return np.full(len(self), np.nan), ""
+        return local_times(self.table, self.columns.dated, self.columns, self.options)
+
+    @cached_property
+    def numeric(self) -> list[int]:
+        """The columns that may hold values."""
+        table, used = self.table, self.columns.used
+        free = (i for i, name in enumerate(table.names) if i not in used and role(name) != "id")
+        return [index for index in free if holds_numbers(table, index)]
+
+    @property
+    def asked(self) -> list[int]:
+        """The columns that the user named with `column`."""
+        flag = self.options.flag("column", "NAME")
+        return [self.table.index(name, flag) for name in self.options.column]
+
+    def problem(self, row: int, allowed: tuple[Meaning, ...] = ()) -> str:
+        """Why a row cannot be taken, with its remedy. It is empty for a sound row."""
+        own: Row = self.rows.different[self.rows.codes[row]]
+        if own.fault:
+            return f"{quoted(own.written)} {own.fault}. Write {EXAMPLES}."
+        refused = (meaning for meaning in self.kind.refuses if meaning not in allowed)
+        faults = having(own.words, "other period", *refused)
+        return self._refusal(row, faults[0]) if faults else ""
+
+    def check(self, row: int, allowed: tuple[Meaning, ...] = (), *, fixed: bool = False) -> None:
+        """Refuse a row that cannot be taken; if `fixed`, also one that moves, as `M+1` does."""
+        problem, name = self.problem(row, allowed), self.rows.different[self.rows.codes[row]].name
+        if fixed and not problem and is_relative(name):
+            problem = f"{name} would move with the origin. Name the period, as in 2027-01."
+        if problem:
+            raise DataError(f"{self.table.at(row)}: {problem}")
+
+    def _refusal(self, row: int, word: Word) -> str:
+        index, cells = next(
+            (index, own)
+            for index, own in self.rows.cells.items()
+            if word in own.words[own.codes[row]]
+        )
+        header, flag = self.table.names[index], self.options.flag
+        if word.meaning == "other period":
+            return (
+                f"{quoted(word.text)} in column {quoted(header)} names no known hours. Write base, "
+                f"peak, offpeak or others that --hours takes. Or say what it means, as in "
+                f"{flag('means', f'{word.text}=peak')}, or give {flag('ignore', header)}."
+            )
+        others = [t for t, w in zip(cells.texts, cells.words, strict=True) if word not in w]
+        picks = bool(others) and index != self.columns.name
+        pick = (
+            f", or pick the others with {flag('where', f'{header}={others[0]}')}" if picks else ""
+        )
+        return (
+            f"{quoted(cells.texts[cells.codes[row]])} in column {quoted(header)} "
+            f"{_REFUSALS[word.meaning]}. Remove the row{pick}. If the word {quoted(word.text)} "
+            f"does not matter, give {flag('ignore', word.text)}."
+        )
