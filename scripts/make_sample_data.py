@@ -20,8 +20,8 @@ def bump(hour: FloatArray, centre: float, width: float) -> FloatArray:
 
 def prices(
     times: pd.DatetimeIndex, wind: FloatArray, temperature: FloatArray, rng: np.random.Generator
-) -> tuple[FloatArray, FloatArray]:
-    """A fuel cost times the demand that wind and sun leave over, with spikes; and that cost."""
+) -> dict[str, FloatArray]:
+    """A fuel cost times the demand that wind and sun leave over, with spikes; and its causes."""
     hour, count = times.hour.to_numpy() + 0.5, len(times)
     working = np.select([times.day_of_week < 5, times.day_of_week == 5], [1, 0.45], 0.2)
     summer = 0.5 - 0.5 * np.cos(2 * np.pi * (times.day_of_year.to_numpy() + 10) / 365)
@@ -32,17 +32,18 @@ def prices(
     left = demand - sun - 0.08 * (np.minimum(wind, 11) - 4) + 0.05 * (demand_noise + hourly_noise)
     fuel = 85 * np.exp(np.cumsum(rng.normal(0, 0.0015, count)))
     spikes = (rng.random(count) < 0.04 * (left > 1.35)) * rng.exponential(150, count)
-    return fuel * left + np.convolve(spikes, [0.4, 1, 0.4], "same"), fuel
+    price = fuel * left + np.convolve(spikes, [0.4, 1, 0.4], "same")
+    return {"price": price, "fuel": fuel, "sun": sun}
 
 
 def market(times: pd.DatetimeIndex, rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The price with its fuel cost, and the weather."""
+    """The price with its fuel cost and sunshine, and the weather."""
     instants = times.as_unit("s").asi8
     wind, temperature = wind_speeds(instants, STATIONS, rng), temperatures(instants, STATIONS, rng)
-    price, fuel = prices(times, wind.mean(axis=1), temperature.mean(axis=1), rng)
+    hourly = prices(times, wind.mean(axis=1), temperature.mean(axis=1), rng)
     names = [f"s{n + 1:02}_{kind}" for kind in ("wind_ms", "temp_c") for n in range(STATIONS)]
     weather = pd.DataFrame(np.hstack([wind, temperature]).round(1), columns=names)
-    return pd.DataFrame({"price": price, "fuel": fuel}, times), weather
+    return pd.DataFrame(hourly, times), weather
 
 
 def is_peak(times: pd.DatetimeIndex) -> np.ndarray:
@@ -136,6 +137,31 @@ def plan() -> pd.DataFrame:
     return pd.DataFrame({"period": periods, "volume [MWh]": [2500, 2350, 2450, 6000, 5700, 7100]})
 
 
+def company(
+    hourly: pd.DataFrame, temperature: pd.Series, rng: np.random.Generator
+) -> dict[str, pd.DataFrame]:
+    """By file name, the other sites of the plant's owner: a store, a solar park, a plant abroad."""
+    times, metered = hourly.index, slice(-56 * 168, None)
+    opening = (times.day_of_week < 6) & (times.hour >= 7) & (times.hour < 20)
+    store = 450 + 350 * opening + 30 * np.maximum(14 - temperature.to_numpy(), 0)
+    store *= 1 + 0.03 * persistent(len(times), 1, 48, rng)[:, 0]
+    solar = 7000 * np.maximum(hourly.sun.to_numpy() - 0.02, 0)
+    # Abroad, coal takes the place of a part of the gas, and the local weather has its own say.
+    coal = 95 * np.exp(np.cumsum(rng.normal(0, 0.0015, len(times))))
+    local = 9 * persistent(len(times), 1, 40, rng)[:, 0]
+    abroad = 4.25 * (0.55 * hourly.price.to_numpy() + 0.45 * coal + local)
+
+    def table(name: str, values: FloatArray, rows: slice = metered) -> pd.DataFrame:
+        return pd.DataFrame({"timestamp": times, name: values.round().astype(np.int32)})[rows]
+
+    return {
+        "store.parquet": table("consumption [kW]", store),
+        "solar.parquet": table("generation [kW]", solar),
+        "prices_pl.parquet": table("price [PLN/MWh]", abroad, slice(None)),
+        "plan_pl.csv": pd.DataFrame({"period": [2026, 2027, 2028], "mw": [1.4, 1.5, 1.5]}),
+    }
+
+
 def main(folder: Path) -> None:
     rng = np.random.default_rng(SEED)
     times = pd.date_range("2023-12-18", "2026-12-21", freq="h", tz=ZONE, inclusive="left")
@@ -155,6 +181,18 @@ def main(folder: Path) -> None:
     tables = {"forwards": forwards, "hedges": hedges(forwards), "plan": plan()}
     for name, rows in (tables | {"meter": meter(temperature, rng)}).items():
         rows.to_csv(folder / f"{name}.csv", index=False, lineterminator="\n")
+    for name, rows in company(hourly, temperature, np.random.default_rng([SEED, 2])).items():
+        if name.endswith(".csv"):
+            rows.to_csv(folder / name, index=False, lineterminator="\n")
+        else:
+            deltas = dict.fromkeys(rows, "DELTA_BINARY_PACKED")
+            rows.to_parquet(
+                folder / name,
+                index=False,
+                compression="zstd",
+                use_dictionary=False,
+                column_encoding=deltas,
+            )
 
 
 if __name__ == "__main__":

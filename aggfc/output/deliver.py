@@ -55,7 +55,9 @@ def write_outputs(result: Result, warnings: list[str], config: str | None) -> No
         if result.origin is not None and result.prices is not None:
             day = clock.wall_datetime(result.origin, result.prices.timeline.zone).date()
             name = name.replace("{origin}", day.isoformat())
-        contents[option, name] = _content(option, Path(name).suffix.lower(), result, warnings)
+        contents[option, name] = _content(
+            option, Path(name).suffix.lower(), result, warnings, config
+        )
     for name, table in result.data_files.items():
         contents["save_data", os.path.join(settings.save_data or "", name)] = encode(table, ".csv")
     # Only now are all names known.
@@ -80,7 +82,9 @@ def _protected(settings: Settings, command: str, config: str | None) -> list[gua
     return list(dict.fromkeys(_inputs(settings, config) + others))
 
 
-def _content(option: str, suffix: str, result: Result, warnings: list[str]) -> bytes:
+def _content(
+    option: str, suffix: str, result: Result, warnings: list[str], config: str | None
+) -> bytes:
     if result.model is not None:
         return encode_model(result.model)
     if option == "plot":
@@ -90,6 +94,6 @@ def _content(option: str, suffix: str, result: Result, warnings: list[str]) -> b
     if option == "report":
         from aggfc.output.report import page
 
-        return page(result, warnings).encode(errors="replace")
+        return page(result, warnings, config).encode(errors="replace")
     tables = {"output": result.table, "summary": result.summary, "save_draws": result.draws}
     return encode(tables[option], suffix)

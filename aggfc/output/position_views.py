@@ -1,59 +1,58 @@
 """A position as rounded text: its volumes, and its cost at other hedged shares."""
 
-from collections.abc import Callable
-
-import numpy as np
 import pandas as pd
 
 from aggfc.evaluation.realised import kinds_of
+from aggfc.output.rounding import per_cent, ranges, rounder, scaled_rounder
 from aggfc.output.wording import (
     View,
     cost_name,
     currency,
     energy_unit,
     filled,
-    per_cent,
-    ranges,
-    rounder,
+    in_unit,
     view_of,
     window_labels,
+    window_names,
 )
 from aggfc.pipeline.result import Result
 from aggfc.pipeline.tables import window_keys
 
 _MOST_DETAILED = 3
+_AT_FIXED_PRICES = {"fixed_cost": "Hedges", "fee_cost": "Fees", "ppa_cost": "PPA"}
 
 
 def has_position(rows: pd.DataFrame) -> bool:
     """Whether there is more to say of the volume than a profile's total."""
-    return "volume_lower" in rows or "open_volume" in rows
+    return any(name in rows for name in ("volume_lower", "open_volume", "generation", "fee_cost"))
 
 
-def volume_view(result: Result, windows: pd.DataFrame) -> View:
+def volume_views(result: Result, windows: pd.DataFrame) -> list[View]:
     """`windows` are the rows of one series and method, at one level."""
-    series, show = windows.series.iloc[0], _volume_rounder(windows)
-    columns = {"Window": window_labels(windows), "Volume": list(map(show, windows.volume))}
+    series, labels = windows.series.iloc[0], {"Window": window_labels(windows)}
+    show = rounder([*windows.volume, *windows.get("open_volume", ())])
+    columns = labels | {"Volume": list(map(show, windows.volume))}
     subtitle = f"Volume in {energy_unit(result, series)}"
     if filled(windows, "volume_lower"):
         subtitle = f"Expected volume in {energy_unit(result, series)}"
         label = f"{windows.level.iloc[0]:g}%"
         columns[label] = ranges(windows.volume_lower, windows.volume_upper, show)
+    if "generation" in windows and "revenue" not in windows:
+        columns["Generation"] = list(map(show, windows.generation))
     if "open_volume" in windows:
-        subtitle += f", and what hedges fix{_in(currency(result, series))}"
         columns["Hedged"] = list(map(per_cent, windows.hedged_share))
         columns["Open"] = list(map(show, windows.open_volume))
-        columns["Fixed cost"] = list(map(rounder(windows.fixed_cost), windows.fixed_cost))
-    return view_of("", subtitle, columns)
-
-
-def volume_in_words(result: Result, window: pd.Series) -> str:
-    show, unit = _volume_rounder(window), energy_unit(result, window.series)
-    text = "Expected volume" if "volume_lower" in window else "Volume"
-    text += f" {show(window.volume)} {unit}"
-    if "open_volume" in window:
-        share = per_cent(window.hedged_share)
-        text += f", {share} hedged" * bool(share) + f", {show(window.open_volume)} {unit} open"
-    return f"{text}."
+    if filled(windows, "capture_rate"):
+        columns["Capture"] = list(map(per_cent, 100 * windows.capture_rate))
+    made = [view_of("", subtitle, columns, movable=("Capture", "Generation"))]
+    if fixed := [name for name in _AT_FIXED_PRICES if name in windows and windows[name].any()]:
+        show, scale = scaled_rounder(windows[fixed].to_numpy().ravel())
+        columns = labels | {
+            _AT_FIXED_PRICES[name]: list(map(show, windows[name])) for name in fixed
+        }
+        subtitle = f"What is settled at fixed prices{in_unit(currency(result, series), scale)}"
+        made.append(view_of("", subtitle, columns))
+    return made
 
 
 def hedging_windows(result: Result) -> list[pd.DataFrame]:
@@ -78,23 +77,25 @@ def in_detail(windows: list[pd.DataFrame]) -> list[pd.DataFrame]:
 
 
 def hedging_label(result: Result, rows: pd.DataFrame) -> str:
-    """The window, with its series and method where the run has several."""
+    """The window, with its site, and with its series and method where the run has several."""
     names = [rows[key].iloc[0] for key in ("series", "method") if result.table[key].nunique() > 1]
-    return ", ".join([*names, window_labels(rows)[0]])
+    return ", ".join([*rows.get("site", pd.Series())[:1], *names, window_names(rows)[0]])
 
 
 def narrowest_in_words(result: Result, rows: pd.DataFrame) -> str:
     narrowest, held = rows[rows.narrowest].iloc[0], rows[rows.held].iloc[0]
-    show = rounder([*rows.lower, *rows.upper])
-    text = f"• {hedging_label(result, rows)}: {per_cent(narrowest.share)}"
-    text += f", with a width of {show(narrowest.upper - narrowest.lower)}"
+    text = (
+        f"{hedging_label(result, rows)}: the interval is narrowest when "
+        f"{per_cent(narrowest.share)} of the volume is hedged."
+    )
     if narrowest.held:
-        return f"{text}. That is the share held."
-    return f"{text} against {show(held.upper - held.lower)} at the {per_cent(held.share)} held."
+        return f"{text} That is the share held now."
+    saved = 1 - (narrowest.upper - narrowest.lower) / (held.upper - held.lower)
+    return f"{text} It is then {saved:.0%} narrower than with the {per_cent(held.share)} held now."
 
 
 def hedging_view(result: Result, rows: pd.DataFrame) -> View:
-    first, show = rows.iloc[0], rounder([*rows.lower, *rows.upper])
+    first, (show, scale) = rows.iloc[0], scaled_rounder([*rows.lower, *rows.upper])
     marks = [
         ", ".join(name for name in ("held", "narrowest") if row[name]) for _, row in rows.iterrows()
     ]
@@ -110,13 +111,5 @@ def hedging_view(result: Result, rows: pd.DataFrame) -> View:
         "Mean beyond": list(map(show, rows.tail_mean)),
     }
     price = f"{rounder([first.forward])(first.forward)} {result.unit(first.series)}".strip()
-    subtitle = f"{cost_name(result, first.series)}. The block is priced at {price}."
+    subtitle = f"{cost_name(result, first.series, scale)}. The block that is bought costs {price}."
     return view_of(hedging_label(result, rows), subtitle, columns)
-
-
-def _volume_rounder(windows: pd.DataFrame | pd.Series) -> Callable[[float], str]:
-    return rounder(np.ravel([windows.volume, windows.get("open_volume", windows.volume)]))
-
-
-def _in(unit: str) -> str:
-    return f" in {unit}" if unit else ""

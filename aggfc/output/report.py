@@ -6,9 +6,11 @@ from base64 import b64encode
 from importlib.resources import files
 from string import Template
 
+import numpy as np
+
 from aggfc.core.spans import counted
 from aggfc.output.charts.figures import render, render_hedging
-from aggfc.output.findings import findings
+from aggfc.output.findings import Headline, headlines
 from aggfc.output.position_views import (
     has_position,
     hedging_view,
@@ -16,63 +18,75 @@ from aggfc.output.position_views import (
     in_detail,
     narrowest_in_words,
 )
-from aggfc.output.views import views
-from aggfc.output.wording import View, filled, printable
+from aggfc.output.site_views import site_windows, sites_in_words, sites_view
+from aggfc.output.views import interval_views, months_view, views
+from aggfc.output.wording import View, as_revenue, filled, printable
 from aggfc.pipeline.result import Result
 from aggfc.settings.options import OPTIONS, Settings, default_of, flag
+from aggfc.settings.sites import TOTAL
 from aggfc.version import VERSION
 
-_MOST_HEDGING_LINES = 8
+_MOST_HEDGING_LINES, _MOST_HEDGED_SITES = 8, 3
 _TITLES = {"interval": "Forecast", "backtest": "Backtest", "simulate": "Simulation"}
+_WINKLER = "The Winkler loss is the interval's width plus a penalty for each miss."
 _READING_AID = {
-    "interval": "An interval is for the whole window, not for a single hour. A 90% interval is "
-    "meant to miss one time in ten, and the point is the median.",
-    "backtest": "Covered is the percentage of outcomes inside the interval, and its range allows "
-    "for chance; Below and Above count the misses. Winkler loss is the width plus a penalty for "
-    "misses, and MAE is the point's mean absolute error: lower is better for both.",
-    "simulate": "Winkler loss is the width plus a penalty for misses: lower is better.",
+    "interval": "An interval holds for a window as a whole, and not for a single hour in it. A 90% "
+    "interval is meant to miss one time in ten. The point is the median: a higher outcome is as "
+    "likely as a lower one.",
+    "backtest": "Covered is the percentage of outcomes that lay inside the interval, and the range "
+    f"beside it allows for chance. Below and Above count the misses. {_WINKLER} MAE is the mean "
+    "absolute error of the point. For both, lower is better.",
+    "simulate": f"{_WINKLER} Lower is better.",
 }
 _COLUMN_AID = {
-    "expected": "Expected is the mean outcome: it adds up over periods, unlike medians and bounds.",
-    "forward": "Forward is what the window comes to on the forward curve.",
-    "open_volume": "Open is the volume that no hedge covers, which is paid at spot.",
+    "expected": "Expected is the mean of all possible outcomes. It adds up over periods and sites, "
+    "while points and bounds do not.",
+    "forward": "Forward is the outcome if prices turn out as they are quoted today.",
+    "open_volume": "Open is the volume that has no fixed price, and so is paid at the spot price.",
+    "capture_rate": "Capture is the mean spot price of this volume, as a share of the base price.",
 }
 _HEDGING_AID = (
-    "Each share is reached from the hedges held by buying a flat block at the forward curve; a "
-    "negative volume is sold. Mean beyond is the mean cost beyond the upper bound. Fees, "
-    "margins and the spread between bid and offer are left out. This describes the position and "
-    "is no advice: the narrowest interval need not have the lowest cost."
+    "Each row adds a trade to the hedges that are held: the same power in every hour, at today's "
+    "forward price. A negative volume is sold. Mean beyond is the mean cost in the cases that lie "
+    "above the upper bound. The costs of trading are left out. This describes the position and is "
+    "no advice, because the narrowest interval need not have the lowest cost."
 )
 
 
-def page(result: Result, warnings: list[str]) -> str:
-    title = _title(result)
-    doubts = [*warnings, *result.caveat.splitlines(), *str(result.error or "").splitlines()]
-    footer = f"Made with aggfc {VERSION}. Other options were at their defaults."
+def page(result: Result, warnings: list[str], config: str | None = None) -> str:
+    title, is_forecast = _title(result), result.command == "interval"
+    doubts = [*warnings, *result.caveat.splitlines()]
+    footer = f"This report was made with aggfc {VERSION}. All other options were at their defaults."
     if _goes_by_files(result.settings):
-        footer += " The files must be as they were."
+        footer += " The command gives the same figures only if the files have not changed."
     body = [
         _tag("h1", title),
-        _box("lead", findings(result)),
+        _box("warnings", [f"Error: {text}" for text in str(result.error or "").splitlines()]),
+        *(_first_screen(result) if is_forecast else [_box("lead", result.verdict)]),
         _box("warnings", [f"Warning: {text}" for text in doubts]),
+        *(_breakdown(result) if is_forecast else []),
+        _tag("h2", "The figures in detail"),
         _image(render(result, "png"), "A chart of the figures below"),
-        _tag("h2", "Figures"),
-        _tag("p", _reading_aid(result), "quiet"),
-        *map(_table, views(result)),
+        _tag("p", _reading_aid(result.leading()), "quiet"),
+        *(
+            _table(view._replace(bars=None))
+            for view in (interval_views if is_forecast else views)(result)
+        ),
         *_hedging(result),
-        _tag("h2", "Data") if result.inputs else "",
+        _tag("h2", "The data that were used") if result.inputs else "",
         *(_facts(kind, facts) for kind, facts in result.inputs.items()),
         _tag("h2", "To repeat this"),
-        _tag("pre", command_line(result)),
+        _tag("pre", command_line(result, config)),
         _tag("p", footer, "quiet"),
     ]
     template = Template(files("aggfc.output").joinpath("report.html").read_text("utf-8"))
     return template.substitute(title=_text(title), body="\n".join(filter(None, body)))
 
 
-def command_line(result: Result) -> str:
-    """The run's options, with a config file spelt out and the origin pinned if it can be."""
+def command_line(result: Result, config: str | None = None) -> str:
+    """The run's options, with the origin pinned if it can be. Only sites need their config."""
     settings, words = result.settings, ["aggfc", result.command]
+    words += ["--config", str(config)] if config and settings.site else []
     for name, option in OPTIONS.items():
         value = getattr(settings, name)
         default = default_of(name, result.command)
@@ -99,10 +113,45 @@ def _title(result: Result) -> str:
         return f"{title}, {counted(result.settings.trials, 'trial')}"
     is_scenario = result.command == "interval" and "scenario" in table and table.scenario.any()
     names = table.series.unique()
-    title = "Scenario for" if is_scenario else f"{title} of"
-    subject = "the position" if has_position(table) else names[0]
-    title += f" {subject}" if len(names) == 1 else f" {len(names)} series"
-    return title + (f", {table.origin.max():%d %B %Y}" if result.command == "interval" else "")
+    subject = names[0] if len(names) == 1 else f"{len(names)} series"
+    if result.sites or (has_position(table) and len(names) == 1):
+        subject = "the revenue" if "revenue" in as_revenue(result.leading()).table else "the cost"
+        subject += " of power"
+        subject += f" at {counted(len(result.settings.site), 'site')}" if result.sites else ""
+    title = f"{'Scenario for' if is_scenario else f'{title} of'} {subject}"
+    origin = table.origin.max()
+    return title + (f", {origin.day} {origin:%B %Y}" if result.command == "interval" else "")
+
+
+def _first_screen(result: Result) -> list[str]:
+    """With sites it is the total's. One site alone must never be taken for that."""
+    if result.sites and not (result.table.site == TOTAL).any():
+        return []
+    return list(map(_headline, headlines(as_revenue(result.leading()))))
+
+
+def _headline(headline: Headline) -> str:
+    cards = "".join(
+        f"<div>{_tag('h3', period)}{_tag('p', centre, 'centre')}{_tag('p', interval)}"
+        f"{_tag('p', remark, 'quiet') if remark else ''}</div>"
+        for period, centre, interval, remark in headline.figures
+    )
+    return (
+        f'{_tag("p", headline.title, "subject")}<div class="cards">{cards}</div>'
+        f"{_tag('p', headline.explanation, 'quiet')}"
+    )
+
+
+def _breakdown(result: Result) -> list[str]:
+    """By site, and by month."""
+    parts, windows = [], site_windows(result)
+    if windows:
+        parts += [_tag("h2", "Where the cost and the risk lie")]
+        parts += [_tag("p", " ".join(sites_in_words(windows[0])))]
+        parts += [_table(sites_view(result, rows)) for rows in windows]
+    if (windows or not result.sites) and (months := months_view(result.leading())):
+        parts += [_tag("h2", months.title), _table(months._replace(title=""))]
+    return parts
 
 
 def _reading_aid(result: Result) -> str:
@@ -111,23 +160,43 @@ def _reading_aid(result: Result) -> str:
 
 
 def _hedging(result: Result) -> list[str]:
-    windows = hedging_windows(result)
-    if not windows:
+    parts = _riskiest_sites(result) if result.sites else [result]
+    lines, details = [], []
+    for part in parts:
+        if windows := hedging_windows(part):
+            # Of several sites, each gets only its longest window.
+            detailed = in_detail(windows)[-1:] if result.sites else in_detail(windows)
+            listed = (
+                windows if len(windows) <= _MOST_HEDGING_LINES and not result.sites else detailed
+            )
+            lines += [narrowest_in_words(part, rows) for rows in listed]
+            if not result.sites:
+                chart = render_hedging(part, detailed, "png")
+                details.append(_image(chart, "The cost at each hedged share"))
+            details += [_table(hedging_view(part, rows)) for rows in detailed]
+    if not lines:
         return []
-    detailed = in_detail(windows)
-    listed = windows if len(windows) <= _MOST_HEDGING_LINES else detailed
-    lead = f"The hedged share with the narrowest {result.table.level.max():g}% interval:"
+    aid = "Each site is taken alone here. " * bool(result.sites) + _HEDGING_AID
     return [
         _tag("h2", "Should I fix more?"),
-        _box("lead", [lead, *(narrowest_in_words(result, rows) for rows in listed)]),
-        _tag("p", _HEDGING_AID, "quiet"),
-        _image(render_hedging(result, detailed, "png"), "The cost at each hedged share"),
-        *(_table(hedging_view(result, rows)) for rows in detailed),
+        _box("lead", lines),
+        _tag("p", aid, "quiet"),
+        *details,
     ]
 
 
+def _riskiest_sites(result: Result) -> list[Result]:
+    """Of those that can trade on a forward curve."""
+    if result.hedging is None:
+        return []
+    rows = result.table[result.table.site.isin(result.hedging.site) & (result.table.volume > 0)]
+    widths = (rows.upper - rows.lower).groupby(rows.site).max()
+    return [result.of_site(name) for name in widths.nlargest(_MOST_HEDGED_SITES).index]
+
+
 def _image(png: bytes, description: str) -> str:
-    return f'<img alt="{description}" src="data:image/png;base64,{b64encode(png).decode()}">'
+    source = f"data:image/png;base64,{b64encode(png).decode()}"
+    return f'<div class="scroll"><img alt="{description}" src="{source}"></div>'
 
 
 def _text(text: str) -> str:
@@ -145,18 +214,30 @@ def _box(style: str, lines: list[str]) -> str:
 
 
 def _table(view: View) -> str:
-    def row(name: str, cells: list[str]) -> str:
+    def row(name: str, cells: list[str], bar: str = "") -> str:
         tags = (_tag(name, cell, "label" * (at < view.labels)) for at, cell in enumerate(cells))
-        return f"<tr>{''.join(tags)}</tr>\n"
+        return f"<tr>{''.join(tags)}{bar}</tr>\n"
 
-    body = "".join(row("td", cells) for cells in view.rows)
+    bars = map(_bar, view.bars) if view.bars else [""] * len(view.rows)
+    body = "".join(row("td", cells, bar) for cells, bar in zip(view.rows, bars, strict=True))
+    header = row("th", view.header, '<th class="bar"></th>' if view.bars else "")
+    title = _tag("h3", view.title) if view.title else ""
     return (
-        f"{_tag('h3', view.title)}{_tag('p', view.subtitle, 'quiet')}\n"
-        f'<div class="scroll"><table><thead>{row("th", view.header)}</thead>'
-        f"<tbody>{body}</tbody></table></div>"
+        f"<section>{title}{_tag('p', view.subtitle, 'quiet')}\n"
+        f'<div class="scroll"><table><thead>{header}</thead>'
+        f"<tbody>{body}</tbody></table></div></section>"
+    )
+
+
+def _bar(marks: np.ndarray) -> str:
+    """The widest interval, with a mark at its centre."""
+    low, centre, high = 100 * marks[::2]
+    return (
+        f'<td class="bar"><div><i style="left:{low:.1f}%;width:{high - low:.1f}%"></i>'
+        f'<b style="left:{centre:.1f}%"></b></div></td>'
     )
 
 
 def _facts(kind: str, facts: dict[str, str]) -> str:
     items = "".join(_tag("dt", topic) + _tag("dd", text) for topic, text in facts.items())
-    return f"{_tag('h3', kind)}<dl>{items}</dl>"
+    return f"<section>{_tag('h3', kind)}<dl>{items}</dl></section>"

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from aggfc.core.spans import YEAR, counted
-from aggfc.output.wording import View, filled, quantity, rounder, view_of, window_labels
+from aggfc.output.rounding import rounder, scaled_rounder
+from aggfc.output.wording import View, filled, quantity, view_of, window_labels
 from aggfc.pipeline.result import Result
 from aggfc.pipeline.tables import SIGNIFICANT, instants, window_keys
 
@@ -22,7 +23,7 @@ def backtest_views(result: Result) -> list[View]:
     span += ", with realised weather" if "future_weather" in result.table else ""
     forecasts = result.table.groupby(["series", "method"])
     for (series, method), cells in result.summary.groupby(["series", "method"], sort=False):
-        made.append(_scores_view(cells, quantity(result, cells), f"{method}, {span}"))
+        made.append(_scores_view(result, cells, f"Forecasts by {method} from {span}."))
         if filled(cells, "forward_mae"):
             made.append(_quotes_view(cells.dropna(subset="forward_mae")))
         rows = forecasts.get_group((series, method))
@@ -31,8 +32,9 @@ def backtest_views(result: Result) -> list[View]:
     return made
 
 
-def _scores_view(cells: pd.DataFrame, title: str, subtitle: str) -> View:
-    show = rounder([*cells.winkler, *cells.mae], digits=3)
+def _scores_view(result: Result, cells: pd.DataFrame, subtitle: str) -> View:
+    show, scale = scaled_rounder([*cells.winkler, *cells.mae])
+    show = show if scale else rounder([*cells.winkler, *cells.mae], digits=3)
     rows = [
         [
             label,
@@ -45,9 +47,14 @@ def _scores_view(cells: pd.DataFrame, title: str, subtitle: str) -> View:
         ]
         for label, cell in zip(window_labels(cells), cells.itertuples(), strict=True)
     ]
-    subtitle += "; ! is clearly too low" if (cells.coverage_p < SIGNIFICANT).any() else ""
+    subtitle += (
+        "\nA ! marks coverage that is clearly too low."
+        if (cells.coverage_p < SIGNIFICANT).any()
+        else ""
+    )
     header = ["Window", "Level", "Scored", "Covered", "95% range", "Below", "Above"]
     losses = ("Width", "Winkler", "MAE")
+    title = quantity(result, cells, scale)
     return View(title, subtitle, [*header, *losses], rows, keys=2, movable=losses[::-1])
 
 
@@ -61,7 +68,9 @@ def _quotes_view(cells: pd.DataFrame) -> View:
     show = rounder([*cells.quoted_mae, *cells.forward_mae], digits=3)
     columns = {"Window": window_labels(cells), "Quoted": [f"{n:.0f}" for n in cells.quoted]}
     columns |= {name: list(map(show, values)) for name, values in errors.items()}
-    return view_of("", "The point beside the forward price, where there was one", columns)
+    return view_of(
+        "", "The errors of the point and of the forward price, where there was a quote", columns
+    )
 
 
 def _years_view(rows: pd.DataFrame) -> View:
@@ -83,7 +92,7 @@ def _years_view(rows: pd.DataFrame) -> View:
             for year in years.itertuples()
         }
         columns[window] = [texts.get(year, "") for year in origins.index]
-    subtitle = f"By year of origin: per cent covered (and mean width) at level {rows.level.max():g}"
+    subtitle = f"Per cent covered each year at level {rows.level.max():g} (and the mean width)"
     return view_of("", subtitle, columns, movable=tuple(columns)[:2:-1])
 
 

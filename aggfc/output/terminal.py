@@ -62,7 +62,9 @@ def _fitted(view: View, console: Console) -> list[View]:
     kept = [at for at in range(len(view.header)) if at not in moved]
     return [
         only(view, kept),
-        only(View("", "Continued", [], []), [*range(view.keys), *sorted(moved)]),
+        only(
+            View("", "More columns of the table above", [], []), [*range(view.keys), *sorted(moved)]
+        ),
     ]
 
 

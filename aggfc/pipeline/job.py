@@ -1,7 +1,7 @@
 """A run's data, as markets that hold sites. A run without sites has one site, with no name."""
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from aggfc.covariates.past import PastWeather, screened_weather
@@ -99,6 +99,11 @@ class Job:
         order = [table.name for table in self.settings.site] or [""]
         sites = (site for market in self.markets for site in market.sites)
         return sorted(sites, key=lambda site: order.index(site.name))
+
+    def with_sites(self, change: Callable[[Site], Site]) -> "Job":
+        """The same job with each site changed, for instance to ask for other periods."""
+        markets = (replace(each, sites=tuple(map(change, each.sites))) for each in self.markets)
+        return replace(self, markets=tuple(markets))
 
     @property
     def zone(self) -> str:

@@ -13,6 +13,7 @@ from aggfc.errors import AggfcError
 from aggfc.pipeline.model import Model
 from aggfc.reading import closed_days, gaps
 from aggfc.settings.options import Settings
+from aggfc.settings.sites import TOTAL
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,14 @@ class Result:
     """The outcome at several hedged shares, where there are a position and quotes."""
     sites: dict[str, Dataset] = field(default_factory=dict)
     """The prices of each site that was read, in the total's money."""
+    months: pd.DataFrame | None = None
+    """For a report: the interval table of each month of the first year that was asked for."""
+
+    def leading(self) -> "Result":
+        """The total; the first site where there is none; or the result of a run without sites."""
+        if not self.sites:
+            return self
+        return self.of_site(TOTAL if (self.table.site == TOTAL).any() else self.table.site.iloc[0])
 
     def of_site(self, name: str) -> "Result":
         """The result as a run without sites would give it: for one site, or for the total."""
@@ -44,11 +53,10 @@ class Result:
         def own(table: pd.DataFrame | None) -> Any:
             if table is None or not (table.site == name).any():
                 return None
-            return table[table.site == name].dropna(axis=1, how="all")
+            return table[table.site == name]
 
-        table, prices = own(self.table), self.sites[name]
-        summary, hedging = own(self.summary), own(self.hedging)
-        return replace(self, table=table, prices=prices, summary=summary, hedging=hedging, sites={})
+        tables = {key: own(getattr(self, key)) for key in ("table", "summary", "hedging", "months")}
+        return replace(self, **tables, prices=self.sites[name], sites={})
 
     def unit(self, series: str) -> str:
         if self.prices is None or series not in self.prices.names:

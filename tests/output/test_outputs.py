@@ -140,7 +140,7 @@ def test_a_cost_names_its_currency(cli, market):
     market.prices.rename("price [ct/kWh]").to_csv("p.csv")
     market.prices[-24:].shift(1, "D").clip(2, 2).rename("load [kW]").to_csv("load.csv")
     printed = cli("interval", "p.csv", "--profile", "load.csv", "--statistic", "sum").stdout
-    assert printed.startswith("Cost in ct,") and " 48.00 " in printed
+    assert printed.startswith("Cost in ct\n") and " 48.00 " in printed
 
 
 def test_the_report_warns_of_a_method_that_covers_too_little(cli, files):

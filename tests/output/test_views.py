@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
-from aggfc.output.wording import rounder
+from aggfc.output.rounding import as_known, rounder
 from tests.output.printed import cells, report_text
 
 QUICK = ["--draws", "200", "-o", "t.csv"]
@@ -19,7 +20,10 @@ def test_expected_stands_beside_the_median_where_a_method_has_it(cli, daily):
     assert [header[:2] for header in headers] == [["Point", "Expected"], ["Point", "80%"]]
     assert cells(printed, "2025-04")[0][:2] == [f"{row.point:.2f}", f"{row.expected:.2f}"]
     assert "Point is the median" in printed
-    assert f"median {row.point:.2f}, expected {row.expected:.2f}." in report_text()
+    assert f"April 2025 {row.expected:.1f} EUR/MWh between" in report_text()
+    assert (
+        "is the expected outcome" in report_text() and "is the median. The chance" in report_text()
+    )
 
 
 def test_forward_is_shown_up_to_the_last_quote_and_has_its_part(cli, daily):
@@ -29,7 +33,6 @@ def test_forward_is_shown_up_to_the_last_quote_and_has_its_part(cli, daily):
     assert bounds[2] == "Forward" and parts[-2:] == ["Quotes", "Point"]
     assert cells(printed, "2025-04")[0][2] == "61.50" and cells(printed, "2025-05")[0][3] == "to"
     assert float(cells(printed, "2025-04")[1][-2]) == round(pd.read_csv("t.csv").quotes_part[0], 2)
-    assert report_text().count(", forward ") == report_text().count(", forward 61.50.") == 1
 
 
 def test_columns_move_below_only_as_far_as_80_columns_need(cli, daily):
@@ -73,7 +76,8 @@ def test_a_backtest_shows_each_year_and_the_error_of_the_quotes(cli, daily):
 
 def test_of_many_periods_the_report_leads_with_the_first_of_each_kind(cli, daily):
     cli("interval", "p.csv", "--period", "M+1..M+6,Q+1,Q+2,Y+1", "--report", "r.html", *QUICK)
-    assert re.findall(r"• (\S+)", report_text()) == ["M+1", "Q+1", "Y+1"]
+    names = re.findall("<div><h3>(.*?)</h3>", Path("r.html").read_text())
+    assert names == ["March 2025", "April to June 2025", "2026"]
 
 
 def test_scoring_the_tables_of_a_scenario_says_so(cli, daily):
@@ -88,8 +92,23 @@ def test_the_scores_of_large_sums_fit_80_columns(cli, daily):
     options = ["--horizon", "1w..4w", "--every", "18w", "--start", "2024-01-17", "--level", "90"]
     printed = cli("backtest", "p.csv", *options, "--statistic", "sum", *QUICK).stdout
     assert max(map(len, printed.splitlines())) <= 80
-    first, continued = cells(printed, "Window")[:2]
-    assert continued[0] == "Level" and (first + continued[1:])[-3:] == ["Width", "Winkler", "MAE"]
+    assert cells(printed, "Window")[0][-3:] == ["Width", "Winkler", "MAE"]
+    assert "in millions of EUR/MWh" in printed
+
+
+@pytest.mark.parametrize(
+    ("figures", "shown"),
+    [
+        ((3_012_345, 2_409_000, 3_661_000), "3.01 2.41 3.66 million"),
+        ((264_321, 236_400, 298_700), "264,000 236,000 299,000"),
+        ((116.2, 95.4, 136.9), "116 95 137"),
+        ((0.0842, 0.0791, 0.0903), "0.0842 0.0791 0.0903"),
+        ((0.0, 0.0, 0.0), "0 0 0"),
+    ],
+)
+def test_a_headline_is_rounded_as_far_as_it_is_known(figures, shown):
+    show, word = as_known(*figures)
+    assert " ".join(map(show, figures)) + word == shown
 
 
 def test_a_column_of_zeros_has_no_decimals():

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 
-from aggfc.output.wording import rounder
+from aggfc.output.rounding import rounder
 
 INK, MUTED, FAINT = "#1d2733", "#55606b", "#b9c1ca"
 BLUE, ORANGE, RED = "#1f6fb2", "#e08a1e", "#d1402f"

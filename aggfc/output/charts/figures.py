@@ -12,7 +12,7 @@ import pandas as pd
 
 from aggfc.core.messages import note
 from aggfc.evaluation.realised import kinds_of
-from aggfc.output.wording import printable
+from aggfc.output.wording import as_revenue, printable
 from aggfc.pipeline.result import Result
 from aggfc.pipeline.tables import window_keys
 
@@ -63,9 +63,9 @@ _NO_DATES = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
 def render(result: Result, kind: str) -> bytes:
-    """`kind` is png, svg or pdf."""
+    """`kind` is png, svg or pdf. With sites, the chart shows their total."""
     draw = {"interval": _interval, "backtest": _backtest, "simulate": _simulate}[result.command]
-    return _saved(lambda: draw(result), kind)
+    return _saved(lambda: draw(as_revenue(result.leading())), kind)
 
 
 def render_hedging(result: Result, windows: list[pd.DataFrame], kind: str) -> bytes:

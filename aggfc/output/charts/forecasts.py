@@ -100,13 +100,18 @@ def _which_hours(rows: pd.DataFrame) -> str:
     return "" if _hours(rows) == "base" else f", {_hours(rows)} hours"
 
 
+def _is_price(rows: pd.DataFrame) -> bool:
+    """Whether past prices can be set beside the rows. A total has none, and fees lie on top."""
+    return rows.statistic.iloc[0] == "mean" and not {"site", "fee_cost"} & set(rows)
+
+
 def _series(rows: pd.DataFrame, result: Result) -> Dataset:
     assert result.prices is not None
     return result.prices.column(result.prices.names.index(rows.series.iloc[0]))
 
 
 def _fan(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
-    if rows.statistic.iloc[0] == "mean":
+    if _is_price(rows):
         _recent_days(axes, rows, result)
     rows = rows.sort_values("end", kind="stable")
     for band, style in bands(rows):
@@ -139,7 +144,11 @@ def _recent_days(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
 def _periods(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
     """For each kind of period, such as months: the latest realised ones, then the boxes."""
     windows = _widest(rows)
-    names = np.array(window_labels(windows.drop(columns="hours", errors="ignore")))
+    names = (
+        windows.get("period", windows.horizon)
+        .where(lambda name: name != "", windows.horizon)
+        .to_numpy()
+    )
     units = kinds_of(windows).to_numpy()
     kinds = list(dict.fromkeys(units))
     places, labels, realised, edge = np.zeros(len(windows)), {}, {}, 0.0
@@ -170,7 +179,7 @@ def _periods(axes: Axes, rows: pd.DataFrame, result: Result) -> None:
 
 
 def _realised(rows: pd.DataFrame, result: Result, unit: str, count: int) -> dict[str, float]:
-    if rows.statistic.iloc[0] != "mean":
+    if not _is_price(rows):
         return {}
     origin = int(rows.origin.iloc[0].timestamp())
     count = min(count, _REALISED_YEARS) if unit == "Y" else count

@@ -55,7 +55,7 @@ def test_realised_periods_expected_and_forward_are_marked(panels, market):
     np.testing.assert_allclose(marks(axes, "expected"), table.expected)
     np.testing.assert_allclose(marks(axes, "forward"), [58, np.nan])
     labels = [label.get_text() for label in axes.get_xticklabels()]
-    assert labels[-3:] == ["2025-01", "M+1 2025-03", "M+2 2025-04"]
+    assert labels[-3:] == ["2025-01", "2025-03", "2025-04"]
 
 
 def test_sums_of_months_and_years_get_an_axis_each(panels):
