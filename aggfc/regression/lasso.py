@@ -83,10 +83,11 @@ def choose_penalty(losses: FloatArray, fold_weight: FloatArray, rule: str) -> in
     return int(np.argmax(loss <= loss[best] + _standard_error(losses[:, best], fold_weight)))
 
 
-def beats_nothing(losses: FloatArray, fold_weight: FloatArray, chosen: int) -> bool:
-    """Whether a penalty's held-out loss lies a standard error below that of the first."""
+def standard_errors_gained(losses: FloatArray, fold_weight: FloatArray, chosen: int) -> float:
+    """By how many standard errors a penalty's held-out loss lies below that of no covariate."""
     gain = losses[:, 0] - losses[:, chosen]
-    return bool(fold_weight @ gain > _standard_error(gain, fold_weight))
+    mean, error = float(fold_weight @ gain), float(_standard_error(gain, fold_weight))
+    return mean / max(error, 1e-9 * abs(mean)) if mean else 0.0
 
 
 def fit_lasso(design: Design, response: FloatArray, rule: str = "min") -> LinearFit:

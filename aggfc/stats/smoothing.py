@@ -67,3 +67,8 @@ def lagged_products(values: FloatArray, lags: int) -> FloatArray:
     """Σ vₜ vₜ₊ₖ for k = 0 to `lags`."""
     size = 1 << (len(values) + lags).bit_length()
     return np.fft.irfft(np.abs(np.fft.rfft(values, size)) ** 2, size)[: lags + 1]
+
+
+def ramp(value: float, none_at: float, whole_at: float) -> float:
+    """A share that goes from 0 to 1 in a straight line, where a threshold would make a jump."""
+    return float(np.clip((value - none_at) / (whole_at - none_at), 0, 1))

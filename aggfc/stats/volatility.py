@@ -11,6 +11,8 @@ VOLATILITY_HARMONICS, VOLATILITY_RIDGE_DAYS = 2, 50
 """Of the seasonal volatility, and its ridge penalty."""
 VOLATILITY_RECENT_DAYS = 91
 """The last days, which the seasonal volatility is not fitted to."""
+LARGEST_RELATIVE_SIZE = 5
+"""The most that one day counts for, as a multiple of the mean size in the year around it."""
 
 
 def fit_seasonal_volatility(departures: FloatArray) -> FloatArray:
@@ -21,7 +23,9 @@ def fit_seasonal_volatility(departures: FloatArray) -> FloatArray:
         return np.zeros(2 * VOLATILITY_HARMONICS)
     # A recent rise in volatility is not a season: mistaken for one, it would be forecast to end.
     seen[-VOLATILITY_RECENT_DAYS:] = False
-    relative = np.minimum(size / np.maximum(moving_mean(size, 365), TINY), 5)[seen]
+    relative = np.minimum(size / np.maximum(moving_mean(size, 365), TINY), LARGEST_RELATIVE_SIZE)[
+        seen
+    ]
     terms = yearly_terms(np.arange(-len(size), 0)[seen], VOLATILITY_HARMONICS)
     gram = terms.T @ terms + VOLATILITY_RIDGE_DAYS * np.eye(2 * VOLATILITY_HARMONICS)
     return np.linalg.solve(gram, terms.T @ (relative - relative.mean()))

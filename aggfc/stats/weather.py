@@ -12,7 +12,7 @@ from aggfc.covariates.anomalies import SEASONAL_FROM, Normals, daily_means
 from aggfc.covariates.past import PastWeather
 from aggfc.covariates.weather import check_known, in_order
 from aggfc.regression.design import Design
-from aggfc.regression.lasso import beats_nothing, choose_penalty, cross_validate
+from aggfc.regression.lasso import choose_penalty, cross_validate, standard_errors_gained
 from aggfc.stats.smoothing import (
     MONTH_WINDOW,
     TINY,
@@ -20,6 +20,7 @@ from aggfc.stats.smoothing import (
     half_life_weights,
     lagged_products,
     moving_mean,
+    ramp,
 )
 from aggfc.stats.volatility import fit_seasonal_volatility, seasonal_volatility
 
@@ -31,8 +32,17 @@ MOST_FEATURES = 1500
 """Columns that reach the LASSO, screened by their correlation with the price."""
 WEATHER_HALF_LIFE = 365
 """Days after which a day counts half in the LASSO."""
-GAIN_DAYS, GAIN_RANGE = 91, (0.3, 3)
-"""The window and the bounds of the weather effect's time-varying coefficient. Set for coverage."""
+FOLDS, PENALTIES = 5, 30
+"""Contiguous blocks of days that are held out in turn, and the penalties tried on them."""
+LARGEST_MOVE = 4
+"""Robust standard deviations beyond which a day's move counts no further in the LASSO."""
+EVIDENCE = (1, 2)
+"""The standard errors of held-out gain between which the effect grows from nothing to its full
+size. A single threshold would make the forecast jump in the week in which it is passed."""
+LASTING_DAYS, LASTING_DAYS_WITHOUT_SEASONS = 365, 57
+"""An effect's mean over so many days is no weather: a station has moved, or it is the season."""
+MATCHED_DAYS = 28
+"""The simulated effect has the past one's variance over a day and over so many days."""
 WEATHER_INFLATION = 1.33
 """Of the effect's standard deviation, for errors in coefficients and normals. Set for coverage."""
 
@@ -121,33 +131,30 @@ def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
         warn("there is under a year of weather, so its usual seasons are unknown.")
 
     high_pass = (anomalies - moving_mean(anomalies, MONTH_WINDOW))[rows]
-    response = clipped((scaled - moving_mean(scaled, MONTH_WINDOW))[rows], 4)
+    response = clipped((scaled - moving_mean(scaled, MONTH_WINDOW))[rows], LARGEST_MOVE)
     closeness = np.abs(response @ high_pass) / (np.linalg.norm(high_pass, axis=0) + TINY)
     columns = np.sort(np.argsort(-closeness)[:MOST_FEATURES])
-    design = Design(
-        high_pass[:, columns], half_life_weights(count, WEATHER_HALF_LIFE)[rows], folds=5
-    )
-    tried = cross_validate(design, response, 30, shallow=True)
+    design = Design(high_pass[:, columns], half_life_weights(count, WEATHER_HALF_LIFE)[rows], FOLDS)
+    tried = cross_validate(design, response, PENALTIES, shallow=True)
     chosen = choose_penalty(tried.losses, design.fold_weight, "min")
-    if not beats_nothing(tried.losses, design.fold_weight, chosen):
+    trust = ramp(standard_errors_gained(tried.losses, design.fold_weight, chosen), *EVIDENCE)
+    if not trust:
         return WeatherFit(np.zeros(count), summary="left out: it did not predict held-out prices")
     coefficients = np.zeros(anomalies.shape[1])
-    coefficients[columns] = tried.path[chosen] * design.per_scale
+    coefficients[columns] = trust * tried.path[chosen] * design.per_scale
 
     effect = np.where(covered, anomalies @ coefficients, np.nan)
-    gain = _local_gain(scaled, effect)
-    # What lasts for a year is a station that moved or drifts. Without normals, it is the season.
-    lasting = moving_mean(effect, 365 if seasonal else 57)
-    effect_now = gain * np.nan_to_num(effect - lasting)
+    lasting = moving_mean(effect, LASTING_DAYS if seasonal else LASTING_DAYS_WITHOUT_SEASONS)
+    effect_now = np.nan_to_num(effect - lasting)
     series = np.flatnonzero(coefficients.reshape(2, -1).any(axis=0))
     both = np.concatenate([series, series + len(normals.names)])
     kept = anomalies[covered][:, both]
-    persistence, shock_sd, seasons = _dynamics(gain[-1] * (effect - lasting))
+    persistence, shock_sd, seasons = _dynamics(effect - lasting)
     model = WeatherEffect(
         normals=normals.only(series),
-        coefficients=gain[-1] * coefficients[both],
+        coefficients=coefficients[both],
         covariance=kept.T @ kept / len(kept),
-        offset=float(gain[-1] * lasting[covered][-1]),
+        offset=float(lasting[covered][-1]),
         last=float(effect_now[-1]),
         persistence=persistence,
         shock_sd=shock_sd,
@@ -162,27 +169,12 @@ def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
     return WeatherFit(effect_now, model, summary, strongest, tried.penalties[chosen])
 
 
-def _local_gain(scaled: FloatArray, effect: FloatArray) -> FloatArray:
-    """How strongly prices answered the effect around each day, drawn towards 1.
-
-    The same wind moves prices more when the last plant in the market is a dear one.
-    """
-    cause, answer = (values - moving_mean(values, MONTH_WINDOW) for values in (effect, scaled))
-    together = cause * answer
-    power = np.where(np.isnan(together), np.nan, cause**2)
-    prior = 0.5 * np.nanmean(cause**2)
-    local = [
-        np.nan_to_num(moving_mean(moving_mean(v, GAIN_DAYS), GAIN_DAYS)) for v in (together, power)
-    ]
-    return np.clip((local[0] + prior) / (local[1] + prior), *GAIN_RANGE)
-
-
 def _dynamics(effect: FloatArray) -> tuple[float, float, FloatArray]:
     """An AR(1) that matches the variance of a day and of four weeks, and its seasons."""
     seasons = fit_seasonal_volatility(effect)
     even = (effect / seasonal_volatility(seasons, np.arange(-len(effect), 0)))[~np.isnan(effect)]
-    products = lagged_products(even, 27)
-    ratio = max(2 * (1 - np.arange(28) / 28) @ products / products[0] - 1, 1)
+    products = lagged_products(even, MATCHED_DAYS - 1)
+    ratio = max(2 * (1 - np.arange(MATCHED_DAYS) / MATCHED_DAYS) @ products / products[0] - 1, 1)
     persistence = (ratio - 1) / (ratio + 1)
     shock = WEATHER_INFLATION * np.sqrt(products[0] / len(even) * (1 - persistence**2))
     return float(persistence), float(shock), seasons

@@ -20,13 +20,13 @@ Document = dict[str, Any]
 def _to_format_2(model: Document) -> Document:
     """`adaptive` gained spikes, drivers and long-run priors. An older fit has none of them, and
     differs only in that its long averages now keep their sign."""
-    from aggfc.methods.adaptive.transform import lasting_sign
+    from aggfc.methods.adaptive.transform import side_of_zero
 
     for fitted in model["fits"]:
         if fitted["method"] == "adaptive":
             fit, prices = fitted["fit"], fitted["prices"]
             history = prices["values"][fitted["first"] :, 0]
-            fit["scale"]["sign"] = lasting_sign(history, DAY // prices["timeline"]["step"])
+            fit["scale"]["sign"] = int(side_of_zero(history, DAY // prices["timeline"]["step"]))
             fit["outliers"] = fit["spikes"]
             fit["shift"] = {
                 "level": fit.pop("break_level"),
@@ -37,7 +37,20 @@ def _to_format_2(model: Document) -> Document:
 
 
 def _to_format_3(model: Document) -> Document:
-    """A model gained its sites and their positions. An older one has none, as by default."""
+    """A model gained its sites and their positions. An older one has none, as by default.
+
+    The long run of `adaptive` gained the priors that were fixed in the code until then.
+    """
+    fixed = {"crisis_peak_days": 365.25, "far_tail_power": 0.5, "far_days": 180}
+    fixed |= {"free_departure": 1.0, "further_departure": 1.2, "opposite_weeks": 4}
+    # Format 1 had no long run: nothing returns, and the walk is never drawn to other markets'.
+    absent = dict.fromkeys(["anchor", "return_probability", "common_drift", "skew"], 0.0)
+    absent |= dict.fromkeys(["crises_per_year", "crisis_size"], 0.0)
+    absent |= dict.fromkeys(["return_days", "most_own_drift", "calming_days", "waking_days"], 1e12)
+    for fitted in model["fits"]:
+        if fitted["method"] == "adaptive":
+            for part in filter(None, (fitted["fit"], fitted["fit"]["drivers"])):
+                part["long_run"] = (part["long_run"] or absent) | fixed
     return model
 
 
@@ -53,9 +66,10 @@ _STORED_NAMES = {
     "AdaptiveFit.intraday": "shape",
     "AsinhTransform.scale": "bend",
     "AsinhTransform.linear_beyond": "reach",
-    "Level.shock_sd": "shock",
-    "Level.degrees_of_freedom": "freedom",
-    "Level.seasonal_volatility": "roughness",
+    "AsinhTransform.side": "sign",
+    "LevelModel.shock_sd": "shock",
+    "LevelModel.degrees_of_freedom": "freedom",
+    "LevelModel.seasonal_volatility": "roughness",
     "WeatherEffect.shock_sd": "shock",
     "WeatherEffect.seasonal_volatility": "roughness",
 }

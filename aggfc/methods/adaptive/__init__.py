@@ -5,26 +5,27 @@ in the order in which to read them: `spikes`, `transform`, `seasonality`, `weath
 market/, and what is left in level/. `summary` puts the result in words and `fitted` holds it.
 forecast/ simulates it, in `blocks` of days and with the random numbers of `sampler`.
 `constants` has the tuned numbers. What the load's model uses too is in aggfc/stats/.
-docs/adaptive.md gives the formulas.
+docs/formulas.md gives the formulas.
 """
 
 import numpy as np
 
-from aggfc.core.arrays import BoolArray, FloatArray, IntArray
-from aggfc.core.spans import DAY
+from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.spans import DAY, WEEK
 from aggfc.covariates.calendar import days_from, slots_of
 from aggfc.covariates.weather import group_means
+from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive import seasonality
 from aggfc.methods.adaptive.forecast.answers import AdaptiveFit
-from aggfc.methods.adaptive.level.candidates import Level, fit_level
-from aggfc.methods.adaptive.level.long_run import LongRun, fit_long_run, liveliness
+from aggfc.methods.adaptive.level.candidates import LevelModel, fit_level
+from aggfc.methods.adaptive.level.long_run import LongRun, fit_long_run
 from aggfc.methods.adaptive.level.shift import recent_shift
 from aggfc.methods.adaptive.level.volatility import outliers, warn_of_steps
 from aggfc.methods.adaptive.market.drivers import DriverEffect
 from aggfc.methods.adaptive.market.index import IndexFit, fit_index
 from aggfc.methods.adaptive.spikes import daily_spikes, fit_spikes, spikes_by_step
 from aggfc.methods.adaptive.summary import summarise
-from aggfc.methods.adaptive.transform import fit_transform, lasting_sign
+from aggfc.methods.adaptive.transform import fit_transform, side_of_zero
 from aggfc.methods.base import History, MethodOptions
 from aggfc.methods.residuals import describe_residuals
 from aggfc.stats.smoothing import TINY, moving_mean
@@ -34,16 +35,17 @@ FIT = AdaptiveFit
 
 
 def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> AdaptiveFit:
+    """Take one effect after another off the daily means, and model the level that is left."""
     timeline, values, holidays = history.timeline, history.values, options.holidays
     day = days_from(history.origin, timeline.instants(0, len(values)), timeline.step, timeline.zone)
     wall, count = timeline.wall(0, len(values) + 1), -7 * (int(day[0]) // 7)
     day, time_of_day = day + count, wall[:-1] % DAY // timeline.step
     warn_of_steps(group_means(values, day, count))
     observed = _daily_means(values, day, count, time_of_day)
-    sign, seen = lasting_sign(values, DAY // timeline.step), ~np.isnan(observed)
-    spikes = daily_spikes(observed, sign)
+    side, seen = side_of_zero(values, DAY // timeline.step), ~np.isnan(observed)
+    spikes = daily_spikes(observed, side)
     in_spikes, daily = spikes_by_step(values, day, observed, spikes), observed - spikes
-    transform, scaled, slope = fit_transform(values, daily, sign)
+    transform, scaled, slope = fit_transform(values, daily, side)
 
     past, weekdays = seasonality.weekday_effects(scaled)
     rest, strength = scaled - past, 0.0
@@ -63,15 +65,17 @@ def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> A
     if history.drivers:
         adjusted = daily + slope * (rest - outlying - scaled)
         index = fit_index(adjusted, history.drivers, history.origin, timeline.zone, transform.scale)
-    extreme = (spikes != 0) | (outlying != 0)
-    level, long_run, drivers = _fit_levels(rest - outlying, extreme, index, sign)
+    passing = np.nan_to_num(np.abs(spikes / slope) + np.abs(outlying)) / tuned.WHOLLY_PASSING
+    level, long_run, drivers = _fit_levels(
+        rest - outlying, int(wall[-1]) // WEEK, np.minimum(passing, 1), index, side
+    )
     with_spikes = np.arcsinh(observed / transform.scale) - np.arcsinh(daily / transform.scale)
 
     within_day = (values - in_spikes - daily[day]) / slope[day]
     intraday = seasonality.fit_intraday(
         within_day, (day - count) // 7, slots_of(wall[:-1], timeline.step, holidays), timeline.step
     )
-    short_run = rest - moving_mean(rest, 57)
+    short_run = rest - moving_mean(rest, tuned.RESIDUAL_WINDOW)
     fitted = AdaptiveFit(
         transform=transform,
         spikes=fit_spikes(spikes, observed, in_spikes, time_of_day),
@@ -95,25 +99,24 @@ def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> A
 
 
 def _fit_levels(
-    daily: FloatArray, extreme: BoolArray, index: IndexFit | None, sign: int
-) -> tuple[Level, LongRun, DriverEffect | None]:
+    daily: FloatArray, week: int, passing: FloatArray, index: IndexFit | None, side: float
+) -> tuple[LevelModel, LongRun, DriverEffect | None]:
     """The price's own level, and that of the drivers' index. They share the long-run priors."""
     if index is None or index.kept is None:
-        level = fit_level(daily, extreme)
-        return level, fit_long_run(daily, liveliness(level.drift(365, True)), sign), None
+        level = fit_level(daily, week, passing)
+        return level, fit_long_run(daily, level.drift(365, usual=True), side), None
     own, explained = daily - index.past, np.where(index.covered, index.past, np.nan)
-    level, index_level = fit_level(own, extreme), fit_level(explained, smooth=True)
-    variances = np.array([level.drift(365, True), index_level.drift(365, True)]) ** 2 + TINY
-    lively = liveliness(float(np.sqrt(variances.sum())))
-    own_share, index_share = variances / variances.sum()
+    level, index_level = fit_level(own, week, passing), fit_level(explained, week, None)
+    variances = np.array([each.drift(365, usual=True) ** 2 + TINY for each in (level, index_level)])
+    drift, (own_share, index_share) = float(np.sqrt(variances.sum())), variances / variances.sum()
     drivers = DriverEffect(
         index=index.kept,
         usual=float(index.past[-365:].mean()),
         share=float(index_share),
         level=index_level,
-        long_run=fit_long_run(explained, lively, sign).part(index_share),
+        long_run=fit_long_run(explained, drift, side, index_share),
     )
-    return level, fit_long_run(own, lively, sign).part(own_share), drivers
+    return level, fit_long_run(own, drift, side, own_share), drivers
 
 
 def _daily_means(

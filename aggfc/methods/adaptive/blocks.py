@@ -19,8 +19,8 @@ class Blocks:
     edges: IntArray
 
     @classmethod
-    def even_in(cls, *by_day: FloatArray) -> "Blocks":
-        """The longest in which no row of these arrays changes."""
+    def constant_in(cls, *by_day: FloatArray) -> "Blocks":
+        """The longest blocks within which no row of these arrays changes."""
         rows = np.vstack(by_day)
         tolerance = 1e-9 * np.abs(rows).max(axis=1, keepdims=True)
         changes = np.flatnonzero((np.abs(np.diff(rows)) > tolerance).any(axis=0)) + 1
@@ -50,8 +50,17 @@ class Blocks:
     def week(self) -> IntArray:
         return self.starts // 7
 
+    @property
+    def last_year_start(self) -> int:
+        return max(int(self.edges[-1]) - 365, 0)
+
+    def last_year_mean(self, by_block: FloatArray) -> FloatArray:
+        """The mean over the last 365 days, or over all if there are fewer, on the first axis."""
+        days = np.diff(np.maximum(self.edges, self.last_year_start))
+        return (days / days.sum()).astype(by_block.dtype) @ by_block
+
     def sums(self, by_day: FloatArray) -> FloatArray:
-        """Over the last axis."""
+        """The sum of each block's days, on the last axis."""
         return np.add.reduceat(by_day, self.starts, axis=-1)
 
     def means(self, by_day: FloatArray) -> FloatArray:
@@ -82,7 +91,7 @@ class BlockLaw(NamedTuple):
 
 
 def block_law(persistence: FloatArray, longest: int) -> BlockLaw:
-    """With a first axis for the lengths from 1 to `longest`."""
+    """The law for each φ in `persistence`, with a first axis for the lengths 1 to `longest`."""
     lengths = np.arange(1, longest + 1).reshape(-1, *[1] * persistence.ndim)
     on_end = persistence ** (lengths - 1)
     on_sum = np.cumsum(on_end, axis=0)
@@ -118,7 +127,7 @@ def block_means(
 
 
 def leftover_variance(blocks: Blocks, law: BlockLaw) -> FloatArray:
-    """Of each block's mean, per unit of one day's: what leaves no trace at the block's end."""
+    """The variance of each block's mean that leaves no trace at its end, per unit of a day's."""
     return np.maximum(law.mean_variance - law.covariance**2 / law.end_variance, 0)[
         blocks.lengths - 1
     ]

@@ -1,6 +1,6 @@
-"""The tuned numbers of `adaptive`. One set serves every series; symbols are docs/adaptive.md's.
+"""The tuned numbers of `adaptive`. One set serves every series; docs/formulas.md has the symbols.
 
-Each says how it was chosen:
+Each has one job, and says how it was chosen:
 
 - *Form*: a round number, fixed with the form of the model on five real series and checked on
   three others. It was not searched over.
@@ -10,30 +10,41 @@ Each says how it was chosen:
   the limits of departures were then set for coverage, with all markets in view.
 - *Quotes*, *Drivers*: the same, on the markets that have them.
 - *Cost*: bounds the work, or keeps an estimate from resting on too little.
+
+Two numbers that are the ends of a ramp stand for a threshold that must not make the forecast jump.
+The numbers of the weather and the seasonal volatility, which a load shares, are in `aggfc.stats`.
 """
 
-# The transform
+# The side of zero, and the transform
+OPPOSITE_SHARE = (0.1, 0.4)
+"""The ramp from a price to a spread, in the sum of the values on the rarer side of zero over that
+of the others. Form."""
+QUARTER_DAYS, OPPOSITE_QUARTER = 91, (0, 0.2)
+"""The same ramp in how far a quarter's mean went to that side, over the mean size. Form."""
 SCALE_PER_TYPICAL_PRICE = 0.5
 """The asinh's scale c over the median absolute value. Form."""
 SCALE_PER_OPPOSITE_SIGN = 20
 """What c gains per unit of the mean value on the rarer side of zero. Form."""
 LINEAR_MARGIN = 0.8
 """How far beyond the most extreme past week the inverse turns linear. Long run."""
-MOST_OPPOSITE_SHARE = 0.1
-"""A series keeps its sign if the values of the other sign sum to less than this share. Form."""
-OPPOSITE_WEEKS = 4
-"""Only so many weeks ahead may a week's mean of such a series have the other sign. Form."""
 LOWEST_KNEE = 0.15
 """A centre whose |y| is less, at under a twelfth of the typical price, may fall by this. Form."""
-FREE_DEPARTURE, FURTHER_DEPARTURE = 1.0, 1.2
-"""A week's departure in y counts fully up to the first, and levels off within the second beyond.
-So a week lies between about a tenth and nine times its centre, before spikes. Long run."""
 
-# The calendar and the pattern within the day
+# The calendar
 WEEKDAY_HALF_LIFE = 17
 """Weeks after which a week counts half in the weekday effects. Form."""
 WEEKDAY_SHRINKAGE = 1.5
 """The multiple of their sampling variance by which those effects shrink (James-Stein). Form."""
+WEEKDAY_CLIP = 6
+"""Median sizes beyond which a day's departure counts no further in those effects. Form."""
+HOLIDAY_WINDOW, MOST_HOLIDAY_STRENGTH = 15, 2
+"""Days in the median that a holiday is compared with, and the most Sundays it counts for. Form."""
+DATE_CLIP, DATE_WINDOW = 6, 3
+"""Robust standard deviations at which a date's departure is cut, and days in its mean. Form."""
+DATE_PRIOR_YEARS = 0.5
+"""Years without an effect that are added to those seen, so one year is trusted less. Form."""
+
+# The pattern within the day
 INTRADAY_WEEKS = 156
 """Weeks of patterns that are kept. Cost."""
 INTRADAY_HALF_LIFE = 4
@@ -43,11 +54,13 @@ INTRADAY_RECENT_SHARE, INTRADAY_WEEKLY_FADE = 0.7, 0.88
 REPLAY_HALF_LIFE = 26
 """Weeks after which a replayed error of the pattern counts half. Form."""
 FEWEST_REPLAYS = 8
-"""With fewer, replays wrap around. Also the most degrees of freedom of their errors. Cost."""
+"""With fewer whole replays, they wrap around to the start of the history. Cost."""
+REPLAY_DEGREES = (2, 8)
+"""The bounds of those errors' degrees of freedom, which are otherwise their number. Form."""
 
 # The level: the ranges that the candidates fill. Variances are relative to the short-run one.
-CANDIDATES = 128
-"""Parameter vectors that are filtered and averaged. Cost."""
+CANDIDATES, LEAST_WEIGHT = 128, 1e-4
+"""Parameter vectors that are filtered, and the share of the best weight that keeps one. Cost."""
 MOST_SHORT_RUN_PERSISTENCE = 0.85
 """φ₁ lies between 0 and this. Form."""
 LONG_RUN_DAYS = (7, 90)
@@ -59,34 +72,41 @@ LOG_WALK_VARIANCE = (-4.5, 3.8)
 LOG_CYCLE_VARIANCE = (-1.5, 3)
 """The same for the prior variance of the yearly cycle's coefficients β. Form."""
 CYCLE_HARMONICS = 6
-"""Of the yearly cycle. Form."""
+"""Harmonics of the yearly cycle. Form."""
 SINGLE_DAYS, ALL_SINGLE_UP_TO, WEEKLY_DAYS = 28, 56, 392
 """The filter sees the last days singly (all of a short history), then weeks, then fortnights.
 Form."""
 FEWEST_BLOCKS = 8
 """Prediction errors without which no candidate can be weighted. Cost."""
+WHOLLY_PASSING = 0.1
+"""A recent day's spike and outlier, in y, from which it does not move the walk at all. Form."""
+LIKELIHOOD_DEGREES = 10
+"""Degrees of freedom of Student's t in the likelihood, so that no one error decides. Form."""
 LIKELIHOOD_TEMPERING = 0.7
 """Below 1, because no candidate is the truth and the best should not take all the weight. Form."""
-DEGREES_OF_FREEDOM = 10.0
-"""Of Student's t in the likelihood, and the most that a forecast has. Calibrated."""
-FAR_TAIL_POWER = 0.5
-"""Student's factor stands for doubt about today's volatility. Far ahead, where crises make the
-tail, lasting departures get only this power of it. Long run."""
+MOST_DEGREES = 10.0
+"""The degrees of freedom that a forecast would have if its volatility were known. Calibrated."""
 LEVEL_INFLATION = 1.27
-"""Of the standard deviation of the state and of the lasting shocks, which is where a wrong model
-errs. The short-run shocks are well measured, and get none. Calibrated."""
+"""The factor on the standard deviation of the state and of the lasting shocks, which is where a
+wrong model errs. The short-run shocks are well measured, and get none. Calibrated."""
+RESIDUAL_WINDOW = 57
+"""Days in the mean from which the residuals that `fit` describes depart. No forecast uses it."""
 
 # Volatility
 VOLATILITY_WEEKLY_DISCOUNT = 0.88
-"""Of past errors, in the current volatility. Calibrated."""
+"""The weekly discount of past errors in the current volatility. Calibrated."""
 VOLATILITY_PRIOR_WEEKS, DAY_IN_WEEKS = 2.0, 0.5
 """What the usual volatility and one day's error count for, in weekly errors. Form."""
 VOLATILITY_REVERSION_DAYS = 180
 """The time constant with which the current volatility returns to the usual. Form."""
 LARGEST_SURPRISE = 5
 """The most that one error counts for, as a multiple of the volatility before it. Form."""
+LARGEST_USUAL_ERROR = 10
+"""The most that one error counts for in the usual volatility, in typical errors. Form."""
+LEAST_TYPICAL_ERROR = 0.1
+"""The typical error is the median, but at least this share of the mean, as most may be 0. Form."""
 
-# The long run. Sizes are in units of y, which for prices are close to logarithms.
+# The long run, which a fit stores as `LongRun`. Sizes are in y, for prices close to logarithms.
 RETURN_PROBABILITY, RETURN_DAYS = 0.5, 500
 """The share of paths that return to the history's median, and their time constant. Long run."""
 COMMON_DRIFT, MOST_OWN_DRIFT = 0.37, 0.23
@@ -95,12 +115,22 @@ own that levels off at the second. Long run."""
 CALMING_DAYS, WAKING_DAYS = 30, 55
 """The time constants with which a wilder and a calmer walk are drawn to that. Long run."""
 SKEW = 0.18
-"""By this share lasting departures grow upward and shrink downward. Long run."""
-CRISES_PER_YEAR, CRISIS_SIZE = 0.15, 0.8
-"""How often a crisis starts, and the mean of its exponential height. Long run."""
-STEADY_DRIFT, LIVELY_DRIFT = 0.08, 0.22
-"""The usual yearly drift up to which the common drift, skew and crises do not apply, and from which
-they apply in full. Loads lie under the first, and most prices over the second. Form."""
+"""Far ahead, lasting departures grow by this share upward and shrink by it downward. Long run."""
+FAR_TAIL_POWER = 0.5
+"""Student's factor stands for doubt about today's volatility. Far ahead, where crises make the
+tail, lasting departures get only this power of it. Long run."""
+FAR_DAYS = 180
+"""The time constant with which tails turn from their near shape to that far one. Form."""
+CRISES_PER_YEAR, CRISIS_SIZE, CRISIS_PEAK_DAYS = 0.15, 0.8, 365.25
+"""How often a crisis starts, the mean of its exponential height, and when it peaks. Long run."""
+FREE_DEPARTURE, FURTHER_DEPARTURE = 1.0, 1.2
+"""A week's departure in y counts fully up to the first, and levels off within the second beyond.
+So a week lies between about a tenth and nine times its centre, before spikes. Long run."""
+OPPOSITE_WEEKS = 4
+"""Only so many weeks ahead may a week's mean price lie on the other side of zero. Form."""
+STEADY_DRIFT, PRICE_LIKE_DRIFT = 0.08, 0.22
+"""The ramp in the usual yearly drift over which the common drift, skew and crises come to apply.
+Loads lie under the first, and most prices over the second. Form."""
 
 # Spikes
 SPIKE_WINDOW = 57
@@ -108,12 +138,12 @@ SPIKE_WINDOW = 57
 SPIKE_DEVIATIONS, SPIKE_LEAST_RISE = 3, 1.0
 """A spike is what exceeds that median by so many mean absolute deviations, and by this share of
 it. A mere cold spell then stays with the weather and the volatility. Calibrated."""
+SPIKE_SIZE_CAP = 4
+"""The most that a day counts for in that mean deviation, in median deviations. Form."""
 SPIKE_RUN_WEEKS = 4
 """Spikes are replayed in runs of this length. Form."""
 SPIKE_HALF_LIFE = 52
 """Weeks after which a run counts half. Long run."""
-REPEATED_SPIKES = 0.95
-"""Runs above this quantile, about two storms in four years, gain nothing by being recent. Form."""
 SPIKE_SEASON = 0.3
 """κ: a run from the same season is exp(2κ) times as likely as one from the opposite. Long run."""
 SPIKE_SPREAD = 0.7
@@ -122,25 +152,36 @@ SPIKE_SPREAD = 0.7
 # Outliers and shifts
 OUTLIER_DEVIATIONS = 4
 """Mean absolute deviations from its week's median beyond which a day is an outlier. Form."""
-SHIFT_DEVIATIONS, SHIFT_LONGEST_RUN, SHIFT_BASE_DAYS = 8, 21, 91
-"""A level shift is a run of last days this many mean absolute deviations from those before it;
-the longest such run, and the days it is compared with. Form."""
+OUTLIER_WINDOW, OUTLIER_SIZE_CAP = 57, 5
+"""Days in that mean deviation, and the most that one counts for, in median deviations. Form."""
+SHIFT_DEVIATIONS = (8, 12)
+"""The ramp over which a run of last days becomes a level shift, in mean absolute deviations from
+the days before it. Form."""
+SHIFT_LONGEST_RUN, SHIFT_LARGEST_SHARE, SHIFT_BASE_DAYS = 21, 1 / 3, 91
+"""The longest such run in days and as a share of the history, and the days before it. Form."""
+SHIFT_EVEN_ODDS_DAYS = 6
+"""So many days after its first, a clear jump is as likely a shift as a spike. Form."""
 SHIFT_LASTING_STEP = 2
 """A step in y well below this may last for years, and one well above it for days. Form."""
 
 # Drivers
-FEWEST_DRIVER_WEEKS, DRIVER_SILENT_DAYS = 26, 14
-"""The weeks that a driver must share with the prices, and the days by which its end may be late
-beyond two of its own steps. Cost."""
-DRIVER_CHANGE_WEEKS = 8
-"""The span over which a move counts as lasting. Form."""
+FEWEST_DRIVER_WEEKS = 26
+"""The weeks that a driver must share with the prices. Cost."""
+DRIVER_SILENT_DAYS, DRIVER_SILENT_STEPS = 14, 2
+"""A driver may end before the prices by so many days plus so many of its own steps. Cost."""
+DRIVER_MEAN_WEEKS, DRIVER_CHANGE_WEEKS = 3, 8
+"""A lasting move is the change in a mean of so many weeks, over so many weeks. Form."""
 DRIVER_HALF_LIFE = 104
 """Weeks after which a change counts half in the LASSO. Form."""
-DRIVER_TOLERANCE = 0.1
-"""The share of held-out loss that is given up for fewer drivers. Without it, coal enters beside
-gas with the wrong sign. Drivers."""
-DRIVER_SEASONS_FROM = 78
-"""Weeks of changes from which the yearly cycle is taken out of them first. Cost."""
+DRIVER_FOLDS, DRIVER_PENALTIES = 5, 30
+"""Contiguous blocks of weeks that are held out in turn, and the penalties tried on them. Cost."""
+DRIVER_EVIDENCE = (0.5, 1.5)
+"""The ramp over which the drivers' effect comes in, in standard errors of held-out gain. Form."""
+DRIVER_TOLERANCES = (0.05, 0.075, 0.1, 0.125, 0.15)
+"""Shares of held-out loss that are given up for fewer drivers; without that, coal enters beside gas
+with the wrong sign. The fits are averaged, so that a driver enters step by step. Drivers."""
+DRIVER_INTERCEPT_DAYS = 182
+"""The last days over which the index has the price's mean. Form."""
 DRIVER_COVARIANCE_HALF_LIFE = 26
 """Weeks after which a move counts half in the drivers' shares of the risk. Form."""
 SMOOTH_DECADES = 2.0
@@ -149,20 +190,30 @@ SMOOTH_DECADES = 2.0
 # Forward quotes
 QUOTE_WEIGHT, QUOTE_WEIGHT_SPREAD = 0.75, 0.25
 """The curve's mean weight against the prices, and how far a path's own lies from it. Quotes."""
-QUOTED_WIDTH_NEAR, QUOTED_WIDTH_FAR = 0.8, 0.95
-"""What a quote leaves of the lasting departures, at once and far ahead. Quotes."""
-QUOTE_NEAR_DAYS = 120
-"""The time constant from near to far, with which the quotes' volatility also fades. Quotes."""
-QUOTE_VOLATILITY_WEIGHT, QUOTE_VOLATILITY_INFLATION = 0.6, 1.9
-"""The weight in logs of that volatility against the model's, and its factor for what it leaves
-out: the weather of the delivery, and changes in volatility. Quotes."""
-QUOTE_REACH = 3
-"""Quotes affect the days around them for this many times the days that they cover. Form."""
-QUOTE_HALF_LIFE = 21
-"""Days after which a quote's move counts half in it. Quotes."""
-FEWEST_QUOTE_DAYS = 15
-"""Days with moves that it needs. Cost."""
-TENOR_POWER, TENOR_OFFSET_DAYS = 0.4, 60
-"""A quote's volatility goes as (days to delivery + offset) to minus this power. Form."""
-MOST_QUOTE_FACTOR = 4
-"""Bounds each ratio that the quotes bring, so that one bad number cannot undo the model. Form."""
+QUOTE_REACH, MOST_QUOTE_REACH_DAYS = 3, 500
+"""Quotes affect the days around them for this many times the days they cover, or at most. Form."""
+NEAR_ZERO_SHARE = 0.1
+"""Under this share of the mean size, a week moves less by a factor, more by a sum. Form."""
+LEAST_QUOTE_FACTOR, MOST_MEAN_OVER_SHAPE = 0.25, 4
+"""Bounds on the two parts of that factor, so that one bad number cannot undo the model. Form."""
+QUOTED_WIDTH_NEAR, QUOTED_WIDTH_FAR, QUOTED_WIDTH_DAYS = 0.8, 0.95, 120
+"""What a quote leaves of the lasting departures at once and far ahead, and the time constant from
+one to the other. Quotes."""
+
+# The quotes' own volatility
+QUOTE_VOLATILITY_WEIGHT, QUOTE_VOLATILITY_DAYS = 0.6, 120
+"""Its weight in logs against the model's, and the time constant with which that fades. Quotes."""
+QUOTE_VOLATILITY_INFLATION = 1.9
+"""Its factor for what it leaves out: the delivery's weather, and changes in volatility. Quotes."""
+MOST_VOLATILITY_RATIO = 4
+"""It counts as at most so many times the model's, and at least one over that. Form."""
+QUOTE_HALF_LIFE, QUOTE_HISTORY_DAYS = 21, 126
+"""Days after which a quote's move counts half, and after which it is left out. Quotes."""
+QUOTE_DAYS_NEEDED = (10, 20)
+"""The ramp over which it comes to count, in days on which quotes moved. Cost."""
+SHORTEST_CONTRACT_DAYS = 28
+"""Shorter contracts follow the weather forecast, and say little of the level. Form."""
+LARGEST_MOVE_QUANTILE = 0.99
+"""Larger moves are cut to this quantile. Form."""
+TENOR_POWER, TENOR_OFFSET_DAYS, LONGEST_TENOR_DAYS = 0.4, 60, 730
+"""It goes as (days to delivery + offset) to minus this power, and is flat beyond the last. Form."""

@@ -7,7 +7,7 @@ import numpy as np
 from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Timeline
 from aggfc.covariates.calendar import DAYS_PER_YEAR
-from aggfc.methods.adaptive.level.candidates import Level
+from aggfc.methods.adaptive.level.candidates import LevelModel
 from aggfc.methods.adaptive.level.long_run import LongRun
 from aggfc.methods.adaptive.level.shift import LevelShift
 from aggfc.methods.adaptive.market.drivers import DriverEffect
@@ -18,7 +18,9 @@ from aggfc.stats.weather import WeatherEffect
 
 
 @dataclass(frozen=True)
-class Components:
+class FittedEffects:
+    """The effects that `fit` took off the prices, each with what it needs to go on."""
+
     transform: AsinhTransform
     spikes: Spikes | None
     weekday_effects: FloatArray
@@ -28,10 +30,9 @@ class Components:
     weather: WeatherEffect | None
     drivers: DriverEffect | None
     outliers: FloatArray
-    """Of each past day that had a price, on the working scale."""
-    level: Level
-    long_run: LongRun | None
-    """None in a model of format 1."""
+    """What was set aside from each past day that had a price, on the working scale."""
+    level: LevelModel
+    long_run: LongRun
     shift: LevelShift
     intraday: IntradayPattern
     days_seen: int

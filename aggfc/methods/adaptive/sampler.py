@@ -1,8 +1,17 @@
-"""Random numbers that are spread more evenly than chance, so that results hardly vary by seed."""
+"""Random numbers that are spread more evenly than chance, so that results hardly vary by seed.
+
+Three things reduce the noise, and none changes the distribution of a path:
+
+- Paths come in pairs with opposite normal shocks (antithetic variates).
+- Of all its normal shocks, one combination decides where a path lies far ahead. `normal_along`
+  stratifies that combination.
+- Every other draw that matters, such as a crisis, is spread evenly over the paths, ranked by what
+  the earlier draws have made of them (`even`; the idea is that of array-RQMC).
+"""
 
 import math
-from dataclasses import dataclass
 from functools import cache
+from itertools import cycle
 from statistics import NormalDist
 from typing import Any, cast
 
@@ -11,8 +20,12 @@ from numpy.typing import NDArray
 
 from aggfc.core.arrays import FloatArray, IntArray
 
+_QUANTILES = 2**16
+_STRIDES = ((1 + 5**0.5) / 2, *np.sqrt([2, 3, 13, 7, 6, 21, 11, 17, 19, 10, 23]))
+"""The multiples of each fill (0, 1) evenly, modulo 1, and are unrelated to those of the others."""
 
-def single(values: NDArray[Any]) -> FloatArray:
+
+def as_float32(values: NDArray[Any]) -> FloatArray:
     """In single precision, as all paths are, which halves their time and memory."""
     return cast(FloatArray, values.astype(np.float32, copy=False))
 
@@ -20,55 +33,64 @@ def single(values: NDArray[Any]) -> FloatArray:
 @cache
 def _normal_quantiles() -> FloatArray:
     # Not scipy's, whose import takes longer than a forecast.
-    lower = np.fromiter(map(NormalDist().inv_cdf, (np.arange(2**15) + 0.5) / 2**16), float)
-    return single(np.append(lower, -lower[::-1]))
+    middles = (np.arange(_QUANTILES // 2) + 0.5) / _QUANTILES
+    lower = np.fromiter(map(NormalDist().inv_cdf, middles), float)
+    return as_float32(np.append(lower, -lower[::-1]))
 
 
-@dataclass(frozen=True)
+def normal_quantile(chance: FloatArray) -> FloatArray:
+    """The inverse of the standard normal distribution function, from a table."""
+    return _normal_quantiles()[(_QUANTILES * chance).astype(int)]
+
+
+def student_factor(chance: FloatArray, degrees: float) -> FloatArray:
+    """√(ν / χ²), which turns a normal into Student's t, with χ²(ν) at these quantiles."""
+    logs = np.linspace(-12, 4, 2000)  # of χ² / ν
+    mass = np.exp(degrees / 2 * (logs - np.exp(logs)))
+    return as_float32(np.exp(-np.interp(chance, (mass.cumsum() - mass / 2) / mass.sum(), logs) / 2))
+
+
+def both_alike(by_pair: FloatArray) -> FloatArray:
+    """From pairs to paths, along the last axis, for what the two of a pair share."""
+    return np.concatenate([by_pair, by_pair], axis=-1)
+
+
+def mirrored(by_pair: FloatArray) -> FloatArray:
+    """From pairs to paths, for a shock that has the opposite sign on the second of a pair."""
+    return np.concatenate([by_pair, -by_pair], axis=-1)
+
+
 class Sampler:
-    """For `size` paths along the last axis, which stand for twice as many.
+    """Draws for so many pairs of paths, which lie along the last axis of every array."""
 
-    The two of a pair share a model and have opposite shocks: antithetic variates.
-    """
-
-    rng: np.random.Generator
-    size: int
-
-    @property
-    def paths(self) -> int:
-        return 2 * self.size
+    def __init__(self, rng: np.random.Generator, pairs: int) -> None:
+        self.rng, self.pairs, self.paths = rng, pairs, 2 * pairs
+        self._strides = cycle(_STRIDES)
 
     def normal(self, *shape: int) -> FloatArray:
-        """Looked up among evenly spaced quantiles, which is several times quicker than drawing."""
-        count = math.prod(shape) * self.size
+        """Independent standard normals for each pair. Looking them up is quicker than drawing."""
+        count = math.prod(shape) * self.pairs
         words = self.rng.bit_generator.random_raw(-(-count // 4)).astype("<u8", copy=False)
-        picks = words.view("<u2")[:count].reshape(*shape, self.size)
+        picks = words.view("<u2")[:count].reshape(*shape, self.pairs)
         return _normal_quantiles().take(picks, mode="clip")
 
-    def uniform(self, count: int) -> FloatArray:
-        """One from each of `count` equal parts of (0, 1), in random order."""
-        return (self.rng.permutation(count) + self.rng.uniform(0.001, 0.999, count)) / count
+    def normal_along(self, direction: FloatArray, chance: FloatArray) -> FloatArray:
+        """Standard normals whose component along `direction` lies at the quantile `chance`.
 
-    def even_normal(self, count: int) -> FloatArray:
-        """The same of the standard normal law."""
-        return _normal_quantiles()[(2**16 * self.uniform(count)).astype(int)]
+        `direction` has a column of length 1 for each pair, and is overwritten.
+        """
+        normals = self.normal(len(direction))
+        direction *= normal_quantile(chance) - np.einsum("dp,dp->p", direction, normals)
+        normals += direction
+        return normals
 
-    def student_factors(self, degrees: float) -> FloatArray:
-        """√(ν / χ²(ν)), which makes a normal Student's t: every eighth of a sorted sample."""
-        squares = np.sort(self.rng.chisquare(degrees, 8 * self.size))[4::8]
-        return single(np.sqrt(degrees / self.rng.permutation(squares)))
+    def even(self, scores: NDArray[Any]) -> FloatArray:
+        """A uniform number for each score. Those of similar scores fill (0, 1) evenly."""
+        numbers = np.empty(len(scores))
+        numbers[scores.argsort()] = self.rng.random() + next(self._strides) * np.arange(len(scores))
+        return numbers - np.floor(numbers)
 
-    def choices(self, chances: FloatArray, count: int) -> IntArray:
-        """Ascending picks, each as often as its chance says, to within one."""
-        ends = np.full(len(chances) + 1, count)
-        ends[0], ends[1:-1] = (
-            0,
-            np.minimum(count * chances[:-1].cumsum() + self.rng.random(), count),
-        )
-        return np.repeat(np.arange(len(chances)), ends[1:] - ends[:-1])
-
-    def alike(self, values: FloatArray) -> FloatArray:
-        return np.concatenate([values, values], axis=-1)
-
-    def mirrored(self, values: FloatArray) -> FloatArray:
-        return np.concatenate([values, -values], axis=-1)
+    def counts(self, chances: FloatArray, total: int) -> IntArray:
+        """How many of `total` draws each outcome gets: its share of them, to within one."""
+        ends = np.minimum(total * chances[:-1].cumsum() + self.rng.random(), total).astype(int)
+        return np.diff(np.concatenate([[0], ends, [total]]))

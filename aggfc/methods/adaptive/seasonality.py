@@ -25,21 +25,21 @@ from aggfc.stats.smoothing import (
 
 
 def weekday_effects(scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """The effect on each past day, and on the next seven. It shrinks if noise could explain it."""
+    """The effect of its weekday on each past day, and on the next seven. Noise shrinks it."""
     weeks = scaled.reshape(-1, 7)
     seen = ~np.isnan(weeks)
     means = np.nansum(weeks, axis=1, keepdims=True) / np.maximum(seen.sum(axis=1, keepdims=True), 1)
     departures = np.where(seen, weeks - means, 0)
     middle = column_medians(np.where(seen, departures, np.nan))
-    limit = 6 * np.median(np.abs(departures[seen]))
+    limit = tuned.WEEKDAY_CLIP * np.median(np.abs(departures[seen]))
     departures = middle + np.clip(departures - middle, -limit, limit)
     weights = half_life_weights(len(weeks), tuned.WEEKDAY_HALF_LIFE)[:, None] * seen
     weights /= np.maximum(weights.sum(axis=0), 1e-300)
     effect, own = (weights * departures).sum(axis=0), (weights**2).sum(axis=0)
+    # A week or two cannot show their own noise, which the floor keeps finite.
     noise = (weights * (departures - effect) ** 2).sum(axis=0) * own / np.maximum(1 - own, 0.1)
-    shrinkage = max(
-        1 - tuned.WEEKDAY_SHRINKAGE * noise.mean() / max((effect**2).mean(), TINY**2), 0
-    )
+    signal = max((effect**2).mean(), TINY**2)
+    shrinkage = max(1 - tuned.WEEKDAY_SHRINKAGE * noise.mean() / signal, 0)
     from_others = (effect - weights * departures) / np.maximum(1 - weights, 1e-6)
     return shrinkage * from_others.ravel(), shrinkage * effect
 
@@ -56,10 +56,16 @@ def holiday_as_sunday(
 
 def holiday_strength(scaled: FloatArray, as_sunday: FloatArray) -> float:
     """The share of that effect which past holidays showed, with a prior of 1."""
-    departures = scaled - moving_median(scaled, 15)
+    departures = scaled - moving_median(scaled, tuned.HOLIDAY_WINDOW)
     as_sunday, departures = as_sunday[~np.isnan(departures)], departures[~np.isnan(departures)]
     prior = np.max(as_sunday**2) + TINY
-    return float(np.clip((as_sunday @ departures + prior) / (as_sunday @ as_sunday + prior), 0, 2))
+    return float(
+        np.clip(
+            (as_sunday @ departures + prior) / (as_sunday @ as_sunday + prior),
+            0,
+            tuned.MOST_HOLIDAY_STRENGTH,
+        )
+    )
 
 
 def date_effects(scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
@@ -68,9 +74,8 @@ def date_effects(scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
     Only dates that stand out from the noise keep one, such as the end of December in many markets.
     """
     count = len(scaled)
-    departures = moving_mean(
-        moving_mean(clipped(scaled - moving_median(scaled, MONTH_WINDOW), 6), 3), 3
-    )
+    departures = clipped(scaled - moving_median(scaled, MONTH_WINDOW), tuned.DATE_CLIP)
+    departures = moving_mean(moving_mean(departures, tuned.DATE_WINDOW), tuned.DATE_WINDOW)
     lags = np.rint(DAYS_PER_YEAR * np.arange(1, count // 365 + 2)).astype(int)
     sources = np.arange(count + 366) - np.concatenate([lags, -lags])[:, None]
     others = np.append(departures, np.nan)[
@@ -79,7 +84,7 @@ def date_effects(scaled: FloatArray) -> tuple[FloatArray, FloatArray]:
     years = (~np.isnan(others)).sum(axis=0)
     mean = np.nansum(others, axis=0) / np.maximum(years, 1)
     shrinkage = np.maximum(1 - np.nanvar(departures) / np.maximum(years * mean**2, TINY**2), 0)
-    effect = mean * shrinkage * years / (years + 0.5)
+    effect = mean * shrinkage * years / (years + tuned.DATE_PRIOR_YEARS)
     return effect[:count], effect[count:]
 
 
@@ -148,6 +153,6 @@ def fit_intraday(
 
 def sample_errors(errors: FloatArray, draws: int, rng: np.random.Generator) -> FloatArray:
     """Student draws with the replayed covariance; fatter in the tails if replays are few."""
-    degrees = np.clip(len(errors), 2, tuned.FEWEST_REPLAYS)
+    degrees = np.clip(len(errors), *tuned.REPLAY_DEGREES)
     tails = np.sqrt(degrees / rng.chisquare(degrees, (draws, 1)))
     return tails * (rng.standard_normal((draws, len(errors))) @ errors)

@@ -13,7 +13,7 @@ from aggfc.covariates.calendar import DAYS_PER_YEAR
 from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks
-from aggfc.methods.adaptive.sampler import Sampler, single
+from aggfc.methods.adaptive.sampler import Sampler, as_float32, normal_quantile
 from aggfc.stats.smoothing import (
     column_medians,
     half_life_weights,
@@ -26,29 +26,35 @@ _RUN = 7 * tuned.SPIKE_RUN_WEEKS
 
 @dataclass(frozen=True)
 class Spikes:
+    """The spikes of the past, and how likely each run of them is to come again."""
+
     sizes: FloatArray
     """What they added to each past day, for whole weeks up to the origin."""
     weights: FloatArray
-    """Of the run that starts with each past week. The last ones wrap around to the first."""
+    """The chance of the run that starts with each past week. The last ones wrap around."""
     time_of_day: FloatArray
     """Each step's part in a day's spike, with a mean of 1."""
     season: float
     """κ: a run counts exp(κ cos(its distance in the year)) times."""
     spread: float
-    """Of the logarithm of a factor on all of a path's spikes, as worse than was seen can come."""
+    """The standard deviation of a path's log factor on its spikes: worse than was seen can come."""
 
     def expected(self, blocks: Blocks) -> FloatArray:
+        """What spikes add to the price of each block, on average."""
         chances, means = self._runs(blocks)
         return (chances[blocks.starts // _RUN] * means).sum(axis=1)
 
-    def sample(self, blocks: Blocks, sampler: Sampler, unit: float) -> FloatArray:
-        """Blocks by paths, in multiples of `unit`."""
+    def sample(
+        self, blocks: Blocks, sampler: Sampler, unit: float, scores: FloatArray
+    ) -> FloatArray:
+        """Blocks by paths, in multiples of `unit`. Similar `scores` get an even mix of factors."""
         chances, means = self._runs(blocks)
-        picks = np.array([sampler.choices(row, sampler.paths) for row in chances])
+        runs = np.arange(len(self.weights))
+        picks = np.array([runs.repeat(sampler.counts(row, sampler.paths)) for row in chances])
         cells = sampler.rng.permuted(picks, axis=1)[blocks.starts // _RUN]
-        cells += len(self.weights) * np.arange(len(blocks))[:, None]
-        factor = np.exp(self.spread * sampler.even_normal(sampler.paths))
-        return single(means / unit).take(cells) * single(factor / factor.mean())
+        cells += len(runs) * np.arange(len(blocks))[:, None]
+        factor = np.exp(self.spread * normal_quantile(sampler.even(scores)))
+        return as_float32(means / unit).take(cells) * as_float32(factor / factor.mean())
 
     def _runs(self, blocks: Blocks) -> tuple[FloatArray, FloatArray]:
         """The chance of each past run in each future one, and the mean it gives each block."""
@@ -63,16 +69,14 @@ class Spikes:
         return chances / chances.sum(axis=1, keepdims=True), means
 
 
-def daily_spikes(daily: FloatArray, sign: int) -> FloatArray:
+def daily_spikes(daily: FloatArray, side: float) -> FloatArray:
     """The part of each day beyond the usual range of its weeks, on the side away from zero."""
-    if not sign:
-        return np.zeros_like(daily)
     median = steady_median(daily, tuned.SPIKE_WINDOW)
     weeks = (daily - median).reshape(-1, 7)
-    departures = sign * (weeks - column_medians(weeks)).ravel()
-    usual = usual_size(departures, tuned.SPIKE_WINDOW, most=4)
+    departures = np.sign(side) * (weeks - column_medians(weeks)).ravel()
+    usual = usual_size(departures, tuned.SPIKE_WINDOW, tuned.SPIKE_SIZE_CAP)
     limit = np.maximum(tuned.SPIKE_DEVIATIONS * usual, tuned.SPIKE_LEAST_RISE * np.abs(median))
-    return sign * np.nan_to_num(np.maximum(departures - limit, 0))
+    return side * np.nan_to_num(np.maximum(departures - limit, 0))
 
 
 def spikes_by_step(
@@ -88,17 +92,11 @@ def spikes_by_step(
 def fit_spikes(
     sizes: FloatArray, daily: FloatArray, by_step: FloatArray, time_of_day: IntArray
 ) -> Spikes | None:
-    """Recent runs count more, but a storm without its like in the history stays a rare event."""
+    """What is needed to replay these daily `sizes`, if there are any. Recent runs count more."""
     if not sizes.any():
         return None
-    weekly = np.abs(sizes).reshape(-1, 7).sum(axis=1)
     seen = (~np.isnan(daily)).reshape(-1, 7).mean(axis=1)
-    weights = seen * half_life_weights(len(weekly), tuned.SPIKE_HALF_LIFE)
-    weights /= weights.sum()
-    runs = sum(np.roll(weekly, -ahead) for ahead in range(tuned.SPIKE_RUN_WEEKS))
-    repeated = np.quantile(runs, tuned.REPEATED_SPIKES)
-    share = np.divide(repeated, runs, out=np.ones(len(weekly)), where=runs > repeated)
-    weights = np.clip(1 / len(weekly), share * weights, weights)
+    weights = seen * half_life_weights(len(seen), tuned.SPIKE_HALF_LIFE)
     pattern = np.bincount(time_of_day, np.abs(by_step))
     return Spikes(
         sizes=sizes,

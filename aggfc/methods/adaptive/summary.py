@@ -3,21 +3,23 @@
 import numpy as np
 
 from aggfc.methods.adaptive.blocks import Blocks
-from aggfc.methods.adaptive.fitted import Components
-from aggfc.methods.adaptive.level.candidates import LONG_RUN, WALK
+from aggfc.methods.adaptive.fitted import FittedEffects
+from aggfc.methods.adaptive.level.kalman import LONG_RUN, WALK
 from aggfc.methods.adaptive.market.index import IndexFit
 from aggfc.stats.weather import WeatherFit
 
 
 def summarise(
-    fit: Components, weather: WeatherFit, index: IndexFit | None, unit: str
+    fit: FittedEffects, weather: WeatherFit, index: IndexFit | None, unit: str
 ) -> dict[str, str]:
+    """The lines that `aggfc fit` prints, by topic."""
+
     def amount(value: float, form: str = ".3g") -> str:
         return f"{value:{form}} {unit}".rstrip()
 
     level, today, drift = fit.level, Blocks(np.arange(2)), fit.level.drift(28)
     lasting = (level.state[LONG_RUN] + level.state[WALK]) @ level.weight
-    anchor = fit.long_run.anchor if fit.long_run else lasting
+    anchor = fit.long_run.anchor
     if fit.drivers:
         lasting += np.arcsinh(fit.drivers.index.now)
         anchor += fit.drivers.long_run.anchor

@@ -57,7 +57,9 @@ def test_the_filter_equals_gaussian_conditioning():
     )
     means, cycle, factors = rng.normal(size=6), rng.normal(size=(6, 1)), rng.uniform(0.5, 2, 6)
     means[2], means[0] = np.nan, 0
-    run = run_filter(means, lengths, cycle, factors, phi[:, None], shock[:, None], prior[:, None])
+    run = run_filter(
+        means, lengths, cycle, factors, phi[:, None], shock[:, None], prior[:, None], np.zeros(6)
+    )
 
     day, block = np.arange(31), np.repeat(np.arange(6), lengths)
     daily = np.zeros((31, 31))
@@ -77,17 +79,21 @@ def test_the_filter_equals_gaussian_conditioning():
     )
 
 
-def test_a_passing_block_leaves_the_walk_and_keeps_the_covariance_true():
+@pytest.mark.parametrize("share", [0.3, 1])
+def test_a_passing_block_leaves_the_walk_and_keeps_the_covariance_true(share):
     rng, lengths = np.random.default_rng(2), np.array([7, 7, 1, 1])
     model = [np.array(v)[:, None] for v in ([0.4, 0.95, 1], [1, 0.2, 0.05], [2, 1, 50, 3.0])]
     means, cycle = rng.normal(size=4), rng.normal(size=(4, 1))
-    full, passing = (run_filter(means, lengths, cycle, np.ones(4), *model, p) for p in ((), {3}))
-    unseen = run_filter(np.append(means[:3], np.nan), lengths, cycle, np.ones(4), *model)
-    np.testing.assert_allclose(passing.state, np.vstack([full.state[:2], unseen.state[2:]]))
-    # Only what was not learnt about the lasting states stays in their covariance.
-    wanted = full.covariance.copy()
-    wanted[2:, 2:] = unseen.covariance[2:, 2:]
-    np.testing.assert_allclose(passing.covariance, wanted)
+    full, passing, unseen = (
+        run_filter(values, lengths, cycle, np.ones(4), *model, np.array([0, 0, 0, withheld]))
+        for values, withheld in ((means, 0), (means, share), (np.append(means[:3], np.nan), 0))
+    )
+    # What is withheld from the best estimate is an error that is unrelated to that estimate's own.
+    withheld = share * np.array([[0], [0], [1], [1]]) * (full.state - unseen.state)
+    np.testing.assert_allclose(passing.state, full.state - withheld)
+    per_error = withheld[:, 0] / full.errors[3, 0]
+    added = full.variances[3, 0] * np.outer(per_error, per_error)
+    np.testing.assert_allclose(passing.covariance[..., 0], full.covariance[..., 0] + added)
 
 
 @pytest.mark.parametrize("level", [-40, 0, 40])

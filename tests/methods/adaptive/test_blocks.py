@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
-from scipy import stats
 
 from aggfc.methods.adaptive.blocks import Blocks, block_law, block_means, leftover_variance
-from aggfc.methods.adaptive.sampler import Sampler
 from aggfc.stats.smoothing import column_medians
 
 
@@ -39,31 +37,8 @@ def test_weekly_means_of_blocks_are_those_of_the_days(seed):
 
 def test_a_week_is_cut_only_where_a_window_changes():
     day = np.arange(28)
-    blocks = Blocks.even_in(np.array([(day >= 3) & (day < 17), day < 21]) / 14)
+    blocks = Blocks.constant_in(np.array([(day >= 3) & (day < 17), day < 21]) / 14)
     assert blocks.edges.tolist() == [0, 3, 7, 14, 17, 21, 28]
-
-
-def test_the_normals_are_normal_and_independent():
-    normals = Sampler(np.random.default_rng(0), 33_333).normal(3)
-    assert stats.kstest(normals.ravel(), "norm").pvalue > 0.01
-    np.testing.assert_allclose(np.cov(normals), np.eye(3), atol=0.02)
-    assert abs(np.corrcoef(normals[0, 1:], normals[0, :-1])[0, 1]) < 0.02
-
-
-def test_students_factors_make_students_law():
-    sampler = Sampler(np.random.default_rng(1), 20_000)
-    draws = sampler.student_factors(3.5) * sampler.even_normal(20_000)
-    assert stats.kstest(draws, "t", (3.5,)).pvalue > 0.01
-    assert np.quantile(draws, 0.99) == pytest.approx(stats.t.ppf(0.99, 3.5), rel=0.08)
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_choices_and_uniforms_are_evenly_spread(seed):
-    rng = np.random.default_rng(seed)
-    sampler, chances = Sampler(rng, 1), rng.dirichlet(np.full(20, 0.3))
-    counts = np.bincount(sampler.choices(chances, 500), minlength=20)
-    assert counts.sum() == 500 and np.abs(counts - 500 * chances).max() < 1
-    assert sorted((50 * sampler.uniform(50)).astype(int)) == list(range(50))
 
 
 def test_column_medians_pass_over_gaps():

@@ -9,7 +9,7 @@ import pytest
 import aggfc
 from aggfc.core.dataset import Timeline
 from aggfc.core.spans import DAY
-from aggfc.methods.adaptive.transform import AsinhTransform, lasting_sign
+from aggfc.methods.adaptive.transform import AsinhTransform, side_of_zero
 from aggfc.methods.base import Future
 from tests.support import BOUNDS, ROOT, autoregression, series
 
@@ -56,8 +56,8 @@ def test_towards_zero_a_price_falls_in_proportion_and_without_a_kink():
 
 def test_only_a_series_that_keeps_its_sign_is_held_to_it():
     prices = after_a_crisis()
-    assert (prices < 0).any() and (lasting_sign(prices, 1), lasting_sign(-prices, 1)) == (1, -1)
-    assert lasting_sign(prices - market(1), 1) == lasting_sign(0 * prices, 1) == 0
+    assert (prices < 0).any() and (side_of_zero(prices, 1), side_of_zero(-prices, 1)) == (1, -1)
+    assert side_of_zero(prices - market(1), 1) == side_of_zero(0 * prices, 1) == 0
 
 
 def test_no_draw_of_a_years_mean_is_absurd():
@@ -198,7 +198,7 @@ def test_weeks_in_one_go_give_what_single_days_give():
 def test_a_model_of_format_1_gets_the_corrected_tails():
     model = aggfc.load_model(ROOT / "tests" / "fixtures" / "format-1.model")
     fit = model.fits[0].fit
-    assert fit.transform.sign == 1 and fit.long_run is None and fit.spikes is None
+    assert fit.transform.side == 1 and fit.long_run.crises_per_year == 0 and fit.spikes is None
     wild = replace(fit, level=replace(fit.level, volatility_usual=30 * fit.level.volatility_usual))
     future = Future(Timeline(0, DAY), np.full((1, 364), 1 / 364), np.array([0.5]), 2000)
     assert 0 < wild.predict(future, np.random.default_rng(0)).draws.min() < 25

@@ -10,7 +10,7 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Timeline
 from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, in_words
-from aggfc.methods.adaptive.fitted import Components
+from aggfc.methods.adaptive.fitted import FittedEffects
 from aggfc.methods.adaptive.forecast.centre import central_steps
 from aggfc.methods.adaptive.forecast.paths import Batch, BlockWeights, Simulation
 from aggfc.methods.adaptive.sampler import Sampler
@@ -22,7 +22,7 @@ _TESTED_HISTORY_DAYS = 720
 
 
 @dataclass(frozen=True)
-class AdaptiveFit(Components):
+class AdaptiveFit(FittedEffects):
     @property
     def covariates(self) -> tuple[str, ...]:
         """The weather series and drivers that were kept."""
@@ -83,6 +83,6 @@ def _prediction(
     future, parts = simulation.future, simulation.parts(weights)
     means = [simulation.means(weights, batch, rng) for batch in batches]
     drawn, steady, unquoted = np.concatenate(means, axis=-1)
-    if simulation.pull:
+    if simulation.quotes:
         parts["quotes"] = np.median(drawn, axis=1) - np.median(unquoted, axis=1)
     return Prediction.from_draws(drawn.T[: future.draws], future, parts, steady.mean(axis=1))

@@ -6,15 +6,15 @@ from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Timeline
 from aggfc.covariates.calendar import slots_of
 from aggfc.methods.adaptive.blocks import Blocks
-from aggfc.methods.adaptive.fitted import Components
+from aggfc.methods.adaptive.fitted import FittedEffects
 from aggfc.methods.adaptive.forecast.weights import spike_shares, step_days, whole_weeks
-from aggfc.methods.adaptive.level.long_run import expected_level
+from aggfc.methods.adaptive.level.simulation import expected_level
 from aggfc.methods.adaptive.market.drivers import DriverOutlook
 from aggfc.methods.adaptive.transform import AsinhTransform
 
 
 def central_layers(
-    fit: Components, blocks: Blocks, calendar: FloatArray, drivers: DriverOutlook | None
+    fit: FittedEffects, blocks: Blocks, calendar: FloatArray, drivers: DriverOutlook | None
 ) -> dict[str, FloatArray]:
     """The terms of y by block, weather aside. Drivers count from their mean of the last year."""
     level = expected_level(fit.level, fit.long_run, blocks)
@@ -34,7 +34,7 @@ def central_prices(
     return price[blocks.week] + slope[blocks.week] * (y - weekly[blocks.week]), slope
 
 
-def central_steps(fit: Components, timeline: Timeline, steps: int) -> FloatArray:
+def central_steps(fit: FittedEffects, timeline: Timeline, steps: int) -> FloatArray:
     """The price of each step in normal weather, with the spikes that are to be expected."""
     day = step_days(timeline, steps)
     weeks = Blocks(np.arange(0, whole_weeks(day) + 1, 7))

@@ -9,9 +9,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from aggfc.core.arrays import FloatArray
-from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks
-from aggfc.methods.adaptive.fitted import Components
+from aggfc.methods.adaptive.fitted import FittedEffects
 from aggfc.methods.adaptive.forecast.centre import central_layers, central_prices, central_steps
 from aggfc.methods.adaptive.forecast.weights import (
     DailyWeights,
@@ -19,9 +18,9 @@ from aggfc.methods.adaptive.forecast.weights import (
     step_days,
     whole_weeks,
 )
-from aggfc.methods.adaptive.level.long_run import LevelPaths, sample_level
-from aggfc.methods.adaptive.market.quotes import Pull, follow_curve
-from aggfc.methods.adaptive.sampler import Sampler, single
+from aggfc.methods.adaptive.level.simulation import sample_level
+from aggfc.methods.adaptive.market.quotes import QuoteEffect, follow_curve
+from aggfc.methods.adaptive.sampler import Sampler, as_float32
 from aggfc.methods.adaptive.seasonality import sample_errors
 from aggfc.methods.adaptive.weather import sample_weather
 from aggfc.methods.base import Future
@@ -45,7 +44,7 @@ class Batch(NamedTuple):
     unquoted: _Prices
     """Before they were drawn to the forward curve."""
     curve_weight: FloatArray | float = 0
-    """Of each path."""
+    """The weight of the curve on each path."""
 
 
 class BlockWeights(NamedTuple):
@@ -63,7 +62,9 @@ class BlockWeights(NamedTuple):
 
 
 class Simulation:
-    def __init__(self, fit: Components, future: Future, cuts: Iterable[int] = ()) -> None:
+    """All that the paths for one question share. `run` draws a batch of them."""
+
+    def __init__(self, fit: FittedEffects, future: Future, cuts: Iterable[int] = ()) -> None:
         """Blocks begin on the days `cuts`, and wherever a window's weights change."""
         self.fit, self.future, self.unit = fit, future, fit.transform.scale
         self.day = day = step_days(future.timeline, future.steps)
@@ -75,7 +76,7 @@ class Simulation:
             fit.drivers.outlook(future.drivers, future.timeline, count) if fit.drivers else None
         )
         known = [self.weather.open_share] if self.weather else []
-        edges = Blocks.even_in(weights.level, weights.spikes, *known).edges
+        edges = Blocks.constant_in(weights.level, weights.spikes, *known).edges
         self.blocks = blocks = Blocks(np.union1d(edges, np.fromiter(cuts, np.int64)))
         calendar = fit.calendar(future.timeline, blocks.days)
         weather = self.weather.mean if self.weather else np.zeros(count)
@@ -83,31 +84,34 @@ class Simulation:
         self.day_effects = calendar + weather
         self.expected_spikes = fit.spikes.expected(blocks) if fit.spikes else np.zeros(len(blocks))
         has_scenario = bool(self.drivers and (self.drivers.open_share < 1 - 1e-9).any())
-        self.transform = fit.transform.reaching(fit.shift.level)
+        self.transform = fit.transform.curved_up_to(fit.shift.level)
         if self.drivers and has_scenario:
-            self.transform = self.transform.reaching(np.abs(self.drivers.fixed).max())
-        self.pull, self.as_quoted = None, None
+            self.transform = self.transform.curved_up_to(np.abs(self.drivers.fixed).max())
+        self.quotes, self.without_scenario = None, None
         if future.curve is not None:
             steps, settled = max(len(future.curve), len(day)), np.zeros(count)
             if fit.drivers and self.drivers and has_scenario:
                 # Quotes know of no scenario. They are held against the paths without it, and what
                 # they say of the drivers then gives way to it.
-                self.as_quoted = Simulation(fit, replace(future, drivers=None, curve=None))
+                self.without_scenario = Simulation(fit, replace(future, drivers=None, curve=None))
                 settled = fit.drivers.share * (1 - self.drivers.open_share**2)
                 future = replace(future, quotes=None)
-            self.pull = follow_curve(
+            self.quotes = follow_curve(
                 future,
                 shape=central_steps(fit, future.timeline, steps),
                 day=step_days(future.timeline, steps),
                 blocks=blocks,
-                sign=fit.transform.sign,
+                side=fit.transform.side,
                 open_share=1 - settled.reshape(-1, 7).mean(axis=1),
             )
         self.weights = self._by_block(self.future.weights, weights)
 
     def run(self, sampler: Sampler) -> Batch:
+        """Draw paths, hold them within the floor and cap, and take them towards the curve."""
         free = self._within_limits(self._prices(sampler))
-        return self._drawn_to_curve(self.pull, free, sampler) if self.pull else Batch(free, free)
+        return (
+            self._drawn_to_curve(self.quotes, free, sampler) if self.quotes else Batch(free, free)
+        )
 
     def weigh(self, weights: FloatArray) -> BlockWeights:
         """For other windows than the question's, over the same steps."""
@@ -120,7 +124,7 @@ class Simulation:
         replays, paths = weights.pattern_errors, batch.prices.usual.shape[1]
         errors = sample_errors(replays, paths, rng).T if len(replays) else 0
         means = unquoted = self._means(weights, batch.unquoted, errors)
-        if self.pull:
+        if self.quotes:
             means = self._means(weights, batch.prices, errors)
             means += weights.of_curve[:, None] * batch.curve_weight
         return np.array([*means, unquoted[0]])
@@ -149,7 +153,7 @@ class Simulation:
             by_week=np.abs(daily.level).reshape(count, -1, 7).sum(axis=2),
             pattern=pattern,
             pattern_errors=daily.pattern_errors,
-            of_curve=by_step @ self.pull.within_blocks if self.pull else np.zeros(count),
+            of_curve=by_step @ self.quotes.within_blocks if self.quotes else np.zeros(count),
         )
 
     @cached_property
@@ -158,67 +162,69 @@ class Simulation:
         return self.fit.spikes.expected(Blocks(np.arange(self.blocks.edges[-1] + 1)))
 
     def _prices(self, sampler: Sampler) -> _Prices:
-        spikes, blocks = self.fit.spikes, self.blocks
+        spikes, long_run, blocks = self.fit.spikes, self.fit.long_run, self.blocks
         centre, departure = self._working_scale(sampler)
         weekly_centre, weekly_departure = blocks.weekly(centre), blocks.weekly(departure)
-        self._shift(weekly_centre, sampler)
-        usual, slope = self.transform.inverse(weekly_centre, weekly_departure)
-        if sign := self.transform.sign:
-            far = usual[tuned.OPPOSITE_WEEKS :]
-            far[sign * far < 0] = 0
+        self._shift(weekly_centre, blocks.last_year_mean(departure), sampler)
+        usual, slope = self.transform.inverse(weekly_centre, long_run.limited(weekly_departure))
+        long_run.keep_sign(usual, self.transform.side)
         if len(blocks) > len(usual):
             within = centre + departure
             within -= blocks.weekly(within)[blocks.week]
             usual = usual[blocks.week] + slope[blocks.week] * within
+        scores = blocks.last_year_mean(usual)
         return _Prices(
             usual=usual,
-            spikes=spikes.sample(blocks, sampler, self.unit) if spikes else np.zeros_like(usual),
-            expected_spikes=single(self.expected_spikes / self.unit)[:, None],
+            spikes=spikes.sample(blocks, sampler, self.unit, scores)
+            if spikes
+            else np.zeros_like(usual),
+            expected_spikes=as_float32(self.expected_spikes / self.unit)[:, None],
             slope=slope,
         )
 
     def _working_scale(self, sampler: Sampler) -> tuple[FloatArray, FloatArray]:
         """Each path's centre and its departure from that, as y by block."""
         fit, blocks = self.fit, self.blocks
-        shocks = sampler.normal(3, len(blocks))
-        level = sample_level(fit.level, fit.long_run, blocks, sampler, shocks[:2])
+        level = sample_level(fit.level, fit.long_run, blocks, sampler)
         if fit.drivers and self.drivers:
-            index = fit.drivers.sample(self.drivers, blocks, sampler)
-            level = LevelPaths(*(own + other for own, other in zip(level, index, strict=True)))
-        if self.pull:
-            level = self.pull.informed(level)
+            level = fit.drivers.sample(self.drivers, blocks, sampler, level)
+        if self.quotes:
+            level = self.quotes.with_quoted_risk(level)
         departure = level.passing + level.lasting + self._outliers(sampler)
         if fit.weather and self.weather:
-            departure += sample_weather(fit.weather, self.weather, blocks, sampler, shocks[2])
-        return level.centre + single(self.calendar + self.weather_effect)[:, None], departure
+            departure += sample_weather(fit.weather, self.weather, blocks, sampler)
+        return level.centre + as_float32(self.calendar + self.weather_effect)[:, None], departure
 
     def _outliers(self, sampler: Sampler) -> FloatArray:
         """A stretch of the past ones for each path."""
         past, edges = self.fit.outliers, self.blocks.edges
         totals = np.cumsum(np.append(0, np.resize(past, len(past) + edges[-1])))
         sums = np.diff(sliding_window_view(totals, len(past))[edges], axis=0)
-        means = single(sums / self.blocks.lengths[:, None])
-        return means.take((len(past) * sampler.uniform(sampler.paths)).astype(int), axis=1)
+        means = as_float32(sums / self.blocks.lengths[:, None])
+        return means.take(
+            sampler.rng.permutation(sampler.paths) * len(past) // sampler.paths, axis=1
+        )
 
-    def _shift(self, weekly_centre: FloatArray, sampler: Sampler) -> None:
+    def _shift(self, weekly_centre: FloatArray, scores: FloatArray, sampler: Sampler) -> None:
         """Some paths stay for a time where the last days were."""
         shift = self.fit.shift
         if shift.probability:
             chance = shift.chance(np.arange(3.5, 7 * len(weekly_centre), 7))[:, None]
             level = shift.level + self.blocks.weekly(self.calendar + self.weather_effect)
-            stays = sampler.uniform(sampler.paths) < chance
-            np.copyto(weekly_centre, single(level)[:, None], where=stays)
+            stays = sampler.even(scores) < chance
+            np.copyto(weekly_centre, as_float32(level)[:, None], where=stays)
 
-    def _drawn_to_curve(self, pull: Pull, prices: _Prices, sampler: Sampler) -> Batch:
+    def _drawn_to_curve(self, quotes: QuoteEffect, prices: _Prices, sampler: Sampler) -> Batch:
         free, free_prices = self, prices
-        if self.as_quoted:
-            free = self.as_quoted
+        if self.without_scenario:
+            free = self.without_scenario
             free_prices = free._prices(sampler)
         mean = free_prices.usual.mean(axis=1) + free_prices.expected_spikes[:, 0]
-        weight, weekly = pull.sample(self.unit * free.blocks.weekly(mean), sampler)
+        chance = sampler.even(self.blocks.last_year_mean(prices.usual))
+        weight, weekly = quotes.sample(self.unit * free.blocks.weekly(mean), chance)
         factor = weekly[self.blocks.week]
         drawn = _Prices(
-            usual=factor * prices.usual + single(pull.offset / self.unit)[:, None] * weight,
+            usual=factor * prices.usual + as_float32(quotes.offset / self.unit)[:, None] * weight,
             spikes=factor * prices.spikes,
             expected_spikes=factor * prices.expected_spikes,
             slope=weekly * prices.slope,

@@ -8,7 +8,7 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Timeline
 from aggfc.core.spans import DAY
 from aggfc.covariates.calendar import days_from, slots_of
-from aggfc.methods.adaptive.fitted import Components
+from aggfc.methods.adaptive.fitted import FittedEffects
 from aggfc.methods.base import Future
 
 
@@ -37,7 +37,7 @@ def whole_weeks(day: IntArray) -> int:
     return 7 * (int(day[-1]) // 7 + 1)
 
 
-def spike_shares(fit: Components, timeline: Timeline, day: IntArray) -> FloatArray:
+def spike_shares(fit: FittedEffects, timeline: Timeline, day: IntArray) -> FloatArray:
     """Each step's part in its day's spike, with a mean of 1 over every day."""
     if fit.spikes is None:
         return np.ones(len(day))
@@ -48,7 +48,7 @@ def spike_shares(fit: Components, timeline: Timeline, day: IntArray) -> FloatArr
     return shares * np.bincount(day)[day] / np.bincount(day, shares)[day]
 
 
-def daily_weights(fit: Components, future: Future, day: IntArray) -> DailyWeights:
+def daily_weights(fit: FittedEffects, future: Future, day: IntArray) -> DailyWeights:
     timeline, windows, count = future.timeline, len(future.weights), whole_weeks(day)
     weights = np.pad(future.weights, ((0, 0), (0, len(day) - future.steps)))
     present, starts, sizes = np.unique(day, return_index=True, return_counts=True)

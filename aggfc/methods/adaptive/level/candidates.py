@@ -2,7 +2,7 @@
 
 How large these are against each other is never pinned down by a few years of prices. So many
 candidates for (φ, q) are filtered, weighted by their predictive likelihood, and all carried into
-the draws: Bayesian model averaging. docs/adaptive.md has the formulas.
+the draws: Bayesian model averaging. docs/formulas.md has the formulas.
 """
 
 from dataclasses import dataclass
@@ -10,27 +10,29 @@ from functools import lru_cache
 
 import numpy as np
 
-from aggfc.core.arrays import BoolArray, FloatArray, IntArray
+from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.covariates.calendar import yearly_terms
 from aggfc.covariates.weather import group_means
 from aggfc.errors import DataError
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.blocks import Blocks, block_law, block_means, leftover_variance
-from aggfc.methods.adaptive.level.kalman import COMPONENTS, run_filter
+from aggfc.methods.adaptive.blocks import Blocks, block_law
+from aggfc.methods.adaptive.level.kalman import COMPONENTS, LONG_RUN, run_filter
 from aggfc.methods.adaptive.level.volatility import (
     fit_student,
     track_volatility,
 )
-from aggfc.methods.adaptive.sampler import Sampler, single
 from aggfc.stats.smoothing import MONTH_WINDOW, TINY, moving_mean
 from aggfc.stats.volatility import fit_seasonal_volatility, seasonal_volatility
 
-SHORT_RUN, LONG_RUN, WALK = range(COMPONENTS)
+_PLASTIC_ROOT = 1.1347241384015194
+"""The root of x⁶ = x + 1, whose powers spread points evenly over five dimensions."""
+_DIFFUSE = 1e5
+"""The walk's variance before the first block, which says nothing of where it starts."""
 
 
 @dataclass(frozen=True)
-class Level:
-    """The candidates that matter, along the last axis."""
+class LevelModel:
+    """The candidate models that carry weight, along the last axis of each array."""
 
     weight: FloatArray
     persistence: FloatArray
@@ -58,7 +60,7 @@ class Level:
 
     def cycle(self, blocks: Blocks) -> FloatArray:
         """f(t)ᵀβ: blocks by candidates."""
-        return _block_cycle_terms(blocks) @ self.state[COMPONENTS:]
+        return block_cycle_terms(blocks) @ self.state[COMPONENTS:]
 
     def shock_sd_ahead(self, days: FloatArray) -> FloatArray:
         """σ(t) √q without the season: days by components by candidates."""
@@ -66,35 +68,8 @@ class Level:
         return self.shock_sd * (now * self.volatility_now + (1 - now) * self.volatility_usual)
 
     def seasonal_factor(self, blocks: Blocks) -> FloatArray:
+        """s(t), by block."""
         return blocks.means(seasonal_volatility(self.seasonal_volatility, blocks.days))
-
-    def sample(
-        self,
-        blocks: Blocks,
-        shock_sd: FloatArray,
-        repeats: IntArray,
-        sampler: Sampler,
-        normals: FloatArray,
-    ) -> tuple[FloatArray, FloatArray]:
-        """Short-run and lasting departures, blocks by paths, with `repeats` paths per candidate."""
-
-        def by_path(values: FloatArray) -> FloatArray:
-            return np.repeat(single(values), repeats, axis=-1)
-
-        root = by_path(self.state_root * self.volatility_now)
-        error = np.einsum("ijp,jp->ip", root, sampler.normal(len(self.state)))
-        law, shocks = block_law(self.persistence, 7), by_path(shock_sd)
-        shocks[:, :WALK] *= normals.swapaxes(0, 1)
-        shocks[:, WALK] *= sampler.normal(len(blocks))
-        means = block_means(blocks, law, error[:COMPONENTS], shocks, repeats)
-        leftover = np.einsum("bic,bic->bc", leftover_variance(blocks, law), shock_sd**2)
-        passing = means[:, SHORT_RUN] + by_path(np.sqrt(leftover)) * sampler.normal(len(blocks))
-        lasting = means[:, LONG_RUN] + means[:, WALK]
-        lasting += single(_block_cycle_terms(blocks)) @ error[COMPONENTS:]
-        student = sampler.student_factors(self.degrees_of_freedom)
-        fresh = np.exp(-blocks.middles / tuned.VOLATILITY_REVERSION_DAYS)
-        power = single(fresh + (1 - fresh) * tuned.FAR_TAIL_POWER)[:, None]
-        return student * passing, np.exp(power * np.log(student)) * lasting
 
     def drift(self, days: int, usual: bool = False) -> float:
         """The standard deviation by which x₂ + x₃ moves in so many days, now or usually."""
@@ -113,7 +88,8 @@ def _cycle_terms(first: int, count: int) -> FloatArray:
     return yearly_terms(first + np.arange(count), len(harmonics)) / np.tile(harmonics, 2)
 
 
-def _block_cycle_terms(blocks: Blocks) -> FloatArray:
+def block_cycle_terms(blocks: Blocks) -> FloatArray:
+    """f(t): blocks by terms."""
     return blocks.means(_cycle_terms(0, int(blocks.edges[-1])).T).T
 
 
@@ -122,8 +98,7 @@ def _candidates(smooth: bool) -> tuple[FloatArray, FloatArray, FloatArray]:
 
     The points are a Kronecker sequence, which fills the five ranges evenly.
     """
-    root = 1.1347241384015194  # of x⁶ = x + 1
-    u = (0.5 + np.outer(root ** -np.arange(1.0, 6), np.arange(tuned.CANDIDATES))) % 1
+    u = (0.5 + np.outer(_PLASTIC_ROOT ** -np.arange(1.0, 6), np.arange(tuned.CANDIDATES))) % 1
     short_run, (fewest, most) = tuned.MOST_SHORT_RUN_PERSISTENCE * u[0], tuned.LONG_RUN_DAYS
     long_run_days = fewest * (most / fewest) ** u[1]
     ranges = np.array(
@@ -134,21 +109,34 @@ def _candidates(smooth: bool) -> tuple[FloatArray, FloatArray, FloatArray]:
     ones = np.ones(tuned.CANDIDATES)
     persistence = np.array([short_run, np.exp(-1 / long_run_days), ones])
     shock_variance = np.array([1 - short_run**2, long_run * (1 - persistence[1] ** 2), walk])
-    diffuse = 1e5 * ones
+    diffuse = _DIFFUSE * ones
     prior_variance = np.array([ones, long_run, diffuse, *[cycle] * 2 * tuned.CYCLE_HARMONICS])
     return persistence, shock_variance, prior_variance
 
 
-def fit_level(daily: FloatArray, extreme: BoolArray | None = None, smooth: bool = False) -> Level:
-    """`daily` is whole weeks up to the origin. Blocks of days grow longer with age.
+def _block_lengths(count: int, week: int, smooth: bool) -> IntArray:
+    """Fortnights, then weeks, then single days, which add up to `count` days before `week`.
 
-    Recent days that are `extreme` may raise the volatility and the next weeks, but not the walk.
-    A `smooth` series is seen by the week at the finest, and may be almost all random walk.
+    A fortnight starts in an even week. If it were counted from the origin, each weekly run would
+    pair the weeks the other way, and the forecast would alternate.
     """
-    count = len(daily)
     singly = 0 if smooth else count if count <= tuned.ALL_SINGLE_UP_TO else tuned.SINGLE_DAYS
-    fortnights = max(count - tuned.WEEKLY_DAYS, 0) // 14
-    lengths = np.repeat([14, 7, 1], [fortnights, (count - singly) // 7 - 2 * fortnights, singly])
+    old_weeks = max(count - tuned.WEEKLY_DAYS, 0) // 7
+    unpaired = min((week - count // 7) % 2, old_weeks)
+    fortnights = (old_weeks - unpaired) // 2
+    weeks = (count - singly) // 7 - 2 * fortnights - unpaired
+    return np.repeat([7, 14, 7, 1], [unpaired, fortnights, weeks, singly])
+
+
+def fit_level(daily: FloatArray, week: int, passing: FloatArray | None) -> LevelModel:
+    """Filter and weight the candidates on `daily`, the whole weeks before the origin.
+
+    `week` numbers the origin's week. As far as a recent day is `passing`, it may raise the
+    volatility and the next weeks, but not the walk. The drivers' index has None there: it is
+    smooth, is seen by the week at the finest, and may be almost all random walk.
+    """
+    count, smooth = len(daily), passing is None
+    lengths = _block_lengths(count, week, smooth)
     days, block = np.arange(-count, 0), np.repeat(np.arange(len(lengths)), lengths)
     means = group_means(daily, block, len(lengths))
     # The first block only tells where the level starts.
@@ -159,27 +147,28 @@ def fit_level(daily: FloatArray, extreme: BoolArray | None = None, smooth: bool 
     inputs = np.column_stack([seasonal_volatility(seasons, days) ** 2, _cycle_terms(-count, count)])
     inputs = group_means(inputs, block, len(lengths))
     persistence, shock_variance, prior = _candidates(smooth)
-    passing = set() if extreme is None else set(block[extreme & (lengths[block] == 1)].tolist())
+    withheld = (lengths == 1) * np.bincount(block, passing)
     run = run_filter(
-        means, lengths, inputs[:, 1:], inputs[:, 0], persistence, shock_variance, prior, passing
+        means, lengths, inputs[:, 1:], inputs[:, 0], persistence, shock_variance, prior, withheld
     )
 
     spread, ends = np.sqrt(run.variances[scored]), (np.cumsum(lengths) - count)[scored]
     volatility = track_volatility(run.errors[scored] / spread, ends, lengths[scored])
     spread *= volatility.before
-    standardised, degrees = run.errors[scored] / spread, tuned.DEGREES_OF_FREEDOM
+    standardised, degrees = run.errors[scored] / spread, tuned.LIKELIHOOD_DEGREES
     log_loss = np.log(spread) + (degrees + 1) / 2 * np.log1p(standardised**2 / degrees)
     log_weight = -tuned.LIKELIHOOD_TEMPERING * log_loss.sum(axis=0)
     weight = np.exp(log_weight - log_weight.max())
-    kept = weight > 1e-4
+    kept = weight > tuned.LEAST_WEIGHT
     fitted_degrees, scale = fit_student(standardised, weight)
     values, vectors = np.linalg.eigh(run.covariance.transpose(2, 0, 1)[kept])
     roots = (vectors * np.sqrt(np.maximum(values, 0))[:, None]) @ vectors.transpose(0, 2, 1)
     inflation = tuned.LEVEL_INFLATION
     # The drivers' index is added to the price's own level, which has the heavy tails.
+    degrees = tuned.MOST_DEGREES
     if not smooth:
         degrees = min(fitted_degrees, 1 / (1 / degrees + 1 / volatility.sample_size))
-    return Level(
+    return LevelModel(
         weight=weight[kept] / weight[kept].sum(),
         persistence=persistence[:, kept],
         shock_sd=np.sqrt(shock_variance[:, kept]) * np.array([[1], [inflation], [inflation]]),

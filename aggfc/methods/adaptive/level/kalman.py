@@ -1,10 +1,9 @@
 """A Kalman filter for means over blocks of days, run for many candidate models at once.
 
 The model is y(t) = x₁(t) + x₂(t) + x₃(t) + f(t)ᵀβ with xᵢ(t) = φᵢ xᵢ(t-1) + σ(t) √qᵢ εᵢ(t), as in
-docs/adaptive.md. The last axis of every array is the candidate.
+docs/formulas.md. The last axis of every array is the candidate.
 """
 
-from collections.abc import Container
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,8 @@ from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.methods.adaptive.blocks import BlockLaw, block_law
 
 COMPONENTS, FADING = 3, 2
-"""The last component is the random walk."""
+"""How many components there are, and how many of them, the first, fade."""
+SHORT_RUN, LONG_RUN, WALK = range(COMPONENTS)
 
 
 class Filtered(NamedTuple):
@@ -33,12 +33,13 @@ def run_filter(
     persistence: FloatArray,
     shock_variance: FloatArray,
     prior_variance: FloatArray,
-    passing: Container[int] = (),
+    passing: FloatArray,
 ) -> Filtered:
-    """The first four have a row per block: means of y, days, means of f and means of s².
+    """Filter the blocks in turn, and return their errors and the last state.
 
-    The others are φ, q and the variances of the state before the first block. The blocks in
-    `passing` correct only x₁ and x₂, which fade (Schmidt's filter).
+    The first four arguments have a row per block: means of y, days, means of f and means of s².
+    Then come φ, q and the variances of the state before the first block. `passing` is the share
+    of each block's correction that is withheld from x₃ and β, which last (Schmidt's filter).
     """
     law = block_law(persistence, int(lengths.max()))
     law = law._replace(
@@ -49,7 +50,7 @@ def run_filter(
     blocks = [BlockLaw(*parts) for parts in zip(*law, strict=True)]
     size, count = prior_variance.shape
     state, loading = np.zeros((2, size, count))
-    state[COMPONENTS - 1] = means[~np.isnan(means)][0]
+    state[WALK] = means[~np.isnan(means)][0]
     covariance = np.eye(size)[:, :, None] * prior_variance
     errors, variances = np.empty((2, len(means), count))
     # A view of the diagonal: adding to it changes the covariance.
@@ -69,9 +70,9 @@ def run_filter(
         own_variances += factor * block.end_variance
         if not np.isnan(means[index]):
             gain = with_mean / variances[index]
-            if index in passing:
-                gain[FADING:] = 0
-                covariance[FADING:, :FADING] -= with_mean[FADING:, None] * gain[:FADING]
-            state += gain * errors[index]
             covariance -= np.einsum("ic,jc->ijc", gain, with_mean, out=update)
+            if withheld := passing[index]:
+                covariance[FADING:, FADING:] += withheld**2 * update[FADING:, FADING:]
+                gain[FADING:] *= 1 - withheld
+            state += gain * errors[index]
     return Filtered(errors, variances, state, covariance)

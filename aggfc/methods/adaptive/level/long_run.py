@@ -1,10 +1,10 @@
 """What a few years of one series cannot tell about the years ahead, learnt from many markets.
 
 A level tends to return, a wild market calms and a calm one wakes, and now and then a crisis comes.
+`LongRun` holds all of these priors, so a stored model keeps the ones with which it was fitted.
 """
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,120 +12,104 @@ from aggfc.core.arrays import FloatArray
 from aggfc.covariates.calendar import DAYS_PER_YEAR
 from aggfc.methods.adaptive import constants as tuned
 from aggfc.methods.adaptive.blocks import Blocks
-from aggfc.methods.adaptive.level.candidates import WALK, Level
-from aggfc.methods.adaptive.sampler import Sampler, single
-from aggfc.stats.smoothing import MONTH_WINDOW, TINY, moving_mean
+from aggfc.methods.adaptive.sampler import Sampler, as_float32
+from aggfc.stats.smoothing import MONTH_WINDOW, moving_mean, ramp
 
 
 @dataclass(frozen=True)
 class LongRun:
+    """The fields other than `anchor` are explained beside their values, in `constants`."""
+
     anchor: float
     """m, the level to which the random walk may return."""
     return_probability: float
     return_days: float
     common_drift: float
-    """The part of the walk's yearly standard deviation that does not depend on its own past."""
     most_own_drift: float
     calming_days: float
     waking_days: float
     skew: float
-    """Lasting departures grow by this share upward, and shrink by it downward."""
     crises_per_year: float
     crisis_size: float
-    """The mean height of a crisis."""
+    crisis_peak_days: float
+    far_tail_power: float
+    far_days: float
+    free_departure: float
+    further_departure: float
+    opposite_weeks: int
 
-    def part(self, share: float) -> "LongRun":
-        """For one of two levels, which has this share of their lasting variance."""
-        return replace(
-            self,
-            common_drift=self.common_drift * share**0.5,
-            most_own_drift=self.most_own_drift * max(share, TINY) ** 0.5,
-            crises_per_year=self.crises_per_year * share,
-        )
-
-    def returned(self, days: FloatArray) -> FloatArray:
-        """The share of the way to the anchor that a returning path has gone."""
+    def share_returned(self, days: FloatArray) -> FloatArray:
+        """The share of the way to the anchor that a returning path has gone after so many days."""
         return -np.expm1(-days / self.return_days)
 
-    def calmed(self, walk_sd: FloatArray, days: FloatArray) -> FloatArray:
-        """For the daily standard deviation of the walk's shocks, a row for each of `days`."""
+    def pooled_walk_sd(self, walk_sd: FloatArray, days: FloatArray) -> FloatArray:
+        """The walk's daily standard deviation on each of `days`, drawn towards other markets'."""
         variance = DAYS_PER_YEAR * walk_sd**2
         pooled = variance / (1 + variance / self.most_own_drift**2) + self.common_drift**2
         calming, waking = days / self.calming_days, (days / self.waking_days) ** 2
         own = np.where(pooled < variance, np.exp(-calming)[:, None], np.exp(-waking)[:, None])
         return own * walk_sd + (1 - own) * np.sqrt(pooled / DAYS_PER_YEAR)
 
-    def add_crises(self, lasting: FloatArray, days: FloatArray, sampler: Sampler) -> None:
-        """One at most for each path. It peaks a year after its onset, and then fades."""
-        waited = -np.log(sampler.uniform(sampler.paths))
-        hit = np.flatnonzero(waited < self.crises_per_year * days[-1] / DAYS_PER_YEAR)
-        if len(hit):
-            onset = single(waited[hit] / self.crises_per_year)
-            age = np.maximum(single(days / DAYS_PER_YEAR)[:, None] - onset, 0)
-            height = single(-self.crisis_size * np.log(sampler.uniform(len(hit))))
-            lasting[:, hit] += height * (age * np.exp(1 - age)) ** 2
+    def tail_power(self, days: FloatArray) -> FloatArray:
+        """The power of Student's factor that lasting departures get so many days ahead."""
+        return 1 + (1 - self.far_tail_power) * np.expm1(-days / self.far_days)
+
+    def add_skew(self, lasting: FloatArray, days: FloatArray) -> None:
+        """Stretch the rises among these departures, and shrink the falls."""
+        skew = -self.skew * np.expm1(-days / self.far_days)
+        lasting += as_float32(skew)[:, None] * np.abs(lasting)
+
+    def add_crises(
+        self, lasting: FloatArray, blocks: Blocks, sampler: Sampler, scores: FloatArray
+    ) -> None:
+        """Add at most one crisis to each path. It builds up, peaks and then fades.
+
+        Paths with similar `scores` get an even mix of large crises, small ones and none.
+        """
+        days, rate = blocks.middles, self.crises_per_year / DAYS_PER_YEAR
+        chances = (np.arange(sampler.paths) + sampler.rng.random()) / sampler.paths
+        chances = chances[chances < -np.expm1(-rate * days[-1])]
+        onset = as_float32(-np.log1p(-chances) / rate)
+        height = as_float32(-self.crisis_size * np.log1p(-sampler.even(onset)))
+        age = np.maximum(as_float32(days)[:, None] - onset, 0) / self.crisis_peak_days
+        crises = height * (age * np.exp(1 - age)) ** 2
+        hit = sampler.even(scores).argsort()[: len(onset)]
+        lasting[:, hit] += crises[:, blocks.last_year_mean(crises).argsort()]
+
+    def limited(self, departure: FloatArray) -> FloatArray:
+        """Weekly departures that level off far out, so that no draw is absurd."""
+        usual = np.clip(departure, -self.free_departure, self.free_departure)
+        further = self.further_departure
+        return usual + further * np.tanh((departure - usual) / further)
+
+    def keep_sign(self, weekly: FloatArray, side: float) -> None:
+        """Beyond the first weeks, keep these prices on the series' own side of zero."""
+        far = weekly[self.opposite_weeks :]
+        far[side * far < 0] *= 1 - abs(side)
 
 
-def fit_long_run(daily: FloatArray, liveliness: float, sign: int) -> LongRun:
-    """`daily` is what the level was fitted to."""
-    anchor = float(np.nanmedian(moving_mean(daily, MONTH_WINDOW)))
+def fit_long_run(daily: FloatArray, yearly_drift: float, side: float, share: float = 1) -> LongRun:
+    """The priors for a level that was fitted to `daily`.
+
+    They apply in full to a series whose usual `yearly_drift` is that of prices, and not to one as
+    steady as a load. With drivers there are two levels, and each has its `share` of the priors.
+    """
+    like_prices = ramp(yearly_drift, tuned.STEADY_DRIFT, tuned.PRICE_LIKE_DRIFT)
     return LongRun(
-        anchor=anchor,
+        anchor=float(np.nanmedian(moving_mean(daily, MONTH_WINDOW))),
         return_probability=tuned.RETURN_PROBABILITY,
         return_days=tuned.RETURN_DAYS,
-        common_drift=tuned.COMMON_DRIFT * liveliness,
-        most_own_drift=tuned.MOST_OWN_DRIFT,
+        common_drift=tuned.COMMON_DRIFT * like_prices * share**0.5,
+        most_own_drift=tuned.MOST_OWN_DRIFT * share**0.5,
         calming_days=tuned.CALMING_DAYS,
         waking_days=tuned.WAKING_DAYS,
-        skew=sign * tuned.SKEW * liveliness,
-        crises_per_year=tuned.CRISES_PER_YEAR,
-        crisis_size=sign * tuned.CRISIS_SIZE * liveliness,
+        skew=tuned.SKEW * like_prices * side,
+        crises_per_year=tuned.CRISES_PER_YEAR * share,
+        crisis_size=tuned.CRISIS_SIZE * like_prices * side,
+        crisis_peak_days=tuned.CRISIS_PEAK_DAYS,
+        far_tail_power=tuned.FAR_TAIL_POWER,
+        far_days=tuned.FAR_DAYS,
+        free_departure=tuned.FREE_DEPARTURE,
+        further_departure=tuned.FURTHER_DEPARTURE,
+        opposite_weeks=tuned.OPPOSITE_WEEKS,
     )
-
-
-def liveliness(yearly_drift: float) -> float:
-    """1 for a level that wanders as prices do, and 0 for one as steady as a load."""
-    return float(np.interp(yearly_drift, [tuned.STEADY_DRIFT, tuned.LIVELY_DRIFT], [0, 1]))
-
-
-class LevelPaths(NamedTuple):
-    """Blocks by paths."""
-
-    centre: FloatArray
-    passing: FloatArray
-    """The short-run departure."""
-    lasting: FloatArray
-
-
-def expected_level(level: Level, long_run: LongRun | None, blocks: Blocks) -> FloatArray:
-    """The mean of the paths' centres, without the yearly cycle."""
-    expected = level.without_shocks(blocks) @ level.weight
-    if long_run:
-        gap = long_run.anchor - level.state[WALK] @ level.weight
-        expected += long_run.return_probability * gap * long_run.returned(blocks.middles)
-    return expected
-
-
-def sample_level(
-    level: Level, long_run: LongRun | None, blocks: Blocks, sampler: Sampler, shocks: FloatArray
-) -> LevelPaths:
-    """`shocks` are the standard normals of x₁ and x₂, each as blocks by `sampler.size`."""
-    days, picks = blocks.middles, sampler.choices(level.weight, sampler.size)
-    repeats = np.bincount(picks, minlength=len(level.weight))
-    shock_sd = level.shock_sd_ahead(days)
-    if long_run:
-        shock_sd[:, WALK] = long_run.calmed(shock_sd[:, WALK], days)
-    shock_sd *= level.seasonal_factor(blocks)[:, None, None]
-    passing, lasting = map(
-        sampler.mirrored, level.sample(blocks, shock_sd, repeats, sampler, shocks)
-    )
-    forecast = level.without_shocks(blocks) + level.cycle(blocks)
-    centre = np.repeat(single(forecast), repeats, axis=1)
-    if long_run:
-        returns = sampler.uniform(sampler.size) < long_run.return_probability
-        gap = single(returns * (long_run.anchor - level.state[WALK, picks]))
-        centre += single(long_run.returned(days))[:, None] * gap
-        skew = -long_run.skew * np.expm1(-days / tuned.VOLATILITY_REVERSION_DAYS)
-        lasting += single(skew)[:, None] * np.abs(lasting)
-        long_run.add_crises(lasting, days, sampler)
-    return LevelPaths(sampler.alike(centre), passing, lasting)

@@ -16,7 +16,9 @@ _STUDENT = np.array([[3, 4, 5, 10], [0.765, 0.741, 0.727, 0.700], [1.103, 1.0, 0
 def outliers(scaled: FloatArray) -> FloatArray:
     """The part of each day that lies far outside its week. It says nothing about the level."""
     departures = scaled - moving_median(scaled, 7)
-    limit = tuned.OUTLIER_DEVIATIONS * usual_size(departures, 57, most=5)
+    limit = tuned.OUTLIER_DEVIATIONS * usual_size(
+        departures, tuned.OUTLIER_WINDOW, tuned.OUTLIER_SIZE_CAP
+    )
     return np.nan_to_num(departures - np.clip(departures, -limit, limit))
 
 
@@ -40,8 +42,8 @@ def track_volatility(errors: FloatArray, ends: IntArray, lengths: IntArray) -> V
     size = np.abs(errors) + TINY
     # Among weeks, a day tells less about what matters for an average.
     worth = np.where((lengths == 1) & (lengths.max() > 1), tuned.DAY_IN_WEEKS, 1)
-    typical = np.maximum(np.median(size, axis=0), 0.1 * size.mean(axis=0))
-    usual = worth @ np.minimum(size, 2 * tuned.LARGEST_SURPRISE * typical) / worth.sum()
+    typical = np.maximum(np.median(size, axis=0), tuned.LEAST_TYPICAL_ERROR * size.mean(axis=0))
+    usual = worth @ np.minimum(size, tuned.LARGEST_USUAL_ERROR * typical) / worth.sum()
     before, total, sample_size = np.empty_like(size), np.zeros_like(usual), 0.0
     tracked, prior = usual, tuned.VOLATILITY_PRIOR_WEEKS
     discounts = tuned.VOLATILITY_WEEKLY_DISCOUNT ** (np.diff(ends, append=0) / 7)
@@ -69,6 +71,7 @@ def fit_student(errors: FloatArray, weight: FloatArray) -> tuple[float, float]:
 
 
 def warn_of_steps(daily: FloatArray) -> None:
+    """Warn of a series that stands still on most days, but not on all."""
     changes = np.diff(daily[~np.isnan(daily)])
     still = np.abs(changes) <= 1e-9 * np.nanmax(np.abs(daily))
     if 0.5 < still.mean() < 1:

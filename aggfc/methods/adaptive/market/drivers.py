@@ -14,14 +14,15 @@ from aggfc.core.dataset import Dataset, Timeline
 from aggfc.covariates.anomalies import daily_means
 from aggfc.covariates.weather import in_order
 from aggfc.methods.adaptive.blocks import Blocks
-from aggfc.methods.adaptive.level.candidates import Level
-from aggfc.methods.adaptive.level.long_run import LevelPaths, LongRun, expected_level, sample_level
+from aggfc.methods.adaptive.level.candidates import LevelModel
+from aggfc.methods.adaptive.level.long_run import LongRun
+from aggfc.methods.adaptive.level.simulation import LevelPaths, expected_level, sample_level
 from aggfc.methods.adaptive.market.index import DriverIndex
-from aggfc.methods.adaptive.sampler import Sampler, single
+from aggfc.methods.adaptive.sampler import Sampler, as_float32
 
 
 class DriverOutlook(NamedTuple):
-    """By day."""
+    """What a scenario says of the index, by day."""
 
     fixed: FloatArray
     """The index on the working scale, with each driver at its scenario or its last value."""
@@ -31,16 +32,18 @@ class DriverOutlook(NamedTuple):
 
 @dataclass(frozen=True)
 class DriverEffect:
+    """The drivers' index, with the model of its level."""
+
     index: DriverIndex
     usual: float
     """The index's mean of the last year, on the working scale."""
     share: float
-    """Of the variance of the price's lasting moves."""
-    level: Level
+    """The index's share in the variance of the price's lasting moves."""
+    level: LevelModel
     long_run: LongRun
 
     def outlook(self, scenario: Dataset | None, timeline: Timeline, count: int) -> DriverOutlook:
-        """After its scenario ends, a driver wanders on from where that left it."""
+        """For `count` days. After its scenario ends, a driver wanders on from there."""
         index = self.index
         given = np.full((count, len(index.names)), np.nan)
         if scenario is not None:
@@ -58,14 +61,20 @@ class DriverEffect:
         )
 
     def expected(self, outlook: DriverOutlook, blocks: Blocks) -> FloatArray:
+        """The index's mean over the paths, on the working scale, by block."""
         free = expected_level(self.level, self.long_run, blocks)
         free += self.level.cycle(blocks) @ self.level.weight - np.arcsinh(self.index.now)
         return blocks.means(outlook.fixed) + blocks.means(outlook.open_share) * free
 
-    def sample(self, outlook: DriverOutlook, blocks: Blocks, sampler: Sampler) -> LevelPaths:
-        free = sample_level(
-            self.level, self.long_run, blocks, sampler, sampler.normal(2, len(blocks))
-        )
-        fixed, share = (single(blocks.means(daily))[:, None] for daily in outlook)
+    def sample(
+        self, outlook: DriverOutlook, blocks: Blocks, sampler: Sampler, own: LevelPaths
+    ) -> LevelPaths:
+        """The paths of the price's `own` level, with those of the index added."""
+        free = sample_level(self.level, self.long_run, blocks, sampler, beside=own)
+        fixed, share = (as_float32(blocks.means(daily))[:, None] for daily in outlook)
         centre = fixed + share * (free.centre - float(np.arcsinh(self.index.now)))
-        return LevelPaths(centre, share * free.passing, share * free.lasting)
+        return LevelPaths(
+            own.centre + centre,
+            own.passing + share * free.passing,
+            own.lasting + share * free.lasting,
+        )

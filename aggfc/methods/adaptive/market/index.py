@@ -10,12 +10,11 @@ from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.core.spans import listed
 from aggfc.covariates.anomalies import daily_means
-from aggfc.covariates.calendar import yearly_terms
 from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import constants as tuned
 from aggfc.regression.design import Design
-from aggfc.regression.lasso import beats_nothing, choose_penalty, cross_validate
-from aggfc.stats.smoothing import TINY, half_life_weights, moving_mean, moving_median
+from aggfc.regression.lasso import choose_penalty, cross_validate, standard_errors_gained
+from aggfc.stats.smoothing import TINY, half_life_weights, moving_mean, moving_median, ramp
 
 
 @dataclass(frozen=True)
@@ -30,10 +29,12 @@ class DriverIndex:
     now: float
     """F at the origin, over that scale."""
     covariance: FloatArray
-    """Of their parts in its recent weekly moves."""
+    """The covariance of their parts in the recent weekly moves of F."""
 
 
 class IndexFit(NamedTuple):
+    """The index of the past, the days on which a driver reported, and what was kept."""
+
     past: FloatArray
     """The index on the working scale. A driver stays at its first value before it starts."""
     covered: BoolArray
@@ -44,7 +45,10 @@ class IndexFit(NamedTuple):
 def fit_index(
     prices: FloatArray, drivers: Dataset, origin: int, zone: str, scale: float
 ) -> IndexFit:
-    """`prices` are the daily means of whole weeks, less spikes, calendar and weather."""
+    """Find the drivers that explain lasting moves of the price, and the index that they make.
+
+    `prices` are the daily means of whole weeks, less spikes, calendar and weather.
+    """
     count, nothing = len(prices), np.zeros(len(prices))
     raw = daily_means(drivers, origin, zone, -count, 0)
     started = np.maximum.accumulate(~np.isnan(raw))
@@ -66,7 +70,7 @@ def fit_index(
         return IndexFit(nothing, nothing > 0, None, reason)
     columns = np.flatnonzero(usable)[kept]
     parts = values[:, kept] * coefficients[kept] / scale
-    recent = np.flatnonzero(~np.isnan(prices))[-182:]
+    recent = np.flatnonzero(~np.isnan(prices))[-tuned.DRIVER_INTERCEPT_DAYS :]
     past = parts.sum(axis=1) + np.mean(prices[recent] / scale - parts[recent].sum(axis=1))
     moves = np.diff(parts[6::7], axis=0)
     weights = half_life_weights(len(moves), tuned.DRIVER_COVARIANCE_HALF_LIFE)[:, None]
@@ -90,11 +94,14 @@ def fit_index(
 
 
 def _is_current(daily: FloatArray) -> bool:
-    """Else the price's own level has taken up the driver's last moves, which would count twice."""
+    """Whether a driver still reports. If not, its last moves are in the price's own level too."""
     days = np.flatnonzero(~np.isnan(daily))
     if len(days) < 2:
         return False
-    return bool(len(daily) - days[-1] <= tuned.DRIVER_SILENT_DAYS + 2 * np.median(np.diff(days)))
+    return bool(
+        len(daily) - days[-1]
+        <= tuned.DRIVER_SILENT_DAYS + tuned.DRIVER_SILENT_STEPS * np.median(np.diff(days))
+    )
 
 
 def _smoothed(daily: FloatArray) -> FloatArray:
@@ -110,36 +117,32 @@ def _lasting_effects(
 ) -> tuple[FloatArray, float]:
     """Price per unit of each driver, and the share of held-out changes that they explain.
 
-    Changes of three-week means are compared, as unrelated trends and seasons agree in levels. The
-    LASSO selects and least squares measures, or a scenario would pass through too weakly.
+    Changes of short means are compared, as unrelated trends agree in levels. The LASSO selects
+    and least squares measures, or a scenario would pass through too weakly.
     """
     lag, none = tuned.DRIVER_CHANGE_WEEKS, (np.zeros(values.shape[1]), 0.0)
-    table = np.column_stack([prices, values, yearly_terms(np.arange(len(prices)), 2)])
+    table = np.column_stack([prices, values])
     table[~covered | np.isnan(prices)] = np.nan
     weekly = group_means(table, np.arange(len(table)) // 7, len(table) // 7)
-    smooth = np.where(np.isnan(weekly), np.nan, moving_mean(weekly, 3))
+    smooth = np.where(np.isnan(weekly), np.nan, moving_mean(weekly, tuned.DRIVER_MEAN_WEEKS))
     changes, size = smooth[lag:] - smooth[:-lag], np.hypot(scale, smooth[:, 0])
     rows = ~np.isnan(changes[:, 0])
     if rows.sum() < tuned.FEWEST_DRIVER_WEEKS - lag - 1:
         return none
     changes = changes[rows] / np.sqrt(size[lag:] * size[:-lag])[rows, None]
-    seasons = (smooth[lag:, -4:] - smooth[:-lag, -4:])[rows]
-    changes, weights = changes[:, :-4], half_life_weights(len(rows), tuned.DRIVER_HALF_LIFE)[rows]
-    root = np.sqrt(weights)[:, None]
-    if rows.sum() >= tuned.DRIVER_SEASONS_FROM:
-        changes -= seasons @ np.linalg.lstsq(root * seasons, root * changes)[0]
-    design = Design(changes[:, 1:], weights, folds=5)
-    tried = cross_validate(design, changes[:, 0], 30, shallow=True)
+    weights = half_life_weights(len(rows), tuned.DRIVER_HALF_LIFE)[rows]
+    design = Design(changes[:, 1:], weights, tuned.DRIVER_FOLDS)
+    tried = cross_validate(design, changes[:, 0], tuned.DRIVER_PENALTIES, shallow=True)
     # In logs, or the fold that holds a crisis would decide alone.
     losses = np.log(np.maximum(tried.losses, 1e-6 * tried.losses.max() + TINY**2))
     best = choose_penalty(losses, design.fold_weight, "min")
-    if not beats_nothing(losses, design.fold_weight, best):
+    trust = ramp(standard_errors_gained(losses, design.fold_weight, best), *tuned.DRIVER_EVIDENCE)
+    if not trust:
         return none
-    given_up = design.fold_weight @ (losses - losses[:, [best]])
-    chosen = int(np.argmax(given_up <= tuned.DRIVER_TOLERANCE))
-    kept, coefficients = tried.path[chosen] != 0, np.zeros(values.shape[1])
-    standardised = (changes[:, 1:] * design.per_scale)[:, kept]
-    coefficients[kept] = np.linalg.lstsq(
-        root * standardised, root[:, 0] * changes[:, 0], rcond=1e-3
-    )[0]
-    return coefficients * design.per_scale, float(-np.expm1(-given_up[0]))
+    given_up, root = design.fold_weight @ (losses - losses[:, [best]]), np.sqrt(weights)
+    standardised = root[:, None] * changes[:, 1:] * design.per_scale
+    fits = np.zeros((len(tuned.DRIVER_TOLERANCES), values.shape[1]))
+    for fit, tolerance in zip(fits, tuned.DRIVER_TOLERANCES, strict=True):
+        kept = tried.path[np.argmax(given_up <= tolerance)] != 0
+        fit[kept] = np.linalg.lstsq(standardised[:, kept], root * changes[:, 0], rcond=1e-3)[0]
+    return trust * fits.mean(axis=0) * design.per_scale, float(-np.expm1(-given_up[0]))

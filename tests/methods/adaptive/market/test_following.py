@@ -7,7 +7,7 @@ import pytest
 import aggfc
 from aggfc.forwards.quotes import Quotes
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.market.quotes import quoted_sd
+from aggfc.methods.adaptive.market.quotes import quoted_volatility
 from tests.support import autoregression, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::aggfc.AggfcWarning")
@@ -95,6 +95,6 @@ def test_volatility_is_taken_within_contracts_and_not_across_a_roll():
     price = np.exp(np.cumsum(rng.normal(0, 0.02, len(days))) + start // 30 % 2)
     quotes = Quotes(days, start, start + 30, price, np.full(len(days), "base"))
     # Five trading days a week, at the time to delivery that these contracts have.
-    variance = np.diff(quoted_sd(quotes, 20_180, np.array([55.0, 62.0])) ** 2)
+    variance = np.diff(quoted_volatility(quotes, 20_180).sd_until(np.array([55.0, 62.0])) ** 2)
     assert np.sqrt(variance[0] / 5) == pytest.approx(0.02, rel=0.2)
-    assert quoted_sd(quotes[-5:], 20_180, np.ones(1)) is None
+    assert quoted_volatility(quotes[-5:], 20_180) is None
