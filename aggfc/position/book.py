@@ -17,7 +17,7 @@ from aggfc.errors import DataError
 from aggfc.methods.base import MethodOptions
 from aggfc.position.hedges import Hedge, hedge_legs, warn_of_idle
 from aggfc.position.legs import Flows, Leg, net, with_legs
-from aggfc.position.load.forecast import LoadFit, LoadForecast, fit_load, forecast_load
+from aggfc.position.load.forecast import LoadFit, LoadForecast, fit_load, flow_of, forecast_load
 from aggfc.position.plan import Plan
 from aggfc.position.review import check_metered, review_hedged_shares
 from aggfc.settings.options import Settings
@@ -62,11 +62,9 @@ class Position:
 
     @property
     def meters(self) -> dict[str, Dataset]:
-        """By the name of their flow. Generation counts as a negative load."""
-        meters = {"load": self.load} if self.load else {}
-        if self.generation:
-            meters["generation"] = replace(self.generation, values=-self.generation.values)
-        return meters
+        """By the name of their flow."""
+        meters = {"load": self.load, "generation": self.generation}
+        return {name: meter for name, meter in meters.items() if meter}
 
     @property
     def volume_flow(self) -> str:
@@ -199,7 +197,7 @@ def as_metered(book: Book, position: Position) -> tuple[Windows, FloatArray]:
     windows, flows, meters = book.windows, dict(book.flows), position.meters
     known, steps = np.ones(len(windows.members), bool), windows.inside.sum(axis=1)
     for name in book.loads:
-        metered = energy(meters[name], windows.timeline, windows.first, windows.stop)
+        metered = flow_of(meters[name], name, windows.timeline, windows.first, windows.stop)
         flows[name] = np.where(np.isnan(metered), flows[name], metered)
         later = windows.timeline.instants(windows.first, windows.stop) >= meters[name].end
         known &= windows.sums(~np.isnan(metered)) >= _LEAST_METERED * steps

@@ -63,6 +63,7 @@ class LoadForecast:
     persistence: float
     """Of spells."""
     days_unseen: int
+    fit: LoadFit
 
     def as_profile(self) -> Dataset:
         timeline = self.timeline.starting_at(-len(self.past))
@@ -178,8 +179,13 @@ def forecast_load(
     power[: len(past)] = np.where(np.isnan(past), power[: len(past)], past)
     spell_sd = unit * np.sqrt(variance)
     return LoadForecast(
-        timeline, past, pattern, power, unit, level, mean, spell_sd, spells.persistence, unseen
+        timeline, past, pattern, power, unit, level, mean, spell_sd, spells.persistence, unseen, fit
     )
+
+
+def flow_of(meter: Dataset, option: str, timeline: Timeline, first: int, stop: int) -> FloatArray:
+    """The metered energy in each of these steps. Generation counts as a negative load."""
+    return (-1 if option == "generation" else 1) * energy(meter, timeline, first, stop)
 
 
 def daily_levels(values: FloatArray, pattern: Pattern) -> FloatArray:
@@ -197,7 +203,7 @@ def _history(meter: Dataset, timeline: Timeline, option: str) -> FloatArray:
     first = max(timeline.position(meter.timeline.start), -MOST_HISTORY // timeline.step)
     past = np.empty(0)
     if len(meter) and first < 0:
-        past = energy(meter, timeline, first, 0) / step_hours(timeline, first, 0)
+        past = flow_of(meter, option, timeline, first, 0) / step_hours(timeline, first, 0)
     metered = np.flatnonzero(~np.isnan(past))
     if (found := len(metered) * timeline.step) < LEAST_HISTORY - DAY:
         raise DataError(

@@ -24,9 +24,11 @@ _HALF_LIFE = 365
 """Days after which a day counts half in the correlation."""
 _SPREAD_DAYS = 91
 """The window of the typical departure, so that a wild year of prices does not decide alone."""
-_LEVEL_DAYS = 91
+_LEVEL_DAYS = 121
 """The window of the level that prices and volumes depart from. It is longer than a month, because
 a windy month is a cheap month."""
+_PREMIUM_INFLATION = 1.1
+"""That level still takes a part of the link with it. Set for wind in Germany and Spain."""
 _SEASON_WEEKS = 8.0
 """The bandwidth of the premium's seasons."""
 
@@ -106,7 +108,7 @@ def _premium(
     )
     seen = np.flatnonzero(~np.isnan(together))
     weights = seasonal_weights(weeks, seen - len(together), _SEASON_WEEKS)
-    premium = weights @ together[seen] / (weights @ size[seen] + TINY)
+    premium = _PREMIUM_INFLATION * weights @ together[seen] / (weights @ size[seen] + TINY)
     within, size = (together - volume * price)[seen], size[seen]
     errors = within - size * within.sum() / (size.sum() + TINY)
     return premium, errors / (np.maximum(size, size.mean() / 4) + TINY)
