@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from aggfc.changes.earlier import since_task, with_previous
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.errors import AggfcError, DataError
@@ -34,7 +35,8 @@ def fit(settings: Settings, frames: Frames) -> Result:
 def interval(settings: Settings, frames: Frames) -> Result:
     job = load_job(settings, frames)
     tasks = tasks_at_origin(job)
-    forecasts, record = forecast_job(job, [tasks])
+    comparing = (since_task, with_previous) if settings.since else ()
+    forecasts, record = forecast_job(job, [tasks], *comparing)
     table = to_table([each.rows for each in forecasts], job.zone)
     caveat = advice.on_methods(table)
     for site in (market.sites[0] for market in job.markets):

@@ -30,7 +30,7 @@ def known_quotes(forwards: Forwards, today: int) -> Quotes | None:
         return joined([dated, typed])
     typed.quoted[:] = newest
     newest_day = dated[dated.quoted == newest]
-    return joined([dated.before(newest), newest_day[_adds_to(typed, newest_day)], typed])
+    return joined([dated.before(newest), newest_day[adds_to(typed, newest_day)], typed])
 
 
 def dated_at(forwards: Forwards, today: int) -> Quotes:
@@ -59,11 +59,11 @@ def latest_rows(known: Quotes, today: int) -> BoolArray:
         rows = recent + np.flatnonzero(
             (known.quoted[recent:] == day) & (known.start[recent:] >= today)
         )
-        chosen[rows] = _adds_to(known[recent:][chosen[recent:]], known[rows])
+        chosen[rows] = adds_to(known[recent:][chosen[recent:]], known[rows])
     return chosen
 
 
-def _adds_to(newer: Quotes, older: Quotes) -> BoolArray:
+def adds_to(newer: Quotes, older: Quotes) -> BoolArray:
     """The older quotes that price some time which neither newer nor shorter ones do."""
     both = joined([newer, older])
     edges = np.unique([both.start, both.end])

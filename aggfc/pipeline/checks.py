@@ -1,8 +1,11 @@
 """Refuse, before any work starts, what a run's settings cannot do."""
 
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import datetime
 
 from aggfc.core import clock, extras
+from aggfc.core.spans import Span, parse_span
 from aggfc.covariates.calendar import holiday_days
 from aggfc.errors import UsageError
 from aggfc.methods.registry import METHODS, Serves, get_method
@@ -42,6 +45,13 @@ def _check_values(settings: Settings, command: str) -> None:
                 f'{flag(name)} cannot be "{unit}". Give a unit of power or energy, such as W, kW, '
                 "MW, Wh, kWh or MWh."
             )
+    if settings.since is not None:
+        parse_since(settings.since)
+        if settings.model:
+            raise UsageError(
+                "--since needs a fit at the earlier origin, and a model holds only its own. "
+                "Give the files instead of --model."
+            )
     horizon_spans(settings.horizon)
     periods(settings.period, _ANY_ORIGIN, "UTC")
     hour_labels(settings.hours, settings.by == "hour")
@@ -63,6 +73,17 @@ def _check_values(settings: Settings, command: str) -> None:
                 extras.require(method.extra, f"--method {method.name}")
 
 
+def parse_since(text: str) -> Span | datetime:
+    """The value of `--since`: a length of time before the origin, or a time."""
+    with suppress(UsageError):
+        return parse_span(text)
+    with suppress(UsageError):
+        return clock.parse_time(text, "--since")
+    raise UsageError(
+        f'--since "{text}" is neither a length of time nor a date. Write 1w, 30d or 2027-01-04.'
+    )
+
+
 def check_methods(settings: Settings, names: Iterable[str], *, has_sites: bool) -> None:
     needs = {
         "sites": Serves.JOINT_DRAWS if has_sites else None,
@@ -74,6 +95,7 @@ def check_methods(settings: Settings, names: Iterable[str], *, has_sites: bool) 
         if settings.load
         else None,
         "--generation": Serves.DAILY_PATHS if settings.generation else None,
+        "--since": Serves.JOINT_DRAWS if settings.since else None,
         "--simultaneous": Serves.JOINT_DRAWS if settings.simultaneous else None,
         "--above": Serves.JOINT_DRAWS if settings.above is not None else None,
         "--save-draws": Serves.JOINT_DRAWS if settings.save_draws else None,

@@ -123,6 +123,8 @@ class Settings:
         "Add the probability that the outcome exceeds this value.")
     explain: bool = _window(False, "interval", "",
         "Show what the point forecast is made of: level, season, weather, quotes and drivers.")
+    since: str | None = _window(None, "interval", "SPAN|DATE",
+        "Compare with the forecast from an earlier origin, such as 1w, and say what has moved it.")
 
     forwards: tuple[str, ...] = _market((), _READERS, "FILE",
         "Quotes for delivery periods, of one day or many. Repeatable.")
