@@ -51,6 +51,9 @@ INTRADAY_HALF_LIFE = 4
 """Weeks after which a week counts half in the recent pattern. Form."""
 INTRADAY_RECENT_SHARE, INTRADAY_WEEKLY_FADE = 0.7, 0.88
 """The recent pattern's share against last year's in the first week, and its decay. Form."""
+DRIFT_PRIOR_WEEKS, DRIFT_YEARS = 10, 2
+"""The pattern's yearly drift is shrunk as if so many more weeks had shown none, and goes on for so
+many years at most. Set for solar power's capture rate in Germany and Spain."""
 REPLAY_HALF_LIFE = 26
 """Weeks after which a replayed error of the pattern counts half. Form."""
 FEWEST_REPLAYS = 8

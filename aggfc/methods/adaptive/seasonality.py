@@ -98,6 +98,8 @@ class IntradayPattern:
 
     weeks: FloatArray
     """Departures from the day's mean in units of y: past weeks by slots."""
+    drifts: bool = False
+    """Whether the pattern goes on changing as it has. It does not in models of formats 1 and 2."""
 
     def expected(self, week: IntArray, slot: IntArray) -> FloatArray:
         """The departure of each future step."""
@@ -126,7 +128,28 @@ class IntradayPattern:
         earlier = origins + leads - 52 * ((leads + 4) // 52 + 1)
         recent_share = tuned.INTRADAY_RECENT_SHARE * tuned.INTRADAY_WEEKLY_FADE**leads
         seasonal = np.where(earlier >= 0, 1 - recent_share, 0)[:, None]
-        return (1 - seasonal) * recent[origins] + seasonal * around[np.maximum(earlier, 0)]
+        usual = around[np.maximum(earlier, 0)]
+        if self.drifts:
+            years = np.minimum((origins + leads - earlier) // 52, tuned.DRIFT_YEARS)
+            usual = usual + years[:, None] * self._drift(origins, leads)
+        return (1 - seasonal) * recent[origins] + seasonal * usual
+
+    def _drift(self, origins: IntArray, leads: IntArray) -> FloatArray:
+        """The change in a year, as when more solar power makes each midday cheaper than the last.
+
+        It is the mean change of the weeks before the origin against those a year earlier, shrunk
+        towards 0. A week counts 1 + cos(its distance in the year) times.
+        """
+        sums, waves = self._changes[:, origins], _waves(origins + leads)[:, :, None]
+        weighted = (waves * sums).sum(axis=0)
+        return weighted[:, 1:] / (weighted[:, :1] + tuned.DRIFT_PRIOR_WEEKS)
+
+    @cached_property
+    def _changes(self) -> FloatArray:
+        """For each of `_waves` and each origin: the weighted count, then the sums by slot."""
+        changes = np.zeros((len(self.weeks) + 1, self.weeks.shape[1] + 1))
+        changes[53:, 0], changes[53:, 1:] = 1, self.weeks[52:] - self.weeks[:-52]
+        return np.cumsum(_waves(np.arange(-1, len(self.weeks)))[:, :, None] * changes, axis=1)
 
     @cached_property
     def _summaries(self) -> tuple[FloatArray, FloatArray]:
@@ -135,6 +158,12 @@ class IntradayPattern:
         memory = np.where(ages > 0, 0.5 ** (np.abs(ages) / tuned.INTRADAY_HALF_LIFE), 0)
         recent = memory @ self.weeks / np.maximum(memory.sum(axis=1, keepdims=True), 1e-9)
         return recent, moving_mean(self.weeks, 7)
+
+
+def _waves(weeks: IntArray) -> FloatArray:
+    """Three rows, whose products for two weeks add up to 1 + cos(their distance in the year)."""
+    angles = 2 * np.pi * 7 / DAYS_PER_YEAR * weeks
+    return np.array([np.ones(len(weeks)), np.cos(angles), np.sin(angles)])
 
 
 def fit_intraday(
@@ -148,7 +177,7 @@ def fit_intraday(
         np.bincount(cells, w, count * width).reshape(count, width) for w in (departures[used], None)
     )
     usual = sums.sum(axis=0) / np.maximum(seen.sum(axis=0), 1)
-    return IntradayPattern(np.where(seen > 0, sums / np.maximum(seen, 1), usual))
+    return IntradayPattern(np.where(seen > 0, sums / np.maximum(seen, 1), usual), drifts=True)
 
 
 def sample_errors(errors: FloatArray, draws: int, rng: np.random.Generator) -> FloatArray:
