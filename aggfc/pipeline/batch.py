@@ -204,7 +204,7 @@ def run_batch(
     # Running the tasks to their end closes the workers.
     next(outcomes, None)
     record.relay(len(job.settings.site) or len(job.sites[0].inputs.prices.names), len(rounds))
-    has_failed = record.failures and not results
+    has_failed = bool(record.failures) and not results
     record.failures[:0] = job.unread
     if has_failed:
         raise record.fatal(job.zone)

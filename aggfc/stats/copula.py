@@ -52,21 +52,31 @@ def orders_of_whole_rows(
     count, scores = len(samples[0]), [_normal_scores(sample) for sample in samples]
     orders = [np.arange(count)]
     for at, own in enumerate(scores[1:], 1):
-        # What the samples that are already in order say about this one: its regression on them.
-        wanted = correlations[:, :at, at]
-        slopes = np.linalg.solve(correlations[:, :at, :at], wanted[..., None])[..., 0]
-        guide = sum(slopes[:, k] * scores[k][orders[k]] for k in range(at))
-        strength = np.sqrt((slopes * wanted).sum(axis=1))
-        orders.append(_follow(own, _standardised(np.asarray(guide)), strength, rng))
+        earlier = np.stack([each[order] for each, order in zip(scores, orders, strict=False)], 2)
+        # The guide is what the earlier samples say about this one. The noise is unrelated to them.
+        wanted, noise = correlations[:, :at, at], own[rng.permutation(count)]
+        guide = _predicted(earlier, correlations[:, :at, :at], wanted)
+        by_chance = (earlier * noise[..., None]).mean(axis=0)
+        noise -= _predicted(earlier, correlations[:, :at, :at], by_chance)
+        strength = np.minimum(guide.std(axis=0), 1)
+        orders.append(_follow(own, _standardised(guide), _standardised(noise), strength, rng))
     return orders
 
 
+def _predicted(scores: FloatArray, among: FloatArray, with_target: FloatArray) -> FloatArray:
+    """A regression on `scores`, draws by windows by samples, from correlations for each window."""
+    slopes = np.linalg.solve(among, with_target[..., None])[..., 0]
+    return (scores * slopes).sum(axis=2)
+
+
 def _follow(
-    scores: FloatArray, guide: FloatArray, strength: FloatArray, rng: np.random.Generator
+    scores: FloatArray,
+    guide: FloatArray,
+    noise: FloatArray,
+    strength: FloatArray,
+    rng: np.random.Generator,
 ) -> IntArray:
     """An order in which each column of `scores` has this correlation with that of `guide`."""
-    noise = scores[rng.permutation(len(scores))]
-    noise = _standardised(noise - guide * (noise * guide).mean(axis=0))
     aim = strength
     for _ in range(_ROUNDS):
         order = _match(scores, aim * guide + np.sqrt(1 - aim**2) * noise, rng)
