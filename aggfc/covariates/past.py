@@ -7,7 +7,7 @@ import numpy as np
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset
 from aggfc.covariates.anomalies import Normals, past_anomalies
-from aggfc.covariates.price_like import price_like
+from aggfc.covariates.price_like import Screening, screen_for_prices
 from aggfc.covariates.weather import plausible_range, yearly_means
 
 
@@ -32,9 +32,10 @@ class PastWeather:
         return self._anomalies[zone, days]
 
 
-def screened_weather(weather: Dataset, origin: int) -> tuple[PastWeather | None, dict[str, str]]:
-    """What is left without the columns that behave like prices, and why each of those does."""
+def screened_weather(weather: Dataset, origin: int) -> tuple[PastWeather | None, Screening]:
+    """What is left without the columns that are plainly prices, and what was found."""
     past = weather.before(origin)
-    if refused := price_like(past):
-        past = past.columns(~np.isin(past.names, list(refused)))
-    return (PastWeather(past, origin) if past.names else None), refused
+    found = screen_for_prices(past)
+    if found.prices:
+        past = past.columns(~np.isin(past.names, list(found.prices)))
+    return (PastWeather(past, origin) if past.names else None), found

@@ -1,11 +1,12 @@
 """Tell prices from weather.
 
 The methods expect weather to return to its normal within weeks. Given a price in its place, they
-would put lasting moves down to it, expect them to pass, and so answer too narrowly.
+would put lasting moves down to it, expect them to pass, and so answer too narrowly. Only what
+is plainly a price is left out: an outage or a holiday also lasts, and its known future counts.
 """
 
 import re
-from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,8 @@ _WEATHER_NAME = re.compile(
 _WEATHER_UNIT = re.compile(r"°.?|K|m/s|km/h|[hk]Pa|okta|mm|W/m.+", re.I)
 _LOAD_NAME = re.compile(r"(?<![a-z])(load|demand|consumption|[kmg]wh?)(?![a-z])", re.I)
 
+_FLAG_STATES = 10
+"""A column with no more values than this marks states, such as how many reactors are out."""
 _WEEKDAY_SCORE = 4.5
 """Some 700 weather series reached 4.2 at most. Four years of a power price score 5 to 17."""
 _MONTH_OVER_DAY = 4
@@ -38,39 +41,52 @@ _PURE_SEASON = 0.02
 """The share of its range by which a series such as the length of the day departs from a cycle."""
 
 
-def price_like(past: Dataset) -> dict[str, str]:
-    """The columns that are no weather, each with the reason.
+class Screening(NamedTuple):
+    """Columns of the weather, each with the reason."""
 
-    A name or a unit settles it where it can: a thermometer that drifts is still a thermometer.
-    """
-    found, unsure = {}, np.zeros(len(past.names), bool)
+    prices: dict[str, str]
+    """Plainly prices, which are left out."""
+    doubtful: dict[str, str]
+    """They behave like prices in some way, but may be something else, and are kept."""
+
+
+def screen_for_prices(past: Dataset) -> Screening:
+    """A name or a unit settles it where it can: a thermometer that drifts is still one."""
+    found, unsure = Screening({}, {}), np.zeros(len(past.names), bool)
     for column, (name, unit) in enumerate(zip(past.names, past.units, strict=True)):
         is_weather = bool(_WEATHER_NAME.search(name) or _WEATHER_UNIT.fullmatch(unit))
         # A bare currency code may be a station's: HUF is an airport.
         if is_price(unit) and ("/" in unit or not is_weather):
-            found[name] = f"it is in {unit}"
-        elif _PRICE_NAME.search(name) and not is_weather:
-            found[name] = "it is named as one"
+            found.prices[name] = f"it is in {unit}"
+        elif is_weather or _is_flag(past.values[:, column]):
+            continue
+        elif _PRICE_NAME.search(name):
+            found.prices[name] = "it is named as one"
         else:
-            unsure[column] = not is_weather
+            unsure[column] = True
     count = 7 * min((past.end - past.timeline.start) // WEEK, _MOST_WEEKS)
     if not unsure.any() or count < 7 * _FEWEST_WEEKS:
         return found
     recent = past.rows(past.timeline.position(past.end - (count + 2) * DAY), len(past))
     recent = recent.columns(unsure)
     daily = daily_means(recent, past.end, past.timeline.zone, -count, 0)
-    # A load follows the week too, but comes back to its normal as weather does.
-    weekly = (_weekday_score(daily) > _WEEKDAY_SCORE) & [
-        not _LOAD_NAME.search(name) for name in recent.names
-    ]
-    for reason, caught in (
-        ("it has values on trading days only", _skips_weekends(daily)),
-        ("it follows the working week", weekly),
-        ("its moves last for months", [_wanders(column) for column in daily.T]),
-    ):
-        for name in compress(recent.names, caught):
-            found.setdefault(name, reason)
+    signs = zip(_skips_weekends(daily), _weekday_score(daily), map(_wanders, daily.T), strict=True)
+    for name, (is_traded, weekday_score, wanders) in zip(recent.names, signs, strict=True):
+        reasons = {
+            "it has values on trading days only": is_traded,
+            # A load follows the week too, but comes back to its normal as weather does.
+            "it follows the working week": weekday_score > _WEEKDAY_SCORE
+            and not _LOAD_NAME.search(name),
+            "its moves last for months": wanders,
+        }
+        if reason := " and ".join(text for text, holds in reasons.items() if holds):
+            (found.prices if is_traded and wanders else found.doubtful)[name] = reason
     return found
+
+
+def _is_flag(values: FloatArray) -> bool:
+    known = values[~np.isnan(values)]
+    return len(np.unique(known)) <= min(_FLAG_STATES, len(known) // 2)
 
 
 def _skips_weekends(daily: FloatArray) -> BoolArray:

@@ -20,6 +20,8 @@ _LEAST_SCALE = 0.1
 """Hours near or below zero move as if they were this share of the mean, and never against it."""
 _RANK_TOLERANCE = 1e-11
 _NEWTON_STEPS, _NEWTON_TOLERANCE = 30, 1e-11
+_ROUNDING_FLOOR = 1e-5
+"""Among many overlapping quotes, rounding stops the misses from shrinking somewhere below this."""
 
 
 class Correction(NamedTuple):
@@ -52,13 +54,15 @@ def additive(delivery: Delivery, shape: FloatArray) -> Correction:
 def proportional(delivery: Delivery, shape: FloatArray, scale: FloatArray) -> Correction:
     """Smooth in logs, so that prices stay positive: change = exp(c) - 1, by Newton's method."""
     goals = reconciled(delivery) + np.tensordot(delivery.weights, scale - shape)
-    logs, roughness = np.zeros_like(shape), 0.0
+    logs, roughness, before = np.zeros_like(shape), 0.0, np.inf
     for _ in range(_NEWTON_STEPS if (goals > 0).all() else 0):
         slopes = delivery.weights * (scale * np.exp(logs))
         means = slopes.sum(axis=(1, 2))
         misses = np.log(goals / means)
-        if np.abs(misses).max() < _NEWTON_TOLERANCE:
+        worst = np.abs(misses).max()
+        if worst < _NEWTON_TOLERANCE or before / 2 < worst < _ROUNDING_FLOOR:
             return Correction(np.expm1(logs), roughness)
+        before = worst
         slopes /= means[:, None, None]
         logs, roughness = _smoothest(delivery, slopes, misses + np.tensordot(slopes, logs))
         if np.ptp(logs) > 50:

@@ -118,11 +118,12 @@ def _reprice(
     """The curve, the steps in which quotes deliver, and which quotes it meets."""
     scale = proportional_scale(shape) if (delivery.price > 0).all() else None
     by_cell = delivery.cell_means(shape)
-    if scale is None:
+    scaled = None if scale is None else delivery.cell_means(scale)
+    if scaled is None:
         correct = partial(additive, shape=by_cell)
     else:
-        correct = partial(proportional, shape=by_cell, scale=delivery.cell_means(scale))
-    kept, correction = consistent(quotes, delivery, correct, positive=scale is not None)
+        correct = partial(proportional, shape=by_cell, scale=scaled)
+    kept, correction = consistent(quotes, delivery, correct, scaled)
     quoted = delivery.weights[kept].any(axis=0)
     # Up to the first delivery, the curve leads over from today's prices.
     days, first = np.arange(quoted.shape[1]), quoted.any(axis=0).argmax()

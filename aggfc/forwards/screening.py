@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from aggfc.core.arrays import BoolArray, IntArray
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.core.spans import WEEK, YEAR
@@ -21,7 +21,8 @@ _SHORT_DAYS, _SHORT_LEEWAY = 28, 3.0
 _DISAGREEMENT = 0.01
 """As a share of the price. Exchanges stay below a third of it; whole numbers may come near."""
 _FURTHEST_BEND = 3.0
-"""What shorter quotes leave of a longer one may lie this factor from what its shape suggests."""
+"""What shorter quotes leave of a longer one may lie this factor from its own price, or from what
+its shape suggests."""
 _MOST_SUSPECTS = 40
 
 
@@ -63,18 +64,22 @@ def plausible(quotes: Quotes, prices: Dataset) -> BoolArray:
 
 
 def consistent(
-    quotes: Quotes, delivery: Delivery, correct: Callable[[Delivery], Correction], positive: bool
+    quotes: Quotes,
+    delivery: Delivery,
+    correct: Callable[[Delivery], Correction],
+    shape: FloatArray | None,
 ) -> tuple[IntArray, Correction]:
     """The quotes that can hold together, and their correction.
 
     Where some cannot, the one goes whose absence settles it: one under way if that will do,
-    and else the one that leaves the smoothest curve.
+    and else the one that leaves the smoothest curve. `shape` is what a proportional correction
+    multiplies, and None for an additive one.
     """
 
     def attempt(rows: IntArray) -> tuple[Correction, IntArray]:
         part = delivery.only(rows)
         correction = correct(part)
-        return correction, rows[_suspects(part, correction, positive)]
+        return correction, rows[_suspects(part, correction, shape)]
 
     def cost(without: int) -> tuple[int, float, float]:
         correction, suspects = attempt(rows[rows != without])
@@ -96,7 +101,7 @@ def consistent(
     return rows, outcome[0]
 
 
-def _suspects(delivery: Delivery, correction: Correction, positive: bool) -> BoolArray:
+def _suspects(delivery: Delivery, correction: Correction, shape: FloatArray | None) -> BoolArray:
     """The quotes of a contradiction: a sum that does not add up, or an absurd remainder."""
     weights = delivery.weights.reshape(len(delivery.price), -1)
     size = np.maximum(np.abs(delivery.price), np.abs(delivery.price).mean() / 4 + 1e-12)
@@ -107,13 +112,17 @@ def _suspects(delivery: Delivery, correction: Correction, positive: bool) -> Boo
         return near & (misses > 1e-3 * misses.max())
     if np.isinf(correction.roughness):
         return overlaps.sum(axis=1) > 1
-    if not positive:
+    if shape is None:
         return np.zeros(len(weights), bool)
     # A quote's remainder is the cells in which no shorter one delivers.
     remainders = np.where(weights == weights.max(axis=0), weights, 0)
     factors, shares = 1 + correction.change.ravel(), remainders.sum(axis=1)
-    ratios = np.divide(
-        remainders @ factors, shares * (weights @ factors), np.ones(len(shares)), where=shares > 0
-    )
-    bends = np.abs(np.log(np.maximum(ratios, 1e-9)))
+
+    def bend(cells: FloatArray) -> FloatArray:
+        whole = shares * (weights @ cells)
+        ratios = np.divide(remainders @ cells, whole, np.ones(len(shares)), where=shares > 0)
+        return np.abs(np.log(np.maximum(ratios, 1e-9)))
+
+    # Equal quotes may ask as much for a sunny Sunday as for the week. That is odd, but it adds up.
+    bends = np.minimum(bend(factors), bend(factors * shape.ravel()))
     return overlaps[bends.argmax()] & (bends.max() > np.log(_FURTHEST_BEND))

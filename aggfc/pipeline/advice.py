@@ -10,6 +10,7 @@ from aggfc.core import clock
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import note, warn
 from aggfc.core.spans import DAY, WEEK, YEAR, counted, in_words, listed
+from aggfc.covariates.price_like import Screening
 from aggfc.errors import DataError
 from aggfc.methods.base import MethodOptions, WithCovariates
 from aggfc.methods.registry import METHODS, Method, get_method
@@ -83,12 +84,18 @@ def on_methods(table: pd.DataFrame) -> str:
     return caveat
 
 
-def on_price_like(refused: dict[str, str]) -> None:
-    if refused:
-        columns = listed(f'"{name}" ({reason})' for name, reason in refused.items())
+def on_price_like(found: Screening) -> None:
+    prices, doubtful = (listed(f'"{name}" ({why})' for name, why in own.items()) for own in found)
+    if prices:
         warn(
-            f"left out of --weather, as a price would make the interval too narrow: {columns}. "
-            "What behaves like a price belongs in --drivers, and its scenario in --future-drivers."
+            f"these columns of --weather are prices, and are left out: {prices}. As weather they "
+            "would make the interval too narrow. A price belongs in --drivers, and its scenario in "
+            "--future-drivers."
+        )
+    if doubtful:
+        warn(
+            f"these columns of --weather are kept, although they behave like prices: {doubtful}. "
+            "If their moves last, the interval is too narrow, and they belong in --drivers."
         )
 
 

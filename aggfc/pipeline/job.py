@@ -59,10 +59,10 @@ class MarketJob:
         data = self.inputs.weather
         if data is None:
             return None
-        past, refused = self.once_per_origin(
+        past, found = self.once_per_origin(
             "weather", origin, lambda: screened_weather(data, origin)
         )
-        advice.on_price_like(refused)
+        advice.on_price_like(found)
         return past
 
     def scene(self, origin: int) -> Scene:

@@ -5,7 +5,7 @@ import pytest
 import aggfc
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import DAY
-from aggfc.covariates.price_like import price_like
+from aggfc.covariates.price_like import screen_for_prices
 from tests.support import BOUNDS, autoregression, heard, series
 
 DAYS = np.arange(1200)
@@ -14,7 +14,8 @@ SEASON = np.cos(2 * np.pi * DAYS / 365.25)
 
 def verdict(values, name="x", unit=""):
     data = Dataset(Timeline(0, DAY, "UTC", "UTC"), values[:, None], (name,), (unit,))
-    return price_like(data).get(name, "")
+    found = screen_for_prices(data)
+    return found.prices.get(name) or (f"doubt: {found.doubtful[name]}" if found.doubtful else "")
 
 
 def walk(rng):
@@ -35,7 +36,8 @@ def test_weather_without_a_telling_name_passes(seed):
 def test_a_price_is_known_by_its_behaviour_alone(seed):
     rng = np.random.default_rng(seed)
     fuel, noise = walk(rng), rng.standard_normal(len(DAYS))
-    assert "last for months" in verdict(fuel)
+    assert verdict(fuel) == "doubt: its moves last for months"
+    assert verdict(np.where(DAYS % 7 < 5, fuel, np.nan)).startswith("it has values on trading")
     assert "last for months" in verdict(fuel * (1 + 0.15 * noise))
     assert "trading days" in verdict(np.where(DAYS % 7 < 5, fuel, np.nan)[:70])
     assert "working week" in verdict((50 - 12 * (DAYS % 7 == 3) + 5 * noise)[:365])
@@ -58,10 +60,34 @@ def test_a_neighbours_price_as_weather_changes_nothing_and_is_pointed_elsewhere(
     wind = series(autoregression(rng, len(DAYS), 0.5), step="D", name="wind")
     prices -= 3 * wind
     options = {"method": method, "horizon": "13w", "draws": 200}
-    table, said = heard(aggfc.interval, prices, wind.to_frame().assign(abroad=common), **options)
+    table, said = heard(
+        aggfc.interval, prices, wind.to_frame().assign(abroad_price=common), **options
+    )
     pd.testing.assert_frame_equal(table[BOUNDS], aggfc.interval(prices, wind, **options)[BOUNDS])
-    assert '"abroad" (its moves last' in said and "belongs in --drivers" in said
+    assert '"abroad_price" (it is named' in said and "belongs in --drivers" in said
     assert "used" not in said
+
+
+def test_what_is_only_like_a_price_is_kept_with_a_warning():
+    rng = np.random.default_rng(3)
+    capacity = series(walk(rng), step="D", name="available")
+    model, said = heard(aggfc.fit, 200 - 2 * capacity.rename("price"), capacity, method="clt")
+    assert "are kept" in said and model.fits[0].fit.covariates == ("available",)
+
+
+@pytest.mark.parametrize("name", ["outage", "price cap in force"])
+def test_the_known_future_of_a_flag_counts(name):
+    rng = np.random.default_rng(4)
+    flag = series(np.arange(1214) // 45 % 3 == 0, step="D", name=name)
+    prices = series(50 + rng.standard_normal(1200), step="D") + 40 * flag[:1200].to_numpy()
+    points = []
+    for state in (0, 1):
+        coming = (0 * flag[1200:] + state).where(lambda own: own.index < own.index[-1], 1 - state)
+        options = {"future_weather": coming, "horizon": "1w", "level": 80, "method": "clt"}
+        table, said = heard(aggfc.interval, prices.rename("price"), flag[:1200], **options)
+        points.append(table.point[0])
+        assert "--drivers" not in said
+    assert points == pytest.approx([50, 90], abs=2)
 
 
 def test_only_what_precedes_the_origin_is_judged():

@@ -55,6 +55,21 @@ def test_base_and_peak_quotes_are_all_repriced():
     assert prices.index[-1] == pd.Timestamp("2027-12-31 23:00", tz=ZONE) and not said
 
 
+def test_many_equal_quotes_that_overlap_do_not_contradict_each_other():
+    days = pd.date_range("2027-01-02", periods=150).strftime("%F")
+    prices, said, _ = curve({f"2027-01-01..{day}": 90 for day in days})
+    assert not said
+    np.testing.assert_allclose(prices["2027-01-03":].resample("D").mean(), 90, 1e-4)
+
+
+def test_equal_quotes_may_ask_as_much_for_a_cheap_day_as_for_its_week():
+    def cheap_sundays(times):
+        return np.where(times.day_of_week == 6, 10.0, 70.0)
+
+    prices, said, _ = curve({"W20-27": 70, "2027-05-17..2027-05-22": 70}, shape=cheap_sundays)
+    assert not said and prices["2027-05-23"].mean() == pytest.approx(70)
+
+
 @pytest.mark.parametrize("seed", range(8))
 def test_any_quotes_of_one_true_curve_are_repriced(seed):
     rng, times = np.random.default_rng(seed), pd.date_range("2027", "2029", freq="h", tz=ZONE)[:-1]
