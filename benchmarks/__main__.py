@@ -8,7 +8,17 @@ from pathlib import Path
 
 from aggfc.workers.parallel import BLAS_VARIABLES
 
-GROUPS = ("estimators", "processes", "growth", "reading", "daily", "quotes", "position", "earlier")
+GROUPS = (
+    "estimators",
+    "processes",
+    "growth",
+    "reading",
+    "meters",
+    "daily",
+    "quotes",
+    "position",
+    "earlier",
+)
 FIRST_RELEASE = "d46d8b4"
 
 
@@ -41,6 +51,7 @@ def main() -> None:
         earlier,
         estimators,
         growth,
+        meters,
         position,
         processes,
         quotes,
@@ -66,6 +77,8 @@ def main() -> None:
             growth.run(folder)
         if "reading" in groups:
             reading.run()
+        if "meters" in groups:
+            meters.run()
         if "daily" in groups:
             daily_files.run(folder)
         if "position" in groups:

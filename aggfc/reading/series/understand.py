@@ -7,7 +7,6 @@ import numpy as np
 import pyarrow as pa
 
 from aggfc.core import clock, messages
-from aggfc.core.arrays import IntArray
 from aggfc.core.spans import DAY, HOUR
 from aggfc.reading import portals
 from aggfc.reading.options import ReadOptions
@@ -75,28 +74,38 @@ def _heed_opening(understood: list[Understood], options: ReadOptions) -> None:
         group.sort(key=lambda origin: origin.times.stamps.wall.min())
         if not group[0].times.stamps.wall.min() % DAY:
             continue
-        signs = [(_opening(o.times.stamps.wall), o) for o in group]
-        sure = [origin for sign, origin in signs if sign]
-        # Ends are so common among meters that any day's 00:15 is likelier one than a start.
-        if sure or (options.direction and signs[0][0] is not None):
-            (messages.note if sure else messages.warn)(
-                f"{(sure or group)[0].table.title} opens one step after midnight, so its times "
-                f"were taken as the end of each step. {options.flag('stamps', 'start')} overrides "
-                "that."
+        signs = [(_opening(origin, options), origin) for origin in group]
+        sign, origin = next((pair for pair in signs if pair[0] == "sure"), signs[0])
+        opens = f"{origin.table.title} opens one step after midnight"
+        # Ends are so common among meters that less proof will do, with a warning.
+        if sign == "sure" or (sign == "likely" and options.direction):
+            (messages.note if sign == "sure" else messages.warn)(
+                f"{opens}, so its times were taken as the end of each step. "
+                f"{options.flag('stamps', 'start')} overrides that."
             )
             for origin in group:
                 origin.times = replace(origin.times, ends=True)
+        elif sign and options.direction:
+            messages.warn(
+                f"{opens}, and its times were taken as the start of each hour. Confirm that with "
+                f"{options.flag('stamps', 'start')}, or give {options.flag('stamps', 'end')}."
+            )
 
 
-def _opening(wall: IntArray) -> bool | None:
-    """If times open one step after midnight, whether they also open a month or close at midnight.
-
-    From 01:00 they may as well be starts that were shifted from UTC, so hours tell nothing.
-    """
+def _opening(origin: Understood, options: ReadOptions) -> str:
+    """Whether the first and last time make ends `sure`, `likely` or `possible`, if at all."""
+    times, wall = origin.times, origin.times.stamps.wall
     first, last = int(wall.min()), int(wall.max())
-    if not 0 < first % DAY < HOUR or first == last or spacing.usual(np.unique(wall)) != first % DAY:
-        return None
-    return clock.wall_datetime(first, "UTC").day == 1 or not last % DAY
+    step = first % DAY
+    if not 0 < step <= HOUR or first == last or spacing.usual(np.unique(wall)) != step:
+        return ""
+    if step < HOUR:
+        return "sure" if clock.wall_datetime(first, "UTC").day == 1 or not last % DAY else "likely"
+    if last % DAY or times.stamps.offsets is not None:
+        return ""
+    # Whole days of UTC also start at 01:00, on a clock that is an hour ahead.
+    zone, edges = times.clock or options.tz, np.array([first, last])
+    return "likely" if zone and (edges - clock.from_wall(edges, zone) != HOUR).any() else "possible"
 
 
 def _stacked(tables: list[Table]) -> Table:

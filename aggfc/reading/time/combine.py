@@ -69,7 +69,7 @@ def _read_times(table: Table, portal: Portal, options: ReadOptions) -> Times:
         extra = [index for index in given if index not in columns]
         if not extra and not 1 < len(table) == len(pd.unique(dates.days)):
             extra = find_columns.within_day(table, dates.days, dated + columns)
-        if extra and find_columns.on_clock(table, extra[0]):
+        if extra and find_columns.on_clock(table, extra[0]) and not _has_hour_25(table, extra[0]):
             stamps = add_clock(table, extra[0], dates, options)
         elif extra:
             stamps, numbered = add_periods(table, extra, dates, portal, options)
@@ -109,6 +109,11 @@ def _as_dates(stamps: Stamps, zone: str | None) -> Stamps | None:
         return None
     days = to_wall(stamps.wall, zone)
     return None if (days % DAY).any() else Stamps(days, np.zeros_like(days), zone=zone)
+
+
+def _has_hour_25(table: Table, index: int) -> bool:
+    """Then 01:00, 02:00 and so on only count the hours of the day."""
+    return "25:00" in distinct(table.column(index))[0]
 
 
 def _best_stamps(

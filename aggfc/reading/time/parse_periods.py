@@ -63,7 +63,7 @@ def whole_numbers(
     numbers, marks = [], []
     with located(table, index, codes, options):
         for position, text in enumerate(texts):
-            if not (match := NUMBERED.fullmatch(text)):
+            if not (match := NUMBERED.fullmatch(text.removesuffix(":00"))):
                 raise BadCellError(position, f"is not {what}")
             numbers.append(int(match[1]))
             marks.append(match[2].lower())

@@ -167,10 +167,13 @@ def _rules(wanted: str) -> Iterator[Rule]:
     def opposite(channel: Channel) -> str:
         return channel.meaning.direction * (wanted not in ("", channel.meaning.direction))
 
-    def idle(channel: Channel) -> str:
+    def is_more_than_idle(rival: Channel, channel: Channel) -> bool:
         # A site may well take nothing for a while, or feed nothing in.
-        rests = channel.meaning.direction == wanted != "" and not np.nansum(channel.values)
-        return "constant" * (choice.is_constant(channel.values) and not rests)
+        rests = channel.meaning.direction == wanted != rival.meaning.direction
+        return rival.column != channel.column and (not rests or np.nansum(channel.values) != 0)
+
+    def is_wanted(rival: Channel, channel: Channel) -> bool:
+        return rival.meaning.direction == wanted != "" and _is_same_meter(rival, channel)
 
     def table(channel: Channel) -> Hashable:
         return channel.origin
@@ -186,14 +189,13 @@ def _rules(wanted: str) -> Iterator[Rule]:
     for scope in (file, point):
         yield scope, lambda c: c.meaning.other, always
         yield scope, opposite, always
-    yield table, _why_counter, Channel.runs_beside
-    yield table, idle, lambda rival, c: rival.column != c.column
+    yield table, _why_counter, _replaces_counter
+    yield table, lambda c: "constant" * choice.is_constant(c.values), is_more_than_idle
     yield table, lambda c: "no volume" * (not _is_named_volume(c)), _is_other_column
     yield table, lambda c: "power, beside the energy" * _is_power(c), _is_energy_of
     yield table, lambda c: "net" * c.meaning.net, _is_same_meter
-    if wanted:
-        yield table, lambda c: "not the " + wanted if not c.meaning.of_grid else "", _is_same_meter
-        yield table, lambda c: "" if c.meaning.direction else "not the " + wanted, _is_same_meter
+    yield table, lambda c: "not at the connection" * (not c.meaning.of_grid), is_wanted
+    yield table, lambda c: f"not the {wanted}" * (not c.meaning.direction), is_wanted
     yield table, lambda c: "part of the total" * bool(c.meaning.tariff), _is_total_of
 
 
@@ -205,6 +207,14 @@ def _why_no_volume(channel: Channel) -> str:
 def _why_counter(channel: Channel) -> str:
     resets = counters.first_reset(channel.values) is not None
     return "a register" * (channel.is_register or resets)
+
+
+def _replaces_counter(rival: Channel, counter: Channel) -> bool:
+    """A register of the offtake says more than a column that may be anything."""
+    says_less = counter.meaning.of_grid and not rival.meaning.direction
+    # The register of a tariff that is not in use stands still.
+    is_alike = choice.is_constant(rival.values) and rival.meaning.tariff
+    return rival.runs_beside(counter) and not (counter.is_register and (says_less or is_alike))
 
 
 def _is_named_volume(channel: Channel) -> bool:

@@ -16,22 +16,23 @@ _DIRECTIONS = (
     (
         FEED_IN,
         r"export|feed.?in|inje[ckt]|inj\b|surplus|received|returned|to.?grid|terug|einspeis|oddan"
-        r"|ruckspeis|immess|vertid|exced|dodavk|inmatn|betaplal|\bas\b(?= [km]?wh)|\ba-(?!\w)|-a\b",
+        r"|ruck(sp|l)|immess|vertid|exced|dodavk|inmatn|betaplal"
+        r"|\bas(?= [km]?wh)|\ba-(?!\w)|-a\b",
     ),
     (
         OFFTAKE,
         r"import(?![eo]\b)|off.?take|delivered|from.?grid|purchased|afname|bezug|entnahme|soutir"
-        r"|prelev|pobor|pobran|odber|uttag|vetelez|\bae\b|\ba\+|\+a\b",
+        r"|prelev|pobor|pobran|odber|uttag|vetelez|\bai\b|\bae(?= [km]?wh)|\ba\+|\+a\b",
     ),
     (
         FEED_IN,
-        r"generat|generac|produ[ck]t(?!\b)|produ[cz]|solar|\bpv\b|erzeug|lieferung|opwek|tuotan"
-        r"|vyrob|termel|yield",
+        r"genera[tcd]|\bprod\b|produ[ck]t(?!\b)|produ[cz]|solar|\bpv\b|erzeug|lieferung|opwek|tuotan"
+        r"|tootmi|vyrob|termel|yield",
     ),
     (
         OFFTAKE,
         r"consum|consomm|usage|\bused?\b|(?<!down)load|demand|levering|verbruik|verbrauch|zuzy"
-        r"|forbru|kulutus|spotreb|fogyaszt|tarbimi",
+        r"|\bcons\b|forbru|kulutus|spotreb|fogyaszt|tarbimi",
     ),
 )
 _OF_GRID = 2

@@ -71,6 +71,7 @@ ONE_WAY = {
     "a unit in words": wide({"Usage (real energy in kilowatt-hours)": LOAD}),
     "a unit in a column": wide({"Määrä": 1000 * LOAD, "Yksikkö": "Wh"}),
     "a unit in the title": "Load curve in Wh\n" + wide({"Works": 1000 * LOAD}),
+    "a register that stands still": stacked({"Usage": LOAD.tz_convert("UTC")}, "kWh", Read=0),
     "a rate": wide({"load [kWh/h]": 4 * LOAD}),
 }
 
@@ -93,6 +94,7 @@ def test_the_energy_needs_no_question(tmp_path, layout):
     [
         {"Works [kWh]": LOAD, "Office [kW]": OTHER},
         {"Hall 1 day [kWh]": LOAD, "Hall 2 night [kWh]": OTHER},
+        {"Lieferung kWh": LOAD, "Rücklieferung kWh": OTHER},
         {"T1 [kW]": LOAD, "T2 [kW]": OTHER},
         {"Works import kWh": LOAD, "Office usage kWh": OTHER},
     ],
@@ -168,6 +170,20 @@ def test_times_that_open_at_a_quarter_past_are_ends_however_they_stop(tmp_path, 
     assert_metered(paths, ends, load_read="stamps=start")
 
 
+def test_hours_from_one_to_midnight_are_ends_unless_they_may_be_days_of_utc(tmp_path):
+    for start, shift in (("2024-06-03", "0h"), ("2024-01-08", "1h")):
+        load = kwh(start, step="h", zone=BERLIN)
+        path = save(tmp_path, wide({"kWh": load.shift(freq="h").tz_localize(None)}))
+        assert "warning" in assert_metered(path, load.shift(freq=shift), tz=BERLIN)
+
+
+def test_hours_written_as_times_may_count_to_25(tmp_path):
+    load = kwh("2024-10-26", step="h", zone=BERLIN)
+    hours = (load.groupby(load.index.date).cumcount() + 1).map("{:02}:00".format)
+    rows = pd.DataFrame({"hora": hours, "kWh": load}).set_axis(load.index.date)
+    assert_metered(save(tmp_path, wide(rows, "fecha")), load, tz=BERLIN)
+
+
 def test_a_register_beside_the_values_shows_whether_times_are_ends(tmp_path):
     load, register = LOAD[10:], 5000 + LOAD[10:].cumsum()
     at_ends = pd.DataFrame({"Stand": register, "Verbrauch kWh": load}).shift(freq=STEP)
@@ -178,7 +194,9 @@ def test_a_register_beside_the_values_shows_whether_times_are_ends(tmp_path):
 def test_a_register_alone_gives_its_rises(tmp_path):
     before = {"T1": LOAD * DAY, "T2": LOAD * ~DAY}
     columns = {f"Import {k} kWh": (900 + v.cumsum() - v).round(3) for k, v in before.items()}
-    said = assert_metered(save(tmp_path, wide(columns)), LOAD[:-1])
+    said = assert_metered(
+        save(tmp_path, wide(columns | {"L1 max W": OTHER, "Import T3 kWh": 7})), LOAD[:-1]
+    )
     assert "warning: " in said and "running total" in said
 
 

@@ -29,6 +29,7 @@ _COMPONENT, _ELEMENT, _END = "\x1f", "\x1e", "\x1d"
 _UNITS = {"KWH": "kWh", "MWH": "MWh", "WHR": "Wh", "KWT": "kW", "MAW": "MW", "K3": "kvarh"}
 _UNUSABLE = "20"
 """The status of a value that its sender has withdrawn."""
+_QUANTITY = r"^QTY\x1e(?P<status>\w+)\x1f(?P<value>-?\d*[.,]?\d+)(?:\x1f(?P<unit>\w*))?$"
 _POWER_CODE = re.compile(r".*:\d+\.[456]\.\d+")
 _TIME = re.compile(r"(?:([01]\d|2[0-4])([0-5]\d)(?:00)?(?:([+-][01]\d)(?:00)?)?)?\x1f[123]0[234]")
 
@@ -72,7 +73,7 @@ def read(file: str, data: bytes) -> Table:
     """A row for each reading of each channel, in all the messages of the file."""
     segments = _split(file, data)
     readings = segments.starting("QTY", "")
-    quantities = segments.parsed(readings, slice(4, 99), _quantity).reshape(-1, 2)
+    values, unit_codes = _quantities(segments, readings)
     edges, zoned = [], set[bool]()
     for code in ("163", "164"):
         places = segments.starting("DTM", code + _COMPONENT)
@@ -88,8 +89,7 @@ def read(file: str, data: bytes) -> Table:
     runs = []
     for labels, opening, stop, step in _channels(segments):
         own = slice(*np.searchsorted(readings, [opening[-1], stop]))
-        places, (values, unit_numbers) = readings[own], quantities[own].T
-        if not len(places):
+        if not len(places := readings[own]):
             continue
         starts, ends = (_first_after(places, stop, times) for times in edges)
         if step and np.isnan(starts).all():
@@ -97,14 +97,14 @@ def read(file: str, data: bytes) -> Table:
             starts = first + step * np.arange(len(places))
         if np.isnan(starts).any():
             raise segments.fault(places[np.isnan(starts).argmax()], "has no start (DTM+163)")
-        if np.ptp(unit_numbers):
-            raise segments.fault(
-                places[np.diff(unit_numbers).nonzero()[0][0] + 1], "changes the unit"
-            )
+        if len(changes := np.flatnonzero(np.diff(unit_codes[own]))):
+            raise segments.fault(places[changes[0] + 1], "changes the unit")
         if stated := segments.fields(places[0])[1][2]:
             labels = labels._replace(unit=_UNITS.get(stated.upper(), stated))
         ends = np.where(np.isnan(ends), starts + step, ends)
-        runs.append(Run(labels, starts.astype(np.int64), ends.astype(np.int64), values, places + 1))
+        runs.append(
+            Run(labels, starts.astype(np.int64), ends.astype(np.int64), values[own], places + 1)
+        )
     return table_of(file, "MSCONS", runs, "UTC" * any(zoned), "segment")
 
 
@@ -159,11 +159,16 @@ def _first_after(places: IntArray, stop: int, times: FloatArray) -> FloatArray:
     return np.fmin.reduceat(times[places[0] : stop], places - places[0])
 
 
-def _quantity(text: str) -> tuple[float, int]:
-    """The value, and a number that stands for its unit."""
-    status, value, *unit = text.split(_COMPONENT)
-    number = np.nan if status == _UNUSABLE else float(value.replace(",", "."))
-    return number, int.from_bytes("".join(unit).upper().encode()[:6])
+def _quantities(segments: _Segments, places: IntArray) -> tuple[FloatArray, IntArray]:
+    """Each reading's value, and a number that stands for its unit."""
+    encoded = segments.texts.take(places).dictionary_encode()
+    parts, which = pc.extract_regex(encoded.dictionary, _QUANTITY), encoded.indices.to_numpy()
+    if parts.null_count:
+        unread = parts.is_null().to_numpy(zero_copy_only=False)[which]
+        raise segments.fault(places[unread.argmax()], "cannot be read")
+    numbers = pc.replace_substring(parts.field("value"), ",", ".").cast(pa.float64())
+    usable = pc.if_else(pc.equal(parts.field("status"), _UNUSABLE), np.nan, numbers)
+    return usable.to_numpy()[which], distinct(parts.field("unit"))[1][which]
 
 
 def _midnight(text: str) -> int:
