@@ -9,7 +9,8 @@ from string import Template
 import numpy as np
 
 from aggfc.core.spans import counted
-from aggfc.output.charts.figures import render, render_hedging
+from aggfc.output.change_views import change_views, changes_in_words, compared_windows
+from aggfc.output.charts.figures import render, render_changes, render_hedging
 from aggfc.output.findings import Headline, headlines
 from aggfc.output.position_views import (
     has_position,
@@ -20,7 +21,7 @@ from aggfc.output.position_views import (
 )
 from aggfc.output.site_views import site_windows, sites_in_words, sites_view
 from aggfc.output.views import interval_views, months_view, views
-from aggfc.output.wording import View, as_revenue, filled, printable
+from aggfc.output.wording import View, as_revenue, filled, printable, window_names
 from aggfc.pipeline.result import Result
 from aggfc.settings.options import OPTIONS, Settings, default_of, flag
 from aggfc.settings.sites import TOTAL
@@ -45,6 +46,11 @@ _COLUMN_AID = {
     "open_volume": "Open is the volume that has no fixed price, and so is paid at the spot price.",
     "capture_rate": "Capture is the mean spot price of this volume, as a share of the base price.",
 }
+_CHANGES_AID = (
+    "Each bar is the part of the change that one input explains. Quotes are the prices at which "
+    "future deliveries are traded. Spot prices are what the latest prices add beyond the other "
+    "inputs. Volume is what new meter readings add, and hedges are the trades made since."
+)
 _HEDGING_AID = (
     "Each row adds a trade to the hedges that are held: the same power in every hour, at today's "
     "forward price. A negative volume is sold. Mean beyond is the mean cost in the cases that lie "
@@ -64,6 +70,7 @@ def page(result: Result, warnings: list[str], config: str | None = None) -> str:
         _box("warnings", [f"Error: {text}" for text in str(result.error or "").splitlines()]),
         *(_first_screen(result) if is_forecast else [_box("lead", result.verdict)]),
         _box("warnings", [f"Warning: {text}" for text in doubts]),
+        *_changes(result),
         *(_breakdown(result) if is_forecast else []),
         _tag("h2", "The figures in detail"),
         _image(render(result, "png"), "A chart of the figures below"),
@@ -127,7 +134,8 @@ def _first_screen(result: Result) -> list[str]:
     """With sites it is the total's. One site alone must never be taken for that."""
     if result.sites and not (result.table.site == TOTAL).any():
         return []
-    return list(map(_headline, headlines(as_revenue(result.leading()))))
+    cards = map(_headline, headlines(as_revenue(result.leading())))
+    return [*cards, _box("lead", changes_in_words(result))]
 
 
 def _headline(headline: Headline) -> str:
@@ -140,6 +148,21 @@ def _headline(headline: Headline) -> str:
         f'{_tag("p", headline.title, "subject")}<div class="cards">{cards}</div>'
         f"{_tag('p', headline.explanation, 'quiet')}"
     )
+
+
+def _changes(result: Result) -> list[str]:
+    """The waterfall, and with sites what has moved each of them in the longest window."""
+    if not compared_windows(result):
+        return []
+    parts = [
+        _tag("h2", "What has changed"),
+        _image(render_changes(result, "png"), "The change of the expected value, cause by cause"),
+        _tag("p", _CHANGES_AID, "quiet"),
+    ]
+    for rows in site_windows(result)[:1]:
+        by_cause = change_views(result, rows, {"Site": rows.site.tolist()})[0]
+        parts.append(_table(by_cause._replace(title=f"{window_names(rows)[0]}, by site")))
+    return parts
 
 
 def _breakdown(result: Result) -> list[str]:

@@ -6,6 +6,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from aggfc.output.change_views import changes_in_words
 from aggfc.output.views import views
 from aggfc.output.wording import View, printable
 from aggfc.pipeline.result import Result
@@ -24,6 +25,8 @@ def show(result: Result, console: Console) -> None:
     if result.verdict:
         lines = [Text(printable(line)) for line in result.verdict]
         blocks.append([Text("Verdict", "bold"), *lines])
+    if sentences := changes_in_words(result):
+        blocks.append([Text("What has changed", "bold"), *(Text(printable(s)) for s in sentences)])
     for number, block in enumerate(blocks):
         if number:
             console.print()

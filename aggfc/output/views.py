@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from aggfc.output.change_views import change_views
 from aggfc.output.position_views import has_position, volume_views
 from aggfc.output.rounding import SCALES, chance, per_cent, ranges, rounder, scaled_rounder
 from aggfc.output.score_views import backtest_views, simulate_views
@@ -56,6 +57,7 @@ def interval_views(result: Result) -> list[View]:
             made += volume_views(result, rows[rows.level == rows.level.max()])
         if "level_part" in rows:
             made.append(_parts_view(windows))
+        made += change_views(result, rows[rows.level == rows.level.max()])
     return made
 
 

@@ -74,9 +74,10 @@ def as_revenue(result: Result) -> Result:
     if "above" in table or (is_amount(table) and table.expected.sum() > 0):
         return result
     names = [*IN_ENERGY, "fixed_cost", "volume_lower", "volume_upper"]
-    names += in_the_statistic(dict(table)) if is_amount(table) else []
+    if is_amount(table):
+        names += [*in_the_statistic(dict(table)), "previous", "previous_lower", "previous_upper"]
     turned = {name: -table[name] for name in names if name in table and name != "generation"}
-    for lower, upper in (("lower", "upper"), ("volume_lower", "volume_upper")):
+    for lower, upper in ((f"{of}lower", f"{of}upper") for of in ("", "volume_", "previous_")):
         if lower in turned:
             turned[lower], turned[upper] = turned[upper], turned[lower]
     return replace(result, table=table.assign(**turned, revenue=True))

@@ -12,6 +12,8 @@ import pandas as pd
 
 from aggfc.core.messages import note
 from aggfc.evaluation.realised import kinds_of
+from aggfc.output.change_views import compared_windows
+from aggfc.output.charts import waterfall
 from aggfc.output.wording import as_revenue, printable
 from aggfc.pipeline.result import Result
 from aggfc.pipeline.tables import window_keys
@@ -73,6 +75,11 @@ def render_hedging(result: Result, windows: list[pd.DataFrame], kind: str) -> by
     return _saved(lambda: _grid(windows, 3, partial(hedging.by_share, result=result)), kind)
 
 
+def render_changes(result: Result, kind: str) -> bytes:
+    """A waterfall for each of the first windows that are compared with an earlier origin."""
+    return _saved(lambda: _grid(compared_windows(result), 3, waterfall.by_cause), kind)
+
+
 def _saved(draw: Callable[[], Figure], kind: str) -> bytes:
     buffer = io.BytesIO()
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
@@ -94,7 +101,7 @@ def _groups(table: pd.DataFrame, keys: list[str], most: int = _MOST_PANELS) -> l
     return groups[:most]
 
 
-def _grid(groups: list[pd.DataFrame], columns: int, draw: Callable[..., None]) -> Figure:
+def _grid(groups: list[Any], columns: int, draw: Callable[..., None]) -> Figure:
     columns = min(columns, len(groups))
     lines = math.ceil(len(groups) / columns)
     size = (9, 4.8) if len(groups) == 1 else (9 if columns == 1 else 11, 0.4 + 3.5 * lines)
