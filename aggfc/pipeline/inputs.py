@@ -56,7 +56,8 @@ def price_options(settings: Settings) -> ReadOptions:
 
 
 def load_prices(settings: Settings, frames: Frames) -> Dataset:
-    options = price_options(settings)
+    origin = None if settings.as_of is None else clock.parse_time(settings.as_of, "--as-of")
+    options = replace(price_options(settings), before=origin)
     if "prices" in frames:
         return reading.from_pandas(frames["prices"], options)
     if not settings.prices:
@@ -73,6 +74,9 @@ def load_weather(
 ) -> Dataset | None:
     """`name` is `weather`, or `future_weather` with the past weather as `history`."""
     options = side_options(settings, "weather_read", settings.tz)
+    if name == "weather" and prices is not None:
+        with collect():
+            options = replace(options, before=as_of(settings, prices))
     if name in frames:
         data = frames[name]
         return reading.from_pandas(data, options, weather=True, prices=prices, history=history)

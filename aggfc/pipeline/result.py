@@ -75,7 +75,7 @@ def describe_dataset(data: Dataset) -> dict[str, str]:
         "Files": listed(list(source.files)),
         "Portal": source.portal,
         "Columns": listed(names),
-        "Left out": listed([f"{name} ({why})" for name, why in source.left_out.items()]),
+        "Left out": listed([f"{name} ({why})" for name, why in source.left_out.items()], 50),
         "Clock": timeline.zone if source.has_zone else "none named; times are taken as they stand",
         "Step": in_words(timeline.step),
         "Span": f"{first} to {end} ({in_words(data.end - timeline.start)})",

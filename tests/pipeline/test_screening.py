@@ -32,7 +32,7 @@ def test_only_the_fitted_history_counts_and_a_gap_hides_nothing():
     data = prices()
     data["2024-03-01":"2024-03-02"] = 0
     data["2024-03-01 20:00":"2024-03-02 03:00"] = np.nan
-    assert "is 0 for 2 days" in said(data) and "is 0 for 2 days" in said(data, as_of="2024-03-03")
+    assert "is 0 for 2 days" in said(data) and "is 0 for 2 days" in said(data, as_of="2024-03-04")
     assert "is 0" not in said(data, history="8w") + said(data, as_of="2024-03-01")
 
 
