@@ -19,7 +19,7 @@ from aggfc.sites.facts import describe_job, inspect
 from aggfc.sites.fitting import fit_model
 from aggfc.sites.gather import load_job
 from aggfc.sites.money import statistic_factor
-from aggfc.sites.run import forecast_job, tasks_at_origin
+from aggfc.sites.run import forecast_job, tasks_at_origin, year_by_month
 from aggfc.workers.record import Failure, describe_failures
 
 __all__ = ["backtest", "fit", "inspect", "interval", "simulate"]
@@ -51,6 +51,7 @@ def interval(settings: Settings, frames: Frames) -> Result:
         caveat=caveat,
         draws=draws_table(forecasts, len(settings.level)) if settings.save_draws else None,
         hedging=hedging_table(forecasts),
+        months=year_by_month(job, table) if settings.report else None,
     )
 
 

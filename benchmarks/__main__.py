@@ -17,6 +17,7 @@ GROUPS = (
     "daily",
     "quotes",
     "position",
+    "sites",
     "earlier",
 )
 FIRST_RELEASE = "d46d8b4"
@@ -56,6 +57,7 @@ def main() -> None:
         processes,
         quotes,
         reading,
+        sites,
     )
 
     # An installed package has its bytecode, as the peers do.
@@ -83,6 +85,8 @@ def main() -> None:
             daily_files.run(folder)
         if "position" in groups:
             position.run(folder)
+        if "sites" in groups:
+            sites.run(folder)
         if "quotes" in groups:
             quotes.run(folder, given.quoted_prices, given.forwards)
 

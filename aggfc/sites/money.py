@@ -62,9 +62,8 @@ def in_one_money(job: Job) -> Job:
         energy = in_unit_of_prices(unit_of_power(unit_of[site.name]), first)
         return site._replace(money=rates[site.name] or 1.0, energy=energy)
 
-    markets = (replace(each, sites=tuple(map(converted, each.sites))) for each in job.markets)
     unit = f"{money_of[home] if home else ''}/{unit_of_power(first)}h"
-    return replace(job, markets=tuple(markets), unit=unit)
+    return replace(job.with_sites(converted), unit=unit)
 
 
 def statistic_factor(site: Site, statistic: str) -> float:

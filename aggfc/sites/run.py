@@ -1,15 +1,20 @@
 """Forecast a job: each market once, then its sites in the total's money, then the total."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from aggfc.core import clock
+from aggfc.core import clock, messages
+from aggfc.errors import DataError
 from aggfc.pipeline.batch import SiteForecast, Task, interval_task, run_batch
 from aggfc.pipeline.forecast import Forecast
 from aggfc.pipeline.inputs import as_of, last_value_end
 from aggfc.pipeline.job import Job, MarketJob, Site
+from aggfc.pipeline.tables import to_table
 from aggfc.settings.sites import TOTAL
 from aggfc.sites import money
 from aggfc.sites.total import stand_in, with_total
@@ -64,6 +69,27 @@ def forecast_job(
     return forecasts, record
 
 
+def year_by_month(job: Job, table: pd.DataFrame) -> pd.DataFrame | None:
+    """The interval table for the months of the first calendar year in a position's `table`.
+
+    They are forecast apart, so that a report changes no row. Months that are over are left out.
+    """
+    years = table[table.period.str.fullmatch(r"\d{4}")] if "period" in table else table[:0]
+    if years.empty or "volume" not in table or job.settings.by:
+        return None
+    year, origin = int(years.period.iloc[0]), years.origin.max()
+    first = origin.month if origin.year == year else 1
+    months = tuple(f"{year}-{month:02}" for month in range(first, 13))
+    asked: dict[str, Any] = {"period": months, "horizon": (), "above": None}
+    asked |= {"save_draws": None, "simultaneous": False}
+    job = replace(job, settings=replace(job.settings, **asked))
+    job = job.with_sites(lambda site: site._replace(settings=replace(site.settings, **asked)))
+    with messages.collect(), suppress(DataError):
+        forecasts, _ = forecast_job(job, [tasks_at_origin(job)])
+        return to_table([each.rows for each in forecasts], job.zone)
+    return None
+
+
 def tasks_at_origin(job: Job) -> list[Task]:
     """A model's fits; or else new ones from `--as-of`, or from just after the last price.
 
@@ -109,15 +135,12 @@ def _with_own_budgets(job: Job) -> Job:
     """`--above` is in the total's money, and a site is priced in its own."""
     if (above := job.settings.above) is None:
         return job
-    markets = []
-    for market in job.markets:
-        factors = (money.statistic_factor(site, job.settings.statistic) for site in market.sites)
-        sites = (
-            site._replace(settings=replace(site.settings, above=above / factor))
-            for site, factor in zip(market.sites, factors, strict=True)
-        )
-        markets.append(replace(market, sites=tuple(sites)))
-    return replace(job, markets=tuple(markets))
+
+    def converted(site: Site) -> Site:
+        own = above / money.statistic_factor(site, job.settings.statistic)
+        return site._replace(settings=replace(site.settings, above=own))
+
+    return job.with_sites(converted)
 
 
 def _in_total_money(found: SiteForecast, site: Site) -> SiteForecast:
