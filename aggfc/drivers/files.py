@@ -15,7 +15,7 @@ from aggfc.reading.cells import containers, frames, joining
 from aggfc.reading.deliveries import amounts, leftovers
 from aggfc.reading.deliveries.columns import Kind
 from aggfc.reading.deliveries.files import series_or_deliveries
-from aggfc.reading.deliveries.grammar.headers import is_about_trading
+from aggfc.reading.deliveries.grammar.headers import PRICES, is_about_trading, role
 from aggfc.reading.deliveries.grammar.names import parse_contract
 from aggfc.reading.deliveries.table import Deliveries
 from aggfc.reading.options import ReadOptions, checked
@@ -128,7 +128,7 @@ def _by_period(found: Deliveries, is_file: bool) -> list[Driver]:
     first, stop = np.array([contract[:2] for contract in contracts], "M8[D]").astype(int).T
     numeric = [index for index in found.numeric if not is_about_trading(table.names[index])]
     columns = found.asked or numeric or found.numeric
-    key = _naming_column(found) if len(columns) == 1 else None
+    key = _naming_column(found, columns[0]) if len(columns) == 1 else None
     names, which = distinct(table.column(key)) if key is not None else ([""], 0 * first)
     leftovers.report(found, columns if key is None else [*columns, key])
     source, drivers = Source(files=(table.file,) * is_file, has_zone=False), []
@@ -150,18 +150,10 @@ def _by_period(found: Deliveries, is_file: bool) -> list[Driver]:
     return drivers
 
 
-def _naming_column(found: Deliveries) -> int | None:
-    """Of a long table with rows for gas and rows for carbon, or of one with its periods across."""
-    others = (index for index in found.rows.cells if index != found.columns.name)
+def _naming_column(found: Deliveries, values: int) -> int | None:
+    """Where the values stand under a header such as `value`, or each period has several rows."""
     repeats = len({row.name for row in found.rows.different}) < len(found)
-    for index in others:
-        cells = found.rows.cells[index]
-        has_fuel = any(word.meaning == "fuel" for words in cells.words for word in words)
-        is_key = len(cells.texts) > 1 if repeats else found.table.names[-1].startswith("value")
-        if (
-            all(cells.texts)
-            and any(cells.words)
-            and (is_key or (has_fuel and len(cells.texts) > 1))
-        ):
-            return index
-    return None
+    if not (repeats or role(found.table.names[values]) in PRICES):
+        return None
+    worded = (index for index, cells in found.rows.cells.items() if all(cells.words))
+    return next((index for index in worded if index != found.columns.name), None)

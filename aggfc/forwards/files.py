@@ -72,8 +72,8 @@ def _listing(found: Deliveries, price_unit: str) -> Listing:
         "Prices": f"the mean of {names}" if len(columns) > 1 else names,
         "Unit": unit,
     }
-    times = None if dated is None else times.astype(np.int64)
-    return Listing(found, prices, times, leftovers.report(found, columns) | facts)
+    seconds = None if dated is None else times.astype(np.int64)
+    return Listing(found, prices, seconds, leftovers.report(found, columns) | facts)
 
 
 def _price_columns(found: Deliveries) -> list[int]:

@@ -73,14 +73,14 @@ def hedges_table(
 
 
 def describe_hedges(table: pd.DataFrame) -> dict[str, str]:
-    """A sentence for each row of `hedges_table`, under its file and line."""
+    """A sentence for each row of `hedges_table`, with its file and line."""
     facts: dict[str, str] = {}
     for row in table.head(_MOST_LISTED).itertuples():
         amount = f"{abs(row.mwh):,.7g} MWh" if np.isnan(row.share) else f"{abs(row.share):g}%"
         traded = f", traded on {row.traded}" if isinstance(row.traded, str) else ""
         text = f"{row.side} {amount} of {row.contract} {row.hours} at {row.price:g}{traded}"
         place = re.split(r"[/\\]", row.place)[-1]
-        facts[place] = f"{facts[place]}; {text}" if place in facts else text
+        facts[f"Hedge {len(facts) + 1}"] = f"{text} ({place})"
     if len(table) > _MOST_LISTED:
         facts["More"] = f"{len(table) - _MOST_LISTED:,}, which inspect --hedges --output lists"
     return facts

@@ -157,7 +157,12 @@ def _in_block(days: int, hours: int, wall: IntArray, zone: str) -> BoolArray:
     working = _in_week(weekly_mask("Mon-Sat" if days == 6 else "Mon-Fri"), wall)
     if market and market.holidays:
         working &= ~falls_on(wall, market.holidays)
-    by_hours = {24: np.True_, 16: daytime, 12: _in_week(weekly_mask("08-20"), wall), 8: ~daytime}
+    by_hours = {
+        24: np.ones_like(daytime),
+        16: daytime,
+        12: _in_week(weekly_mask("08-20"), wall),
+        8: ~daytime,
+    }
     return by_hours[hours] & {7: np.ones_like(working), 2: ~working}.get(days, working)
 
 

@@ -6,7 +6,7 @@ import pytest
 
 import aggfc
 from aggfc.core import messages
-from aggfc.drivers.daily import load_drivers, load_scenario
+from aggfc.drivers.daily import known_at, load_drivers, load_scenario
 from aggfc.methods import adaptive
 from aggfc.reading import ReadOptions
 from tests.support import autoregression, heard, series
@@ -180,3 +180,43 @@ def test_the_label_says_where_a_short_scenario_ends():
     options = {"drivers": gas(), "future_drivers": gas(pd.date_range("2025-02-28", periods=2))}
     table = aggfc.interval(hourly, method="clt", horizon="4d", level=80, **options)
     assert table.scenario[0] == "TTF [EUR/MWh] at 30.5 on average up to 2025-03-01"
+
+
+def test_the_end_of_a_scenario_counts(tmp_path):
+    (tmp_path / "s.csv").write_text(
+        "start,end,TTF\n2027-01-01,2027-01-20,42\n2027-03-01,2027-12-31,40\n"
+    )
+    held = load_scenario((str(tmp_path / "s.csv"),), ReadOptions(), "UTC", {"TTF": ""}).to_frame()
+    assert held.TTF.fillna(0).tolist() == [42] * 20 + [0] * 39 + [40] * 306
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "period,driver,value\nQ1-27,gas,42\nQ1-27,coal,95\n",
+        "driver,Q1-27\ngas,42\ncoal,95\n",
+        "year,quarter,gas,coal\n2027,1,42,95\n",
+    ],
+)
+def test_a_scenario_has_the_layouts_of_a_plan(tmp_path, text):
+    (tmp_path / "s.csv").write_text(text)
+    held = load_scenario((str(tmp_path / "s.csv"),), ReadOptions(), "UTC", {"gas": "", "coal": ""})
+    assert (len(held), held.to_frame().mean().to_dict()) == (90, {"gas": 42, "coal": 95})
+
+
+def test_a_scenario_for_carbon_does_not_set_gas():
+    carbon = gas(pd.date_range("2025-03-01", periods=9), "carbon")
+    with pytest.raises(aggfc.DataError, match="has carbon, but the drivers are TTF"):
+        load_scenario(carbon, ReadOptions(), "UTC", {"TTF [EUR/MWh]": ""})
+
+
+@pytest.mark.parametrize("origin", pd.date_range("2025-03-05", periods=12, tz="UTC"))
+def test_later_daily_rows_do_not_change_what_weekly_ones_meant(origin):
+    fridays = pd.date_range("2025-01-03", "2025-03-07", freq="7D")
+    whole = gas(fridays.append(pd.bdate_range("2025-03-10", periods=80))).tz_localize("UTC")
+    known = [
+        known_at(heard(load_drivers, part, ReadOptions(), "UTC")[0], int(origin.timestamp()))
+        for part in (whole, whole[whole.index < origin])
+    ]
+    pd.testing.assert_frame_equal(*(each.to_frame() for each in known))
+    assert known[0].to_frame().dropna().index[0] == pd.Timestamp("2025-01-09", tz="UTC")

@@ -266,3 +266,42 @@ def test_names_beside_dates_tell_the_hours_and_what_is_not_power(tmp_path):
     with pytest.warns(AggfcWarning, match='line 4: .*"TTF"'):
         table = quotes_table(read_quotes((str(tmp_path / "q.csv"),), ReadOptions()))
     assert dict(zip(table.hours, table.price, strict=True)) == {"base": 70, "peak": 90}
+
+
+def test_blocks_side_by_side_are_all_read(read):
+    text = (
+        "Settlement,Date,Name,,Settlement,Date,Name"
+        "|95.5,@,Jan-27,,90,@,Q1-27|,,,,89,2026-12-17,Q1-27"
+    )
+    found, said = read(text)
+    assert {row[1::2] for row in found} == {("2027-01", 95.5), ("2027-Q1", 90), ("2027-Q1", 89)}
+    assert not said
+
+
+def test_blocks_may_stand_under_their_contracts(read):
+    found, _ = read("Jan-27,,Q1-27,,Cal-27,|Date,Last,Date,Last,Date,Last|@,95.5,@,90,@,70")
+    assert found == BASE
+
+
+def test_bid_and_ask_for_base_and_peak_give_their_means(read):
+    found, _ = read("date,year,quarter,BID_BASE,ASK_BASE,BID_PEAK,ASK_PEAK|@,2027,1,89,91,108,112")
+    assert found == {(DAY, "2027-Q1", "base", 90), (DAY, "2027-Q1", "peak", 110)}
+
+
+def test_a_weekend_is_a_delivery_like_any_other(read):
+    found, said = read("product,date,begin,end,price|DE_BASE_WE,@,2027-01-09,2027-01-11,60")
+    assert (found, said) == ({(DAY, "2027-01-09..2027-01-10", "base", 60)}, "")
+
+
+def test_gas_that_is_given_as_quotes_is_reported(read):
+    text = "date,contract,TTF gas [EUR/MWh]|@,Q1-27,39"
+    assert '"TTF gas [EUR/MWh]" names a fuel' in read(text)[1]
+    assert read(text, ignore=("TTF", "gas")) == ({(DAY, "2027-Q1", "base", 39)}, "")
+
+
+def test_an_unknown_word_beside_a_quotes_period_is_reported(read):
+    found, said = read("date,contract,price|@,UPL Cal-27,90")
+    assert found == {(DAY, "2027", "base", 90)} and '"UPL" is not understood' in said
+    assert read("date,contract,price|@,UPL Cal-27,90", means=("UPL=peak-gb",))[0] == {
+        (DAY, "2027", "peak-gb", 90)
+    }

@@ -8,6 +8,7 @@ import pytest
 import aggfc
 from aggfc.core.dataset import Timeline
 from aggfc.covariates.calendar import holiday_days
+from aggfc.reading.deliveries.grammar.hours import MARKET_KEYS
 from aggfc.settings.options import Settings
 from aggfc.windows.build import build_windows
 from aggfc.windows.hours import hours_mask
@@ -104,3 +105,58 @@ def test_hours_that_may_not_be_the_markets_are_warned_of(zone, hours, advice):
         warnings.simplefilter("always")
         aggfc.interval(make_market(4).prices, tz=zone, hours=hours, horizon="1w", method="qtl")
     assert [advice in str(each.message) for each in caught] == [True] * bool(advice)
+
+
+@pytest.mark.parametrize(
+    ("hours", "zone", "count"),
+    [
+        # May 2027 has 21 weekdays. Poland rests on the 3rd and 27th, and America on the 31st.
+        ("peak-tge", "Europe/Warsaw", 19 * 15),
+        ("peak-opcom", "Europe/Bucharest", 21 * 16),
+        ("5x16", "America/New_York", 20 * 16),
+        ("2x16", "America/Chicago", 11 * 16),
+        ("7x8", "America/Chicago", 31 * 8),
+        ("5x16", "Europe/Berlin", 21 * 16),
+        ("7x24", "Europe/Berlin", 744),
+    ],
+)
+def test_blocks_and_eastern_peaks_have_their_hours(hours, zone, count):
+    assert counts(hours, "2027-05", zone) == [count]
+
+
+@pytest.mark.parametrize(
+    ("hours", "zone", "first"),
+    [("peak-opcom", "Europe/Bucharest", 7), ("5x16", "America/New_York", 7), ("5x16", "UTC", 6)],
+)
+def test_sixteen_hours_begin_when_the_market_says(hours, zone, first):
+    monday = Timeline(int(pd.Timestamp("2027-05-10", tz=zone).timestamp()), 3600, zone)
+    assert np.flatnonzero(hours_mask(hours, monday, 0, 24)).tolist() == [*range(first, first + 16)]
+
+
+@pytest.mark.parametrize(
+    ("zone", "unit", "hours", "words"),
+    [
+        ("Europe/Warsaw", "EUR", "peak", "peak-tge"),
+        ("Europe/Berlin", "PLN", "offpeak", "peak-tge"),
+        ("Europe/Bucharest", "EUR", "peak", "peak-opcom"),
+        ("Europe/Berlin", "EUR", "5x16", "taken to be 06-22"),
+    ],
+)
+def test_a_peak_or_block_that_is_in_doubt_is_warned_of(zone, unit, hours, words):
+    prices = make_market(12, tz=zone).prices.rename(f"price [{unit}/MWh]")
+    with pytest.warns(aggfc.AggfcWarning, match=words):
+        aggfc.interval(prices, horizon="1w", hours=hours, method="qtl", level=60)
+
+
+def test_the_grammar_knows_every_market():
+    assert tuple(MARKETS) == MARKET_KEYS
+
+
+def test_a_period_has_any_name_of_a_quote():
+    names = ("Cal-27", "Win-27", "Enero 2027", "Q1-27..Q2-27", "Q1-27 Peak", "WE 03-27")
+    origin = int(pd.Timestamp("2026-12-01", tz="UTC").timestamp())
+    windows = build_windows(Settings(period=names), Timeline(origin, 3600, "UTC"))
+    assert windows.steps.tolist() == [8760, 183 * 24, 744, 2160, 2184, 64 * 12, 48]
+    assert [window.stretch.label for window in windows.members][:2] == ["Cal-27", "Win-27"]
+    with pytest.raises(aggfc.UsageError, match='"UPL" beside its period'):
+        build_windows(Settings(period=("UPL Jan-27",)), Timeline(origin, 3600, "UTC"))

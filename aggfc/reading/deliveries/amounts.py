@@ -1,5 +1,6 @@
 """The values of a table of deliveries, with their units: prices, volumes and shares."""
 
+import re
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from aggfc.reading.deliveries.grammar.headers import PRICES, Role, role
 from aggfc.reading.deliveries.grammar.names import is_relative, parse_contract
 from aggfc.reading.deliveries.table import Deliveries
 from aggfc.reading.portals import GENERIC
-from aggfc.reading.table import Table, distinct, quoted, quoted_list
+from aggfc.reading.table import distinct, quoted, quoted_list
 from aggfc.reading.values import stated_units
 from aggfc.reading.values.columns import choices
 from aggfc.reading.values.numbers import numbers_of, read_numbers
@@ -61,13 +62,14 @@ def unit_of_prices(found: Deliveries, columns: list[int], price_unit: str) -> st
                 f"{table.title}: column {quoted(table.names[index])} is in {quoted(unit)}, which "
                 "is no price of power. Give money per energy, such as EUR/MWh."
             )
+    stated = [(index, unit) for index, unit in stated if units.is_price(unit) or unit == "$"]
     stated += [
         (index, text)
         for index, owner in stated_units.unit_columns(table).items()
         if role(owner) != "volume"
         for text in distinct(table.column(index))[0]
+        if _is_money(text)
     ]
-    stated = [(index, unit) for index, unit in stated if units.is_price(unit) or unit == "$"]
     if not stated:
         return ""
     is_known = units.is_price(price_unit)
@@ -82,6 +84,12 @@ def unit_of_prices(found: Deliveries, columns: list[int], price_unit: str) -> st
                 f"{whose} are in {wanted}. Convert them, or {remedy}."
             )
     return max((unit for _, unit in stated), key=len)
+
+
+def _is_money(cell: str) -> bool:
+    """Of a cell in a column of units: `EUR`, `p/therm`, or a code that is not known, as `TRY`."""
+    is_like_money = bool(re.fullmatch(r"[A-Z]{3}|[$€£]|\S+ ?/ ?\S+", cell))
+    return units.is_price(cell) or (is_like_money and not units.volume_in(cell))
 
 
 def _own_units(found: Deliveries, index: int) -> list[str]:
@@ -186,17 +194,10 @@ def _units_by_row(found: Deliveries, index: int) -> list[str]:
     """From a column of units, else from the cells or the header, and else from the title."""
     table = found.table
     own = _header_unit(found, index) or ("%" if role(table.names[index]) == "share" else "")
-    for column, owner in stated_units.unit_columns(table).items():
-        cells = cells_of(table, column)
-        is_money = role(owner) in PRICES or any(map(units.is_price, set(cells)))
-        is_money |= "unit" not in table.names[column].lower() and not any(
-            map(units.volume_in, set(cells))
-        )
-        if not is_money and not (own and len(volume_columns(found, [])) > 1) and own != "%":
-            return [cell or own for cell in cells]
+    # Beside columns of both MW and MWh, a column of units cannot say whose it is.
+    is_alone = own != "%" and not (own and len(volume_columns(found, [])) > 1)
+    for column, owner in stated_units.unit_columns(table).items() if is_alone else ():
+        texts, codes = distinct(table.column(column))
+        if any(texts) and role(owner) not in PRICES and not any(map(_is_money, texts)):
+            return [texts[code] or own for code in codes]
     return [own or stated_units.volume_in_title(table)] * len(table)
-
-
-def cells_of(table: Table, index: int) -> list[str]:
-    texts, codes = distinct(table.column(index))
-    return [texts[code] for code in codes]

@@ -38,8 +38,8 @@ class Periods(NamedTuple):
     """Which of them each row has."""
     reading: str = ""
     """What had to be decided, in words."""
-    doubt: str = ""
-    """What the user should confirm, if the table does not settle it."""
+    is_guess: bool = False
+    """Whether nothing but a start was given, so that the length of each period is a guess."""
 
 
 def local_times(
@@ -101,10 +101,8 @@ def periods_of_dates(table: Table, found: Columns, options: ReadOptions) -> Peri
     pairs, codes = np.unique([start, end], axis=1, return_inverse=True)
     ends = {"the last day of delivery": inclusive, "the day after delivery": ~inclusive}
     seen = " or ".join(text for text, rows in ends.items() if (rows & by_days).any())
-    is_daily = ~by_days & (end - start > DAY) & (end % DAY > start % DAY) & (start % DAY > 0)
-    doubt = "It may instead deliver between these times on each day" * bool(is_daily.any())
     texts = [_period(*pair) for pair in pairs.T.tolist()]
-    return Periods(texts, codes.ravel(), f"an end is {seen}" * bool(seen), doubt)
+    return Periods(texts, codes.ravel(), f"an end is {seen}" * bool(seen))
 
 
 def _period(start: int, end: int) -> str:
@@ -133,8 +131,7 @@ def _periods_of_starts(days: IntArray, header: str) -> Periods:
     texts = [f"{m}..{m + length - 1}" if length > 1 else str(m) for m in months - length * shift]
     noun = next(name for name, count in _MONTHS_IN.items() if count == length)
     is_sure = role(header) in _MONTHS_IN or 1 in spacings
-    doubt = "" if is_sure else f"The table does not say how long it lasts, and a {noun} is a guess"
-    return Periods(texts, codes, f"each date stands for a {noun}", doubt)
+    return Periods(texts, codes, f"each date stands for a {noun}", not is_sure)
 
 
 def _edges(table: Table, index: int, found: Columns, options: ReadOptions) -> IntArray:

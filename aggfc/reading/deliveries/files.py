@@ -14,8 +14,14 @@ from aggfc.errors import DataError
 from aggfc.reading.cells import containers, formats, frames
 from aggfc.reading.cells.layout.lists import with_units_row
 from aggfc.reading.deliveries.codes import with_users_meanings
-from aggfc.reading.deliveries.columns import Columns, Kind, find_columns, is_part_of_year
-from aggfc.reading.deliveries.grammar.headers import role
+from aggfc.reading.deliveries.columns import (
+    Columns,
+    Kind,
+    find_columns,
+    holds_times,
+    is_part_of_year,
+)
+from aggfc.reading.deliveries.grammar.headers import PERIODS, role, with_role
 from aggfc.reading.deliveries.grammar.names import EXAMPLES, is_relative, parse_contract
 from aggfc.reading.deliveries.grammar.words import tidy, words_in
 from aggfc.reading.deliveries.layout import a_row_for_each, with_date_of_title
@@ -169,6 +175,9 @@ def _deliveries(table: Table, kind: Kind, options: ReadOptions) -> Deliveries:
                 f"{table.title} has {quoted(part)}, and periods need their year. Write 2027-01, or "
                 'add a column "year".'
             )
+        # Each row then says what is wrong with its name.
+        for index in (i for i in with_role(table, *PERIODS) if not holds_times(table, i)):
+            return replace(found, columns=columns._replace(name=index))
         raise NoTableError(
             f"{table.title} names no periods in {quoted_list(headers, 8)}. A table of {kind.noun} "
             f"needs a column of names with their year ({EXAMPLES}), columns for the start and the "

@@ -18,7 +18,7 @@ from aggfc.reading.deliveries.codes import only_columns, with_codes_in_words
 from aggfc.reading.deliveries.columns import Kind, find_columns, holds_numbers, is_part_of_year
 from aggfc.reading.deliveries.grammar.headers import PRICES, role, with_role
 from aggfc.reading.deliveries.grammar.names import names_period, read_name
-from aggfc.reading.deliveries.grammar.words import HOURS, having, in_prose, values, words_in
+from aggfc.reading.deliveries.grammar.words import Meaning, having, in_prose, tidy, values, words_in
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import COMPACT_DATE, WRITTEN_DATE
 from aggfc.reading.portals import GENERIC
@@ -42,7 +42,7 @@ Grouping = Callable[[Table, Kind, ReadOptions], list[Group]]
 
 def a_row_for_each(table: Table, kind: Kind, options: ReadOptions) -> tuple[Table, list[str], str]:
     """The table, the names that the columns of `options.column` now have, and its layout."""
-    table, layouts = with_codes_in_words(_turned(_without_totals(table))), []
+    table, layouts = with_codes_in_words(_turned(_without_totals(table))), list[str]()
     asked = list(options.column)
     for layout, grouping in _GROUPINGS.items():
         if not (groups := grouping(table, kind, options)):
@@ -173,13 +173,30 @@ def _hours_across(table: Table, kind: Kind, options: ReadOptions) -> list[Group]
     plain = {role(table.names[index]) for index in numeric if not hours[index]}
     if set(kind.needs) <= plain | ({"price"} if "settlement" in plain else set()):
         return []
+    return _by_word(table, numeric, "hours")
+
+
+def _sides_across(table: Table, kind: Kind, options: ReadOptions) -> list[Group]:
+    """Columns such as `buy MW` and `sell MW`."""
+    numeric = [index for index in range(len(table.names)) if holds_numbers(table, index)]
+    groups = _by_word(table, numeric, "side") if kind.has_sides else []
+    return groups if len(groups) == 2 else []
+
+
+def _by_word(table: Table, columns: list[int], meaning: Meaning) -> list[Group]:
+    """A group for each value of a word in these headers. The word moves into a column."""
     groups: dict[str, Group] = {}
-    for index in (index for index in numeric if len(hours[index]) == 1):
-        (label,), below = hours[index], "".join(table.units[index : index + 1])
-        name = " ".join(HOURS.sub(" ", table.names[index].replace("_", " ")).split()) or "value"
+    for index in columns:
+        header, below = table.names[index], "".join(table.units[index : index + 1])
+        if len(words := having(words_in(header), meaning)) != 1:
+            continue
+        parts = (
+            part for part in re.split(r"[ _]+", header) if tidy(part) not in words[0].text.split()
+        )
+        name = " ".join(parts) or "value"
         name += f" [{below}]" if below and not units.bracketed(name) else ""
-        columns = groups.setdefault(label, Group({}, {"hours": label})).columns
-        columns[table.names[index] if name in columns else name] = index
+        own = groups.setdefault(words[0].value, Group({}, {meaning: words[0].value})).columns
+        own[header if name in own else name] = index
     return list(groups.values())
 
 
@@ -188,6 +205,7 @@ _GROUPINGS: dict[str, Grouping] = {
     "a column for each period": _periods_across,
     "a column for each day": _days_across,
     "a column for each set of hours": _hours_across,
+    "columns for purchases and for sales": _sides_across,
 }
 
 

@@ -6,16 +6,18 @@ A warning quotes the leftover, says how its row was read, and names the option t
 import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from datetime import time
+from typing import NamedTuple
 
 import numpy as np
 
+from aggfc.core.arrays import BoolArray
 from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, some
 from aggfc.errors import DataError
-from aggfc.reading import units
 from aggfc.reading.deliveries.columns import holds_times
 from aggfc.reading.deliveries.dates import local_times
-from aggfc.reading.deliveries.grammar.headers import PERIODS, Role, role
+from aggfc.reading.deliveries.grammar.headers import PERIODS, Role, buyer_and_seller, role
 from aggfc.reading.deliveries.grammar.names import (
     is_relative,
     names_period,
@@ -23,7 +25,15 @@ from aggfc.reading.deliveries.grammar.names import (
     read_name,
 )
 from aggfc.reading.deliveries.grammar.periods import EPOCH
-from aggfc.reading.deliveries.grammar.words import having, in_prose, tidy, values
+from aggfc.reading.deliveries.grammar.words import (
+    Meaning,
+    Word,
+    as_written,
+    having,
+    in_prose,
+    tidy,
+    values,
+)
 from aggfc.reading.deliveries.layout import titles
 from aggfc.reading.deliveries.rows import Cells
 from aggfc.reading.deliveries.table import Deliveries
@@ -35,8 +45,11 @@ _FEW_KINDS = 8
 _HARMLESS: tuple[Role, ...] = ("id", "remark", "party", "aside")
 _VALUATIONS: tuple[Role, ...] = ("settlement", "close", "last", "bid", "ask")
 
-Leftover = tuple[int, str, str]
-"""A row, what was left over in it, and the remedy."""
+
+class Leftover(NamedTuple):
+    row: int
+    what: str
+    remedy: str
 
 
 def report(
@@ -49,13 +62,14 @@ def report(
     table, rows = found.table, found.rows
     picked = set(map(folded, found.options.where_columns))
     used = {*found.columns.used, *values_used, *unit_columns(table)}
-    leftovers = [*_in_titles(found, values_used), *_in_areas(found, picked), *_in_doubt(found)]
+    leftovers = [*_in_titles(found, values_used), *_in_areas(found, picked), *_in_dates(found)]
+    leftovers += _in_parties(found)
     for index, header in enumerate(table.names):
         if folded(header) in picked or not table.sample(index):
             continue
         if index in rows.cells:
             leftovers += _in_words(found, index, rows.cells[index])
-        elif index not in used and role(header) not in _HARMLESS:
+        elif index not in used:
             leftovers += _in_values(found, index)
     for row, what, remedy in leftovers:
         own = rows.different[rows.codes[row]]
@@ -87,87 +101,104 @@ def _facts(found: Deliveries, used: set[int]) -> dict[str, str]:
     }
 
 
-def _is_telling(words: tuple) -> bool:
+def _is_telling(words: tuple[Word, ...]) -> bool:
     return bool(having(words, "hours", "length", "side"))
 
 
+def _first_row(
+    cells: Cells, has_it: Iterable[object], among: BoolArray | bool = True
+) -> int | None:
+    """`has_it` has an entry for each different cell."""
+    rows = np.flatnonzero(np.array(list(map(bool, has_it)))[cells.codes] & among)
+    return int(rows[0]) if len(rows) else None
+
+
 def _in_words(found: Deliveries, index: int, cells: Cells) -> Iterator[Leftover]:
+    """An unknown word beside known ones, or a column that sorts the rows into a few kinds."""
     header, flag = found.table.names[index], found.options.flag
     is_telling = index == found.columns.name or any(map(_is_telling, cells.words))
     if role(header) == "remark" and not is_telling:
-        yield from _in_remarks(found, index, cells)
+        yield from _in_remarks(found, header, cells)
     known = set(map(tidy, found.options.ignore))
     unknown = [
-        [w for w in having(words, "unknown") if w.text not in known] for words in cells.words
+        [as_written(word, text) for word in having(words, "unknown") if word.text not in known]
+        for text, words in zip(cells.texts, cells.words, strict=True)
     ]
-    sound = np.array([bool(row.name) for row in found.rows.different])[found.rows.codes]
-    rows = np.flatnonzero(np.array(list(map(bool, unknown)))[cells.codes] & sound)
-    if not len(rows) or _repeats_delivery(found, index):
+    is_readable = np.array([bool(row.name) for row in found.rows.different])[found.rows.codes]
+    row = _first_row(cells, unknown, is_readable)
+    if row is None or _repeats_delivery(found, index):
         return
-    row, kinds = int(rows[0]), [text for text in cells.texts if text]
-    cell, word = cells.texts[cells.codes[row]], unknown[cells.codes[row]][0].text
+    cell, word = cells.texts[cells.codes[row]], unknown[cells.codes[row]][0]
     example = "sell" if found.kind.has_sides and not is_telling else "peak"
-    meaning = f"say what it means, as in {flag('means', f'{word}={example}')}"
+    advice = f"say what it means, as in {flag('means', f'{word}={example}')}"
     if is_telling:
-        words = list(dict.fromkeys(quoted(each.text) for own in unknown for each in own))
-        what = f"in {quoted(cell)} in column {quoted(header)}, {words[0]} is not understood"
-        what += f", and neither is {some(words[1:], 4)} in other places" * (len(words) > 1)
-        yield row, what, f"If that is right, give {flag('ignore', word)}. If not, {meaning}."
+        others = dict.fromkeys(each for own in unknown for each in own if each != word)
+        what = f"in {quoted(cell)} in column {quoted(header)}, {quoted(word)} is not understood"
+        what += f", and neither is {quoted_list(others, 8)}" if others else ""
+        yield Leftover(
+            row, what, f"If that is right, give {flag('ignore', word)}. If not, {advice}."
+        )
         return
+    kinds = list(filter(None, cells.texts))
     is_many = len(kinds) > _FEW_KINDS and 2 * len(kinds) > len(found)
     are_ids = len(kinds) == len(found) and all(re.search(r"\d{4}", text) for text in kinds)
     is_constant = len(cells.texts) == 1 and not found.kind.has_sides
-    if not (is_many or (are_ids and not any(map(names_period, kinds))) or is_constant):
-        pick = f"pick rows with {flag('where', f'{header}={kinds[0]}')}, or " * (len(kinds) > 1)
-        what = f"column {quoted(header)} is not understood, and holds {quoted_list(kinds, 5)}"
-        yield (
-            row,
-            what,
-            f"If that is right, give {flag('ignore', header)}. If not, {pick}{meaning}.",
-        )
+    if is_many or is_constant or (are_ids and not any(map(names_period, kinds))):
+        return
+    if len(kinds) > 1:
+        advice = f"pick rows with {flag('where', f'{header}={kinds[0]}')}, or {advice}"
+    what = f"column {quoted(header)} is not understood, and holds {quoted_list(kinds, _FEW_KINDS)}"
+    yield Leftover(row, what, f"If that is right, give {flag('ignore', header)}. If not, {advice}.")
 
 
-def _in_remarks(found: Deliveries, index: int, cells: Cells) -> Iterator[Leftover]:
+def _in_remarks(found: Deliveries, header: str, cells: Cells) -> Iterator[Leftover]:
     """A remark never sets the hours or the side, but it may show that the row lacks them."""
-    header = found.table.names[index]
-    meanings = ("hours", "side") if found.kind.has_sides else ("hours",)
+    meanings: tuple[Meaning, ...] = ("hours", "side") if found.kind.has_sides else ("hours",)
     for meaning in meanings:
-        if any(having(row.words, meaning) for row in found.rows.different):
-            continue
-        for code, text in enumerate(cells.texts[:5_000]):
-            if values(in_prose(text), meaning) - {"base", "buy"}:
-                remedy = (
-                    f'Add a column "{meaning}", or give {found.options.flag("ignore", header)}.'
-                )
-                yield (
-                    int((cells.codes == code).argmax()),
-                    f"the remark {quoted(text)} is not used",
-                    remedy,
-                )
-                break
+        lacking = np.array([not having(row.words, meaning) for row in found.rows.different])
+        hints = (values(in_prose(text), meaning) - {"base", "buy"} for text in cells.texts)
+        if (row := _first_row(cells, hints, lacking[found.rows.codes])) is not None:
+            what = f"the remark {quoted(cells.texts[cells.codes[row]])} is not used"
+            ignore = found.options.flag("ignore", header)
+            yield Leftover(row, what, f'Add a column "{meaning}", or give {ignore}.')
 
 
 def _in_values(found: Deliveries, index: int) -> Iterator[Leftover]:
     """Of a column of dates or numbers that no view took."""
-    table, flag = found.table, found.options.flag
-    header, (texts, codes) = table.names[index], distinct(table.column(index))
-    row = int(np.array(list(map(bool, texts)))[codes].argmax())
-    what = (
-        f"column {quoted(header)} is not used, and holds {quoted_list(filter(None, texts[:9]), 3)}"
-    )
-    remedy = f"If that is right, give {flag('ignore', header)}."
-    if holds_times(table, index):
-        if not _repeats_delivery(found, index):
-            dated = f" If it is the day of the trade, give {flag('time_column', header)}."
-            yield row, what, remedy + dated * (found.columns.dated is None)
-        return
+    table, flag, needs = found.table, found.options.flag, found.kind.needs
+    header, is_dated = table.names[index], holds_times(table, index)
+    own = role(header)
     # Exchanges list many figures beside a price. Beside a volume, a figure may multiply it.
-    is_money = units.is_price(header) and not units.price_in(header)
-    is_harmless = is_money or role(header) in _VALUATIONS or "volume" not in found.kind.needs
-    is_harmless |= role(header) == "price" and "price" not in found.kind.needs
+    is_figure = "volume" not in needs or own in _VALUATIONS or (own == "price" and own not in needs)
+    is_signed = own == "id" and any(cell.startswith("-") for cell in table.sample(index, 200))
+    if (own in _HARMLESS and not is_signed) or (is_figure and not is_dated):
+        return
+    texts, codes = distinct(table.column(index))
     counts_rows = len(found) > 2 and texts == [str(n + 1) for n in range(len(found))]
-    if not (is_harmless or counts_rows or _repeats_delivery(found, index)):
-        yield row, what, f"{remedy} If not, work it into the other columns."
+    if counts_rows or _repeats_delivery(found, index):
+        return
+    advice = "If not, work it into the other columns."
+    if is_dated and found.columns.dated is None:
+        advice = f"If it is the day of the trade, give {flag('time_column', header)}."
+    what = f"column {quoted(header)} is not used, and holds {quoted_list(filter(None, texts), 3)}"
+    row = _first_row(Cells(texts, codes, []), texts) or 0
+    yield Leftover(row, what, f"If that is right, give {flag('ignore', header)}. {advice}")
+
+
+def _in_parties(found: Deliveries) -> Iterator[Leftover]:
+    """Where one company is now the buyer and now the seller, those columns give the side."""
+    table, columns = found.table, buyer_and_seller(found.table)
+    if len(columns) != 2 or any(having(row.words, "side") for row in found.rows.different):
+        return
+    buyers, (sellers, codes) = (
+        distinct(table.column(columns[0]))[0],
+        distinct(table.column(columns[1])),
+    )
+    row = _first_row(Cells(sellers, codes, []), (name and name in buyers for name in sellers))
+    if row is not None and found.kind.has_sides:
+        what = f"{quoted(sellers[codes[row]])} is the seller here, and the buyer in another row"
+        ignore = found.options.flag("ignore", table.names[columns[1]])
+        yield Leftover(row, what, f'Add a column "side", or give {ignore}.')
 
 
 def _repeats_delivery(found: Deliveries, index: int) -> bool:
@@ -213,46 +244,41 @@ def _in_areas(found: Deliveries, picked: set[str]) -> Iterator[Leftover]:
         shown = quoted_list((cells.texts[code] for code in sorted(kinds.values())), 5)
         what = f"column {quoted(header)} tells places apart ({shown}), and all of them are counted"
         remedy = f"Pick one with {found.options.flag('where', pick)}, or repeat that for several."
-        yield int((cells.codes == second).argmax()), what, remedy
+        yield Leftover(int((cells.codes == second).argmax()), what, remedy)
 
 
 def _in_titles(found: Deliveries, values_used: list[int]) -> Iterator[Leftover]:
     """A title or a value's header may show that the whole table is for gas, or lists sales."""
-    texts = [*(found.table.names[index] for index in values_used), *titles(found.table)]
-    has_sides = any(having(row.words, "side") for row in found.rows.different)
-    for text in texts:
-        words = in_prose(text)
-        fuels = () if "power" in values(words, "harmless") else having(words, "fuel")
-        is_sale = found.kind.has_sides and not has_sides and values(words, "side") == {"sell"}
-        for word in (fuels if "fuel" in found.kind.refuses else ())[:1]:
-            remedy = f"A fuel belongs in --drivers. If these {found.kind.noun} are right, give "
-            yield (
-                0,
-                f"{quoted(text.strip())} names a fuel",
-                remedy + found.options.flag("ignore", word.text) + ".",
-            )
-            return
-        for word in having(words, "side")[:is_sale]:
-            remedy = f'Add a column "side", or give {found.options.flag("ignore", word.text)}.'
-            yield 0, f"{quoted(text.strip())} speaks of a sale, but only a row can", remedy
-            return
+    kind, flag = found.kind, found.options.flag
+    lacks_sides = kind.has_sides and not any(having(r.words, "side") for r in found.rows.different)
+    known = set(map(tidy, found.options.ignore))
+    for text in (*(found.table.names[index] for index in values_used), *titles(found.table)):
+        words = tuple(word for word in in_prose(text) if word.text not in known)
+        fuels, sides = having(words, "fuel"), having(words, "side")
+        if fuels and "fuel" in kind.refuses and "power" not in values(words, "harmless"):
+            ignores = " ".join(flag("ignore", as_written(word, text)) for word in fuels)
+            remedy = f"A fuel belongs in --drivers. If these {kind.noun} are right, give {ignores}."
+            yield Leftover(0, f"{quoted(text.strip())} names a fuel", remedy)
+        elif lacks_sides and values(sides, "side") == {"sell"}:
+            remedy = f'Add a column "side", or give {flag("ignore", as_written(sides[0], text))}.'
+            yield Leftover(0, f"{quoted(text.strip())} speaks of a sale, but no row does", remedy)
 
 
-def _in_doubt(found: Deliveries) -> Iterator[Leftover]:
-    """Dates that can mean two things, unless the rows name their hours or their length."""
+def _in_dates(found: Deliveries) -> Iterator[Leftover]:
+    """Dates that can mean two things, unless the rows name their length or their hours."""
     rows, start = found.rows, found.columns.start
-    settles = "length" if found.columns.end is None else "hours"
-    is_list = found.columns.end is None and not found.kind.has_sides and len(rows.different) > 1
-    if start is None or is_list or not rows.periods.doubt:
+    # In a plan or a scenario, each row lasts until the next.
+    is_guess = rows.periods.is_guess and (found.kind.has_sides or len(rows.different) == 1)
+    for code, own in enumerate(rows.different if start is not None else ()):
+        since, until = parse_contract(own.name or "1970", EPOCH).edges
+        is_daily = (until - since).days > 0 and until.time() > since.time() > time()
+        if is_guess and not having(own.words, "length"):
+            doubt, column = "and the table does not say how long it lasts", "end"
+        elif is_daily and not having(own.words, "hours"):
+            doubt, column = "and may be meant only for some hours of each day", "hours"
+        else:
+            continue
+        row = int((rows.codes == code).argmax())
+        what = f"the delivery starts at {quoted(found.table.cell(start or 0, row))}, {doubt}"
+        yield Leftover(row, what, f'Add a column "{column}" to settle it.')
         return
-    unsettled = [
-        bool(row.name)
-        and not having(row.words, settles)
-        and (settles == "length" or "T" in row.name)
-        for row in rows.different
-    ]
-    for row in np.flatnonzero(np.array(unsettled)[rows.codes])[:1].tolist():
-        what = (
-            f"the delivery starts at {quoted(found.table.cell(start, row))}. {rows.periods.doubt}"
-        )
-        yield row, what, f'Add a column "{"end" if settles == "length" else "hours"}" to settle it.'

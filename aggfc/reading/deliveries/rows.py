@@ -1,6 +1,7 @@
 """What each row says: its period, and the words of all its other cells taken together."""
 
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ from aggfc.reading.values.stated_units import unit_columns
 
 _MOST_KINDS = 5_000
 """A column with more different cells holds ids or prose, and is not searched for words."""
+_DIGIT = re.compile(r"\d")
 _WORDS_OF_A_LABEL = 2
 """As in `peak load`. A longer remark is prose."""
 
@@ -93,6 +95,7 @@ def _row(text: str, others: list[tuple[str, tuple[Word, ...]]], by_title: tuple[
 
 
 def _periods(table: Table, found: Columns, options: ReadOptions) -> Periods:
+    spell: Callable[..., str]
     if found.name is None:
         periods = periods_of_dates(table, found, options)
         columns = [
@@ -145,21 +148,14 @@ def _tell(words: tuple[Word, ...]) -> bool:
 
 
 def _holds_words(table: Table, index: int, kind: Kind) -> bool:
-    header = role(table.names[index])
-    if header == "hours" and kind.has_sides:
+    """A book's column of hours is never passed over, even if it only counts them."""
+    if role(table.names[index]) == "hours" and kind.has_sides:
         return True
-    if header in ("party", "aside") or not is_text(table.types[index]):
-        return False
-    is_worded = header == "hours" and not all(cell.isdigit() for cell in table.sample(index))
-    is_value = holds_numbers(table, index) and not any(map(_is_known, table.sample(index)))
-    return not (is_value or holds_times(table, index) or index in unit_columns(table)) or (
-        is_worded and not is_value
-    )
-
-
-def _is_known(cell: str) -> bool:
-    """`5x16` begins like a number."""
-    return bool(having(words_in(cell), "hours")) or (names_period(cell) and not cell[-4:].isdigit())
+    is_other = holds_times(table, index) or index in unit_columns(table)
+    # 5x16 begins like a number.
+    names_hours = any(having(words_in(cell), "hours") for cell in table.sample(index))
+    is_value = holds_numbers(table, index) and not names_hours
+    return is_text(table.types[index]) and not (is_other or is_value)
 
 
 def _settled_by_dates(periods: Periods) -> tuple[str, ...]:
@@ -174,7 +170,10 @@ def _settled_by_dates(periods: Periods) -> tuple[str, ...]:
 
 
 def _cells(table: Table, index: int, beside_dates: tuple[str, ...]) -> Cells:
-    """`beside_dates` has the kinds of other periods that a start and an end make harmless."""
+    """`beside_dates` has the kinds of other periods that a start and an end make harmless.
+
+    A column that holds nothing but buy and sell gives the side, whatever its header is.
+    """
     texts, codes = distinct(table.column(index))
     header = role(table.names[index])
     if len(texts) > _MOST_KINDS:
@@ -186,8 +185,14 @@ def _cells(table: Table, index: int, beside_dates: tuple[str, ...]) -> Cells:
     has_hours = [bool(having(words, "hours")) for words in found]
     # Under another header, "Y" is rather a yes, and "quarterly" is how the bill is paid.
     trusts_length = header in (*PERIODS, "kind") or len(lengths) > 1 or any(has_hours)
+    meanings = {word.meaning for words in found for word in words}
     is_label = all(has_hours) and max(len(text.split()) for text in texts) <= _WORDS_OF_A_LABEL
-    is_prose = (header == "remark" and not is_label) or (header == "id" and not any(has_hours))
+    are_ids = header == "id" and not any(has_hours) and all(_DIGIT.search(t) for t in texts if t)
+    if header in ("party", "aside") and meanings != {"side"}:
+        return Cells(texts, codes, [()] * len(texts))
+    if are_ids or (header == "remark" and not is_label and meanings != {"side"}):
+        whole = [() if having(words, "unknown") else words for words in found]
+        return Cells(texts, codes, [having(words, *NO_POWER_BLOCK) for words in whole])
 
     def counted(word: Word) -> Word:
         if header == "group" and word.meaning not in NO_POWER_BLOCK:
@@ -198,8 +203,6 @@ def _cells(table: Table, index: int, beside_dates: tuple[str, ...]) -> Cells:
             return word._replace(meaning="harmless" if beside_dates else "unknown")
         return word
 
-    if is_prose:
-        found = [() if having(w, "unknown") else having(w, *NO_POWER_BLOCK) for w in found]
     return Cells(texts, codes, [tuple(map(counted, words)) for words in found])
 
 

@@ -11,7 +11,7 @@ from aggfc.reading.deliveries.columns import Columns, Kind, holds_numbers
 from aggfc.reading.deliveries.dates import local_times
 from aggfc.reading.deliveries.grammar.headers import role
 from aggfc.reading.deliveries.grammar.names import EXAMPLES, is_relative
-from aggfc.reading.deliveries.grammar.words import Meaning, Word, having
+from aggfc.reading.deliveries.grammar.words import Meaning, Word, as_written, having
 from aggfc.reading.deliveries.rows import Row, Rows, read_rows
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table, quoted
@@ -89,6 +89,8 @@ class Deliveries:
             if word in own.words[own.codes[row]]
         )
         header, flag = self.table.names[index], self.options.flag
+        cell = cells.texts[cells.codes[row]]
+        written = as_written(word, cell)
         if word.meaning == "other period":
             return (
                 f"{quoted(word.text)} in column {quoted(header)} names no known hours. Write base, "
@@ -101,7 +103,7 @@ class Deliveries:
             f", or pick the others with {flag('where', f'{header}={others[0]}')}" if picks else ""
         )
         return (
-            f"{quoted(cells.texts[cells.codes[row]])} in column {quoted(header)} "
-            f"{_REFUSALS[word.meaning]}. Remove the row{pick}. If the word {quoted(word.text)} "
-            f"does not matter, give {flag('ignore', word.text)}."
+            f"{quoted(cell)} in column {quoted(header)} "
+            f"{_REFUSALS[word.meaning]}. Remove the row{pick}. If the word {quoted(written)} "
+            f"does not matter, give {flag('ignore', written)}."
         )

@@ -41,6 +41,7 @@ PRICES: tuple[Role, ...] = ("settlement", "price", "close", "last", "bid", "ask"
 PERIODS: tuple[Role, ...] = ("period", "year", "quarter", "month", "week")
 
 _DATE = r"(date?|datum|day|tag|fecha|data|time|timestamp|zeit(punkt)?|month)\b"
+_IN_MONEY = r"( (in )?[\[(]?[^\s/\[(]{1,4}[\])]?)?$"
 _OF_DELIVERY = r"((delivery|contract|liefer) ?)?"
 _ROLES: tuple[tuple[Role, str], ...] = (
     (
@@ -59,8 +60,9 @@ _ROLES: tuple[tuple[Role, str], ...] = (
         r"\bdue\b|\bmtm\b|mark to|\bp ?& ?l\b|\bpnl\b|notional|^(market|current) (price|value)",
     ),
     ("aside", r"interest|(?<!ex)change|\bprev|\b(open|high|low|trades|d-1)\b"),
-    ("aside", r"^(grand )?(total|sum|summe|gesamt)$|\b(costs?|kosten|betrag|amount)$"),
-    ("side", r"^(side|direction|richtung|sens)$|buy\W*sell|kauf\W*verkauf|^[a-z] ?/ ?[sv]$"),
+    ("aside", rf"^(grand )?(total|sum|summe|gesamt){_IN_MONEY}"),
+    ("aside", rf"(\b(costs?|amount|montant|valeur|importe)|kosten|betrag|wert){_IN_MONEY}"),
+    ("side", r"^(side|direction|richtung|sens)$|buy(er)?\W*sell|kauf\W*verkauf|^[a-z] ?/ ?[sv]$"),
     (
         "party",
         r"counter ?part|supplier|seller|buyer|broker|trader|customer|vendor|venue|^exchange$",
@@ -106,16 +108,22 @@ def role(header: str) -> Role:
     """Empty for a header that says nothing known."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", header[:200])
     text = " ".join(without_accents(re.sub(r" \(column \d+\)$", "", spaced)).split())
-    found = next((name for name, pattern in _ROLES if re.search(pattern, text)), "")
+    found: Role = next((name for name, pattern in _ROLES if re.search(pattern, text)), "")
     if found in ("", "close", "volume", "period", "start", "end") and units.price_in(header):
         return "price"
-    if found in ("", "close", "period", "share", "traded") and units.volume_in(header):
+    if found in ("", "close", "period", "share", "traded", "aside") and units.volume_in(header):
         return "volume"
     return found
 
 
 def with_role(table: Table, *roles: Role) -> list[int]:
     return [index for index, header in enumerate(table.names) if role(header) in roles]
+
+
+def buyer_and_seller(table: Table) -> list[int]:
+    return [
+        index for party in ("buyer|käufer", "seller|verkäufer") for index in table.matching(party)
+    ]
 
 
 def is_about_trading(header: str) -> bool:

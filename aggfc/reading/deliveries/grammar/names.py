@@ -284,6 +284,7 @@ _FORMS: tuple[tuple[str, Callable[[re.Match[str]], str]], ...] = (
     (rf"(?P<month>{_MONTH}){_GAP}{_YEAR}", _named_month),
     (rf"M(?P<month>[A-Z]{{3}})-{_YEAR}", _named_month),
     (rf"{_FULL_YEAR}{_GAP}(?P<month>{_MONTH})", _named_month),
+    (rf"{_FULL_YEAR}(?P<unit>)年(?P<number>\d\d?)月", _part),
     (rf"{_FULL_YEAR}(?P<unit>)[-/. ]?(?P<number>0[1-9]|1[0-2])", _part),
     (rf"(?P<unit>)(?P<number>0?[1-9]|1[0-2])[-/.]{_FULL_YEAR}", _part),
     (rf"(?:CAL|CALENDAR|CY|YR|YEAR|Y|JAHR){_GAP}{_YEAR}", lambda m: str(_year(m))),

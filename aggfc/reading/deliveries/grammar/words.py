@@ -58,9 +58,17 @@ _VOCABULARY: tuple[tuple[Meaning, str, str], ...] = (
     ("length", "Q", r"Q|QUARTERS?|QUARTERLY|QUARTAL|TRIMESTRE|KWARTAAL|KVARTAL"),
     ("length", "Y", r"Y|YR|YEARS?|YEARLY|ANNUAL|CAL|CALENDAR|JAHR|ANNEE|ANO|ANNO|JAAR|ROK"),
     ("length", "M", r"M|MONTHS?|MONTHLY|MONAT|MOIS|MES|MESE|MAAND"),
-    ("side", "buy", r"BUY|BOUGHT|PURCHASED?|(?:EIN|GE)?KAUFT?|ACHAT|COMPRA|ACQUISTO|(?:IN)?KOOP"),
+    (
+        "side",
+        "buy",
+        r"BUY(?:ER)?|BOUGHT|PURCHASED?|(?:EIN|GE)?KAUFT?|ACHAT|COMPRA|ACQUISTO|(?:IN)?KOOP",
+    ),
     ("side", "buy", r"KUPNO|ZAKUP|KOP|KJØP|KØB|OSTO|NAKUP|CUMPARARE"),
-    ("side", "sell", r"SELL|SOLD|SALES?|VERKAUFT?|VENTE|VENTA|VENDA|VENDITA|VERKOOP|SPRZEDAZ"),
+    (
+        "side",
+        "sell",
+        r"SELL(?:ER)?|SOLD|SALES?|VERKAUFT?|VENTE|VENTA|VENDA|VENDITA|VERKOOP|SPRZEDAZ",
+    ),
     ("side", "sell", r"SALJ|SALG|MYYNTI|PRODEJ|VANZARE"),
     ("fuel", "gas", r"(?:NATURAL |NAT|ERD|AARD)?GAS|GAZ|KAASU|PLYN|LNG|TTF|NBP|PEG|PSV|PVB|FGE"),
     ("fuel", "gas", r"CEGH|ZTP|JKM|HENRY HUB|THE|G[\dA-Z]B[MQSY]"),
@@ -142,6 +150,11 @@ def having(words: tuple[Word, ...], *meanings: Meaning) -> tuple[Word, ...]:
 
 def values(words: tuple[Word, ...], meaning: Meaning) -> set[str]:
     return {word.value for word in having(words, meaning)}
+
+
+def as_written(word: Word, text: str) -> str:
+    """The word with the letter case and the accents that it has in the text."""
+    return next((own for own in re.findall(r"[^\W_]+", text) if tidy(own) == word.text), word.text)
 
 
 def in_prose(text: str) -> tuple[Word, ...]:
