@@ -46,7 +46,7 @@ def normal_quantile(chance: FloatArray) -> FloatArray:
 def student_factor(chance: FloatArray, degrees: float) -> FloatArray:
     """√(ν / χ²), which turns a normal into Student's t, with χ²(ν) at these quantiles."""
     logs = np.linspace(-12, 4, 2000)  # of χ² / ν
-    mass = np.exp(degrees / 2 * (logs - np.exp(logs)))
+    mass = np.exp(degrees / 2 * (1 + logs - np.exp(logs)))
     return as_float32(np.exp(-np.interp(chance, (mass.cumsum() - mass / 2) / mass.sum(), logs) / 2))
 
 

@@ -7,7 +7,7 @@ import pytest
 import aggfc
 from aggfc.forwards.quotes import Quotes
 from aggfc.methods.adaptive import constants as tuned
-from aggfc.methods.adaptive.market.quotes import quoted_volatility
+from aggfc.methods.adaptive.market.quotes import QuotedVolatility, quoted_volatility
 from tests.support import autoregression, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::aggfc.AggfcWarning")
@@ -98,3 +98,22 @@ def test_volatility_is_taken_within_contracts_and_not_across_a_roll():
     variance = np.diff(quoted_volatility(quotes, 20_180).sd_until(np.array([55.0, 62.0])) ** 2)
     assert np.sqrt(variance[0] / 5) == pytest.approx(0.02, rel=0.2)
     assert quoted_volatility(quotes[-5:], 20_180) is None
+
+
+def test_a_quote_narrows_the_interval_unless_it_disagrees_with_the_prices(model):
+    def width(ratio):
+        quote = {"2026-02": ratio * alone.expected} if ratio else {}
+        row = ask(model, "2026-02", quote=quote).iloc[0]
+        return np.log(row.upper / row.lower)
+
+    alone = ask(model, "2026-02").iloc[0]
+    assert width(1) < 0.92 * width(None) and width(3) > 1.15 * width(1)
+
+
+def test_the_quotes_volatility_comes_in_gradually_and_is_less_far_from_delivery(model):
+    restless = history(0.04)
+    rows = [ask(model, "2026-Q1", forwards=restless[-days:]).iloc[0] for days in range(9, 24)]
+    widths = np.log([row.upper / row.lower for row in rows])
+    assert np.diff(widths).max() < 0.35 * (widths[-1] - widths[0])
+    near, far = np.diff(QuotedVolatility(1, 1).sd_until(np.array([0, 1, 420, 421.0])) ** 2)[::2]
+    assert near / far == pytest.approx(8**0.8, rel=0.01)

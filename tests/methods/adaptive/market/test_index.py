@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import aggfc
+from aggfc.methods.adaptive.level.candidates import fit_level
 from tests.support import BOUNDS, autoregression, heard, series
 
 pytestmark = pytest.mark.filterwarnings("ignore::aggfc.AggfcWarning")
@@ -127,3 +128,27 @@ def test_a_driver_that_is_too_short_or_has_stopped_is_named_and_changes_nothing(
         table, said = heard(aggfc.interval, prices, drivers=part, period="Q+1")
         assert "drivers are left out" in said
         pd.testing.assert_frame_equal(table[BOUNDS], aggfc.interval(prices, period="Q+1")[BOUNDS])
+
+
+def test_weak_evidence_gives_a_driver_only_part_of_its_effect(monkeypatch):
+    monkeypatch.setattr("aggfc.methods.adaptive.market.index.standard_errors_gained", lambda *_: 1)
+    prices, fuels = economy(0)
+    fit = aggfc.fit(prices, drivers=fuels).fits[0].fit
+    assert fit.drivers.index.coefficients[0] * fit.transform.scale == pytest.approx(0.95, abs=0.05)
+
+
+def test_unrelated_fuels_are_seldom_kept_beside_the_true_one():
+    counts = []
+    for seed in range(8):
+        rng = np.random.default_rng(seed)
+        fuels = pd.DataFrame(
+            {name: fuel(rng, 35) for name in ("gas", "oil", "coal", "wood", "peat")}
+        )
+        prices = (20 + 2 * fuels.gas + 8 * autoregression(rng, DAYS, 0.8)).rename("price")
+        counts.append(len(aggfc.fit(prices, drivers=fuels).fits[0].fit.covariates))
+    assert min(counts) == 1 and np.mean(counts) < 1.5
+
+
+def test_a_smooth_index_may_be_all_random_walk():
+    level = fit_level(np.cumsum(np.random.default_rng(0).normal(0, 0.02, 1456)), 0, None)
+    assert level.drift(365, usual=True) == pytest.approx(1.2 * 0.02 * 365**0.5, rel=0.1)
