@@ -43,6 +43,9 @@ LASTING_DAYS, LASTING_DAYS_WITHOUT_SEASONS = 365, 57
 """An effect's mean over so many days is no weather: a station has moved, or it is the season."""
 MATCHED_DAYS = 28
 """The simulated effect has the past one's variance over a day and over so many days."""
+GAIN_DAYS, GAIN_PRIOR, GAIN_RANGE = 91, 0.5, (0.3, 3)
+"""The window of the effect's changing strength, the weight that draws it towards 1, and its bounds.
+Set for coverage."""
 WEATHER_INFLATION = 1.33
 """Of the effect's standard deviation, for errors in coefficients and normals. Set for coverage."""
 
@@ -141,20 +144,21 @@ def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
     if not trust:
         return WeatherFit(np.zeros(count), summary="left out: it did not predict held-out prices")
     coefficients = np.zeros(anomalies.shape[1])
-    coefficients[columns] = trust * tried.path[chosen] * design.per_scale
+    coefficients[columns] = tried.path[chosen] * design.per_scale
 
     effect = np.where(covered, anomalies @ coefficients, np.nan)
+    gain = trust * _local_gain(scaled, effect)
     lasting = moving_mean(effect, LASTING_DAYS if seasonal else LASTING_DAYS_WITHOUT_SEASONS)
-    effect_now = np.nan_to_num(effect - lasting)
+    effect_now = gain * np.nan_to_num(effect - lasting)
     series = np.flatnonzero(coefficients.reshape(2, -1).any(axis=0))
     both = np.concatenate([series, series + len(normals.names)])
     kept = anomalies[covered][:, both]
-    persistence, shock_sd, seasons = _dynamics(effect - lasting)
+    persistence, shock_sd, seasons = _dynamics(gain[-1] * (effect - lasting))
     model = WeatherEffect(
         normals=normals.only(series),
-        coefficients=coefficients[both],
+        coefficients=gain[-1] * coefficients[both],
         covariance=kept.T @ kept / len(kept),
-        offset=float(lasting[covered][-1]),
+        offset=float(gain[-1] * lasting[covered][-1]),
         last=float(effect_now[-1]),
         persistence=persistence,
         shock_sd=shock_sd,
@@ -167,6 +171,21 @@ def fit_weather(scaled: FloatArray, past: PastWeather, zone: str) -> WeatherFit:
     )
     strongest = _strongest(model, kept)
     return WeatherFit(effect_now, model, summary, strongest, tried.penalties[chosen])
+
+
+def _local_gain(scaled: FloatArray, effect: FloatArray) -> FloatArray:
+    """How strongly prices answered the effect around each day, drawn towards 1.
+
+    The same wind moves prices more when the last plant in the market is a dear one.
+    """
+    cause, answer = (values - moving_mean(values, MONTH_WINDOW) for values in (effect, scaled))
+    together = cause * answer
+    power = np.where(np.isnan(together), np.nan, cause**2)
+    prior = GAIN_PRIOR * np.nanmean(cause**2)
+    local = [
+        np.nan_to_num(moving_mean(moving_mean(v, GAIN_DAYS), GAIN_DAYS)) for v in (together, power)
+    ]
+    return np.clip((local[0] + prior) / (local[1] + prior), *GAIN_RANGE)
 
 
 def _dynamics(effect: FloatArray) -> tuple[float, float, FloatArray]:

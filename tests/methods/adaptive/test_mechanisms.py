@@ -159,6 +159,13 @@ def test_the_weathers_shocks_have_its_seasons_and_are_a_third_larger_than_measur
     assert size * np.hypot(50, 100) == pytest.approx(1.33 * 4, rel=0.12)
 
 
+def test_the_weathers_strength_follows_the_last_months():
+    wind = noise(1, 0.7)
+    prices = 100 - np.where(DAY_NUMBER < DAYS - 100, 2, 6) * wind + noise()
+    weather = fitted(prices, daily(wind, "wind")).weather
+    assert -weather.coefficients[0] / weather.normals.scale[0] * np.hypot(50, 100) > 4
+
+
 def test_a_weather_station_that_moved_is_not_taken_for_weather(windy):
     prices, wind = windy
     moved = wind + 2 * (DAY_NUMBER > DAYS - 400)
