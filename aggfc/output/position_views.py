@@ -38,6 +38,9 @@ def volume_views(result: Result, windows: pd.DataFrame) -> list[View]:
         label = f"{windows.level.iloc[0]:g}%"
         columns[label] = ranges(windows.volume_lower, windows.volume_upper, show)
     if "generation" in windows and "revenue" not in windows:
+        subtitle += ". A site that only generates counts as a negative volume." * (
+            "site" in windows
+        )
         columns["Generation"] = list(map(show, windows.generation))
     if "open_volume" in windows:
         columns["Hedged"] = list(map(per_cent, windows.hedged_share))
@@ -50,7 +53,9 @@ def volume_views(result: Result, windows: pd.DataFrame) -> list[View]:
         columns = labels | {
             _AT_FIXED_PRICES[name]: list(map(show, windows[name])) for name in fixed
         }
-        subtitle = f"What is settled at fixed prices{in_unit(currency(result, series), scale)}"
+        subtitle = (
+            f"Amounts{in_unit(currency(result, series), scale)} that are paid at fixed prices"
+        )
         made.append(view_of("", subtitle, columns))
     return made
 

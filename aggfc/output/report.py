@@ -19,7 +19,7 @@ from aggfc.output.position_views import (
     in_detail,
     narrowest_in_words,
 )
-from aggfc.output.site_views import site_windows, sites_in_words, sites_view
+from aggfc.output.site_views import rates_in_words, site_windows, sites_in_words, sites_view
 from aggfc.output.views import interval_views, months_view, views
 from aggfc.output.wording import View, as_revenue, filled, printable, window_names
 from aggfc.pipeline.result import Result
@@ -44,6 +44,7 @@ _COLUMN_AID = {
     "while points and bounds do not.",
     "forward": "Forward is the outcome if prices turn out as they are quoted today.",
     "open_volume": "Open is the volume that has no fixed price, and so is paid at the spot price.",
+    "ppa_cost": "PPA is what is paid for a plant's output under a power purchase agreement.",
     "capture_rate": "Capture is the mean spot price of this volume, as a share of the base price.",
 }
 _CHANGES_AID = (
@@ -61,12 +62,16 @@ _HEDGING_AID = (
 
 def page(result: Result, warnings: list[str], config: str | None = None) -> str:
     title, is_forecast = _title(result), result.command == "interval"
+    day = f"{result.table.origin.max():%d %B %Y}".lstrip("0") if is_forecast else ""
     doubts = [*warnings, *result.caveat.splitlines()]
     footer = f"This report was made with aggfc {VERSION}. All other options were at their defaults."
     if _goes_by_files(result.settings):
         footer += " The command gives the same figures only if the files have not changed."
+    details = interval_views(result) if is_forecast else views(result)
+    details += [sites_view(result, rows) for rows in site_windows(result)[1:]]
     body = [
         _tag("h1", title),
+        _tag("p", f"As of {day}", "quiet") if is_forecast else "",
         _box("warnings", [f"Error: {text}" for text in str(result.error or "").splitlines()]),
         *(_first_screen(result) if is_forecast else [_box("lead", result.verdict)]),
         _box("warnings", [f"Warning: {text}" for text in doubts]),
@@ -75,10 +80,7 @@ def page(result: Result, warnings: list[str], config: str | None = None) -> str:
         _tag("h2", "The figures in detail"),
         _image(render(result, "png"), "A chart of the figures below"),
         _tag("p", _reading_aid(result.leading()), "quiet"),
-        *(
-            _table(view._replace(bars=None))
-            for view in (interval_views if is_forecast else views)(result)
-        ),
+        *(_table(view._replace(bars=None)) for view in details),
         *_hedging(result),
         _tag("h2", "The data that were used") if result.inputs else "",
         *(_facts(kind, facts) for kind, facts in result.inputs.items()),
@@ -87,7 +89,8 @@ def page(result: Result, warnings: list[str], config: str | None = None) -> str:
         _tag("p", footer, "quiet"),
     ]
     template = Template(files("aggfc.output").joinpath("report.html").read_text("utf-8"))
-    return template.substitute(title=_text(title), body="\n".join(filter(None, body)))
+    heading = _text(f"{title}, {day}" if day else title)
+    return template.substitute(title=heading, body="\n".join(filter(None, body)))
 
 
 def command_line(result: Result, config: str | None = None) -> str:
@@ -111,7 +114,9 @@ def command_line(result: Result, config: str | None = None) -> str:
 
 def _goes_by_files(settings: Settings) -> bool:
     """Whether `--as-of` cannot pin the run: it would drop the newest quotes and hedges."""
-    return not settings.as_of and bool(settings.model or settings.forwards or settings.hedges)
+    tables = (vars(settings), *(site.options for site in settings.site))
+    dated = any(table.get(name) for table in tables for name in ("model", "forwards", "hedges"))
+    return dated and not settings.as_of
 
 
 def _title(result: Result) -> str:
@@ -125,9 +130,7 @@ def _title(result: Result) -> str:
         subject = "the revenue" if "revenue" in as_revenue(result.leading()).table else "the cost"
         subject += " of power"
         subject += f" at {counted(len(result.settings.site), 'site')}" if result.sites else ""
-    title = f"{'Scenario for' if is_scenario else f'{title} of'} {subject}"
-    origin = table.origin.max()
-    return title + (f", {origin.day} {origin:%B %Y}" if result.command == "interval" else "")
+    return f"Scenario for {subject}" if is_scenario else f"{title} of {subject}"
 
 
 def _first_screen(result: Result) -> list[str]:
@@ -135,7 +138,11 @@ def _first_screen(result: Result) -> list[str]:
     if result.sites and not (result.table.site == TOTAL).any():
         return []
     cards = map(_headline, headlines(as_revenue(result.leading())))
-    return [*cards, _box("lead", changes_in_words(result))]
+    return [
+        *cards,
+        _tag("p", rates_in_words(result), "quiet"),
+        _box("lead", changes_in_words(result)),
+    ]
 
 
 def _headline(headline: Headline) -> str:
@@ -171,7 +178,7 @@ def _breakdown(result: Result) -> list[str]:
     if windows:
         parts += [_tag("h2", "Where the cost and the risk lie")]
         parts += [_tag("p", " ".join(sites_in_words(windows[0])))]
-        parts += [_table(sites_view(result, rows)) for rows in windows]
+        parts += [_table(sites_view(result, windows[0]))]
     if (windows or not result.sites) and (months := months_view(result.leading())):
         parts += [_tag("h2", months.title), _table(months._replace(title=""))]
     return parts
@@ -228,7 +235,7 @@ def _text(text: str) -> str:
 
 def _tag(name: str, text: str, style: str = "") -> str:
     opening = f'{name} class="{style}"' if style else name
-    return f"<{opening}>{_text(text)}</{name}>"
+    return f"<{opening}>{_text(text)}</{name}>" if text or name != "p" else ""
 
 
 def _box(style: str, lines: list[str]) -> str:
@@ -237,9 +244,12 @@ def _box(style: str, lines: list[str]) -> str:
 
 
 def _table(view: View) -> str:
+    styles = ["label" * (at < view.labels) for at in range(len(view.header))]
+
     def row(name: str, cells: list[str], bar: str = "") -> str:
-        tags = (_tag(name, cell, "label" * (at < view.labels)) for at, cell in enumerate(cells))
-        return f"<tr>{''.join(tags)}{bar}</tr>\n"
+        tags = (_tag(name, cell, style) for cell, style in zip(cells, styles, strict=True))
+        marked = ' class="total"' if cells[0] == TOTAL else ""
+        return f"<tr{marked}>{''.join(tags)}{bar}</tr>\n"
 
     bars = map(_bar, view.bars) if view.bars else [""] * len(view.rows)
     body = "".join(row("td", cells, bar) for cells, bar in zip(view.rows, bars, strict=True))

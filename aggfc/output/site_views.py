@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from aggfc.core.spans import listed
 from aggfc.evaluation.realised import kinds_of
 from aggfc.output.rounding import per_cent, ranges, rounder, scaled_rounder
 from aggfc.output.wording import View, cost_name, energy_unit, filled, view_of, window_names
@@ -21,7 +22,7 @@ def site_windows(result: Result) -> list[pd.DataFrame]:
 
     There are none without a total.
     """
-    if not result.sites or not (result.table.site == TOTAL).any():
+    if result.command != "interval" or not result.sites or not (result.table.site == TOTAL).any():
         return []
     table = result.table[result.table.level == result.table.level.max()]
     table = table[table.method == table.method.iloc[0]]
@@ -49,10 +50,20 @@ def sites_view(result: Result, rows: pd.DataFrame) -> View:
     subtitle += " A negative cost is a revenue." * bool((rows.expected < 0).any())
     costs = rows.expected * (rows.volume if rows.statistic.iloc[0] == "mean" else 1)
     if (whole := costs[is_total].sum()) > _LEAST_NET_COST * costs[~is_total].abs().sum():
-        columns["Of the cost"] = list(map(per_cent, 100 * costs / whole))
+        columns["Cost share"] = list(map(per_cent, 100 * costs / whole))
     if filled(rows[~is_total], "risk_share"):
-        columns["Of the risk"] = list(map(per_cent, rows.risk_share))
+        columns["Risk share"] = list(map(per_cent, rows.risk_share))
     return view_of(f"{window_names(rows)[0]}, by site", subtitle, columns)
+
+
+def rates_in_words(result: Result) -> str:
+    """The exchange rates that the total assumes; empty if it has none."""
+    tables = (table for table in result.settings.site if table.exchange_rate not in (None, 1))
+    if not (rates := listed(f"{table.name} at {table.exchange_rate:g}" for table in tables)):
+        return ""
+    return (
+        f"Other money is converted at a fixed rate ({rates}), so the ranges hold no currency risk."
+    )
 
 
 def sites_in_words(rows: pd.DataFrame) -> list[str]:
@@ -62,12 +73,14 @@ def sites_in_words(rows: pd.DataFrame) -> list[str]:
         return []
     riskiest = sites.loc[sites.risk_share.idxmax()]
     lines = [
-        f"The site {riskiest.site} carries the largest part of the risk in "
-        f"{window_names(rows)[0]}, with {per_cent(riskiest.risk_share)}. A site's part of the risk "
-        "is its share of the extra cost in the dearest tenth of the company's possible futures."
+        f'The site "{riskiest.site}" carries the largest share of the risk in '
+        f"{window_names(rows)[0]}, with {per_cent(riskiest.risk_share)}. A site's risk share "
+        "is its part of the extra cost in the 10% of cases that cost the company most."
     ]
     if (sites.risk_share < -0.5).any():
-        lines.append("A negative part means that the site gains when the company as a whole loses.")
+        lines.append(
+            "A negative share means that the site gains when the company as a whole loses."
+        )
     saved = 1 - np.sum(total.upper - total.lower) / np.sum(sites.upper - sites.lower)
     if rows.statistic.iloc[0] == "sum" and saved >= 0.01:
         lines.append(

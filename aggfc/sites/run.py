@@ -86,7 +86,12 @@ def year_by_month(job: Job, table: pd.DataFrame) -> pd.DataFrame | None:
     job = job.with_sites(lambda site: site._replace(settings=replace(site.settings, **asked)))
     with messages.collect(), suppress(DataError):
         forecasts, _ = forecast_job(job, [tasks_at_origin(job)])
-        return to_table([each.rows for each in forecasts], job.zone)
+        found = to_table([each.rows for each in forecasts], job.zone)
+        keys = found.columns.intersection(["site", "series", "method", "period", "hours", "level"])
+        # A month that was asked for keeps its figures, which differ by simulation noise.
+        found, own = (each.set_index(list(keys)) for each in (found, table.drop_duplicates(keys)))
+        found.update(own[["point", "lower", "upper", "expected"]])
+        return found.reset_index()
     return None
 
 

@@ -133,7 +133,8 @@ def test_the_report_leads_with_the_total_then_the_sites_and_the_months(cli, comp
     months = re.findall(
         r"(?:January|ember|ruary|March|April|May|June|July|August|October) ([\d.]+) [\d.]+ to", text
     )
-    assert len(months) == 12 and 1e3 * sum(map(float, months)) == pytest.approx(
+    assert "fixed rate (poznan at 0.25)" in text
+    assert len(months) == 12 and 1e6 * sum(map(float, months)) == pytest.approx(
         total.expected, rel=0.01
     )
     assert (
