@@ -35,6 +35,7 @@ class MethodOptions:
 
     @classmethod
     def of(cls, settings: Settings) -> "MethodOptions":
+        """Pick these few out of all the settings."""
         values = {each.name: getattr(settings, each.name) for each in fields(cls)}
         values["estimator"] = settings.estimator[0]
         values["decay_per"] = parse_span(settings.decay_per).seconds
@@ -125,6 +126,7 @@ class Prediction:
         parts: dict[str, FloatArray] | None = None,
         expected: FloatArray | None = None,
     ) -> "Prediction":
+        """The prediction whose quantiles are those of these draws."""
         return cls(np.quantile(draws, future.probabilities, axis=0), draws, parts or {}, expected)
 
     def within(self, floor: float, cap: float) -> "Prediction":
@@ -149,7 +151,11 @@ class Paths(NamedTuple):
 
 
 class Fit(Protocol):
-    def predict(self, future: Future, rng: np.random.Generator) -> Prediction: ...
+    """What a method has learnt from a history."""
+
+    def predict(self, future: Future, rng: np.random.Generator) -> Prediction:
+        """The distribution of the mean of each window that `future` asks about."""
+        ...
 
     def describe(self) -> dict[str, str]:
         """What was learnt, in plain words, by topic."""

@@ -21,6 +21,8 @@ class Serves(IntEnum):
 
 
 class Method(NamedTuple):
+    """A method's needs and abilities, which are known without importing it."""
+
     path: str
     """Of its module, within `aggfc.methods`. The last part is the method's name."""
     serves: Serves
@@ -73,6 +75,7 @@ METHODS = {
 
 
 def get_method(name: str) -> Method:
+    """The method of this name, or an error that lists the names."""
     if name not in METHODS:
         raise UsageError(f'--method cannot be "{name}". Choose from: {", ".join(METHODS)}.')
     return METHODS[name]

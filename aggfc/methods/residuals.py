@@ -7,6 +7,7 @@ from aggfc.core.spans import DAY, WEEK, in_words
 
 
 def autocorrelation(values: FloatArray, lag: int) -> float:
+    """The correlation of values that lie `lag` steps apart; 0 if all are equal."""
     centred = values - values.mean()
     total = centred @ centred
     return float(centred[lag:] @ centred[:-lag] / total) if total > 0 else 0.0
@@ -25,6 +26,7 @@ def rolling_means(values: FloatArray, weights: FloatArray) -> FloatArray:
 
 
 def describe_residuals(residuals: FloatArray, step: int, unit: str) -> dict[str, str]:
+    """Their size, persistence and tails in words, for what `fit` prints."""
     spread = residuals.std()
     if spread == 0:
         return {"Residuals": "all equal"}

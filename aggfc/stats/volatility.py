@@ -32,5 +32,5 @@ def fit_seasonal_volatility(departures: FloatArray) -> FloatArray:
 
 
 def seasonal_volatility(coefficients: FloatArray, days: IntArray) -> FloatArray:
-    """s(t): the factor by which shocks on these days differ from the year's typical ones."""
+    """g(t): the factor by which shocks on these days differ from the year's typical ones."""
     return np.exp(yearly_terms(days, len(coefficients) // 2) @ coefficients)

@@ -64,6 +64,7 @@ class Blocks:
         return np.add.reduceat(by_day, self.starts, axis=-1)
 
     def means(self, by_day: FloatArray) -> FloatArray:
+        """The mean of each block's days, on the last axis."""
         return self.sums(by_day) / self.lengths
 
     def weekly(self, by_block: FloatArray) -> FloatArray:

@@ -108,6 +108,9 @@ LARGEST_USUAL_ERROR = 10
 """The most that one error counts for in the usual volatility, in typical errors. Form."""
 LEAST_TYPICAL_ERROR = 0.1
 """The typical error is the median, but at least this share of the mean, as most may be 0. Form."""
+LARGEST_TAIL_ERROR, TAIL_PRIOR_ERRORS = 10, 5
+"""In measuring the tails: the most that an error counts for, in volatilities, and the number of
+light-tailed errors that are added to those seen. Form."""
 
 # The long run, which a fit stores as `LongRun`. Sizes are in y, for prices close to logarithms.
 RETURN_PROBABILITY, RETURN_DAYS = 0.5, 500

@@ -40,4 +40,5 @@ FIT = BootstrapFit
 
 
 def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> BootstrapFit:
+    """Fit the regression. Its residuals are resampled when a window is asked about."""
     return BootstrapFit(fit_regression(history, options))

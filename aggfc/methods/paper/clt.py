@@ -44,4 +44,5 @@ FIT = CentralLimitFit
 
 
 def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> CentralLimitFit:
+    """Fit the regression. Its residuals give the long-run standard deviation."""
     return CentralLimitFit(fit_regression(history, options))

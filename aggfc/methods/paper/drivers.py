@@ -29,6 +29,8 @@ class DriverOutlook(NamedTuple):
 
 @dataclass(frozen=True)
 class DriverEffect:
+    """The drivers that the regression kept, with a model of how they go on."""
+
     names: tuple[str, ...]
     coefficients: FloatArray
     usual: float
@@ -44,6 +46,7 @@ class DriverEffect:
     """From `first_day` on, the values of those that reach further."""
 
     def outlook(self, future: Future) -> DriverOutlook:
+        """The drivers' share of the windows, given what is known of them and any scenario."""
         days = _local_days(future.timeline, future.steps) - self.first_day
         known = np.full((days[-1] + 1, len(self.names)), np.nan)
         known[: len(self.since)] = self.since[: len(known)]
@@ -58,6 +61,8 @@ class DriverEffect:
 
 
 class DriverColumns(NamedTuple):
+    """The drivers as columns of the regression."""
+
     daily: pd.DataFrame
     """By local day since 1970. A value holds until the next; beyond a driver's ends is NaN."""
     units: tuple[str, ...]

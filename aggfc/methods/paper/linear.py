@@ -24,6 +24,8 @@ _STRONGEST_SHOWN = 6
 
 @dataclass(frozen=True)
 class Regression:
+    """The fitted model y = x'b + e."""
+
     terms: Terms
     """Without the weather series that the fit does not use."""
     intercept: float
@@ -50,6 +52,7 @@ class Regression:
 def estimate(
     design: Design, response: FloatArray, estimator: str, rule: str, power: float
 ) -> LinearFit:
+    """Fit b by the named estimator. `rule` picks the LASSO's penalty, and `power` is Lq's q."""
     if estimator == "lasso":
         return fit_lasso(design, response, rule)
     if len(response) <= design.width + 1:

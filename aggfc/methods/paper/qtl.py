@@ -30,4 +30,5 @@ FIT = QuantileFit
 
 
 def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> QuantileFit:
+    """Fit the regression. The rolling means of its residuals give the interval."""
     return QuantileFit(fit_regression(history, options))

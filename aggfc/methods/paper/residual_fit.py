@@ -12,6 +12,8 @@ from aggfc.methods.paper.linear import Regression
 
 @dataclass(frozen=True)
 class ResidualFit(ABC):
+    """A regression. The paper's three methods differ only in their `errors`."""
+
     regression: Regression
 
     @staticmethod

@@ -75,6 +75,7 @@ FIT = ArxFit
 
 
 def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> ArxFit:
+    """Regress the prices, less their weekly pattern, with the ARMA errors that AIC picks."""
     adjusted = adjust(history, "arx")
     inputs, rows = choose_inputs(history, adjusted, options)
     design = np.column_stack([np.ones(len(rows)), rows])

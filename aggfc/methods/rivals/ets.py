@@ -50,6 +50,7 @@ FIT = EtsFit
 
 
 def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> EtsFit:
+    """Smooth the prices, less their weekly pattern, exponentially."""
     adjusted = adjust(history, "ets")
     horizon = -(-_LOOK_AHEAD // history.timeline.step)
     known = np.isfinite(history.values[: len(adjusted.values)])

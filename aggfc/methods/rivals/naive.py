@@ -52,6 +52,7 @@ FIT = NaiveFit
 
 
 def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> NaiveFit:
+    """Keep the history, from which the rule's errors are worked out for each window."""
     fitted = NaiveFit(history.values, history.timeline.step)
     if np.isnan(fitted.point):
         raise DataError(

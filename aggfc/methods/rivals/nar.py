@@ -116,6 +116,7 @@ FIT = NarFit
 
 
 def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> NarFit:
+    """Train the networks on the lags and covariates of the prices, less their weekly pattern."""
     adjusted = adjust(history, "nar")
     inputs, covariates = choose_inputs(history, adjusted, options)
     size = max(HOUR // history.timeline.step, 1)

@@ -50,6 +50,7 @@ def seasonal_path(pattern: FloatArray, future: Future) -> FloatArray:
 
 
 def adjust(history: History, method: str) -> Adjusted:
+    """Take the weekly pattern off the prices. An error names `method`, if they are too few."""
     known = np.isfinite(history.values)
     covered = int(known.sum()) * history.timeline.step
     if covered < _LEAST_PRICES:

@@ -23,6 +23,8 @@ _TESTED_HISTORY_DAYS = 720
 
 @dataclass(frozen=True)
 class AdaptiveFit(FittedEffects):
+    """The fitted effects, with the ways to ask them for a forecast."""
+
     @property
     def covariates(self) -> tuple[str, ...]:
         """The weather series and drivers that were kept."""

@@ -114,7 +114,7 @@ class Simulation:
         )
 
     def weigh(self, weights: FloatArray) -> BlockWeights:
-        """For other windows than the question's, over the same steps."""
+        """The weights by block of other windows than the question's, over the same steps."""
         daily = daily_weights(self.fit, replace(self.future, weights=weights), self.day)
         return self._by_block(weights, daily)
 

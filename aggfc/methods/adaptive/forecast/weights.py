@@ -49,6 +49,7 @@ def spike_shares(fit: FittedEffects, timeline: Timeline, day: IntArray) -> Float
 
 
 def daily_weights(fit: FittedEffects, future: Future, day: IntArray) -> DailyWeights:
+    """Split the windows' weights into those of whole days and those of the hours within them."""
     timeline, windows, count = future.timeline, len(future.weights), whole_weeks(day)
     weights = np.pad(future.weights, ((0, 0), (0, len(day) - future.steps)))
     present, starts, sizes = np.unique(day, return_index=True, return_counts=True)

@@ -50,7 +50,7 @@ class LevelModel:
     degrees_of_freedom: float
     """ν."""
     seasonal_volatility: FloatArray
-    """The coefficients γ of s(t)."""
+    """The coefficients γ of g(t)."""
 
     def without_shocks(self, blocks: Blocks) -> FloatArray:
         """x₁ + x₂ + x₃ as the state leads one to expect: blocks by candidates."""
@@ -68,7 +68,7 @@ class LevelModel:
         return self.shock_sd * (now * self.volatility_now + (1 - now) * self.volatility_usual)
 
     def seasonal_factor(self, blocks: Blocks) -> FloatArray:
-        """s(t), by block."""
+        """g(t), by block."""
         return blocks.means(seasonal_volatility(self.seasonal_volatility, blocks.days))
 
     def drift(self, days: int, usual: bool = False) -> float:

@@ -37,7 +37,7 @@ def run_filter(
 ) -> Filtered:
     """Filter the blocks in turn, and return their errors and the last state.
 
-    The first four arguments have a row per block: means of y, days, means of f and means of s².
+    The first four arguments have a row per block: means of y, days, means of f and means of g².
     Then come φ, q and the variances of the state before the first block. `passing` is the share
     of each block's correction that is withheld from x₃ and β, which last (Schmidt's filter).
     """

@@ -61,13 +61,12 @@ def fit_student(errors: FloatArray, weight: FloatArray) -> tuple[float, float]:
 
     The heavier the tails, the further the errors' median size lies below their mean size.
     """
-    size = np.minimum(np.abs(errors), 2 * tuned.LARGEST_SURPRISE) + TINY
+    size = np.minimum(np.abs(errors), tuned.LARGEST_TAIL_ERROR) + TINY
     ratio = np.average(np.median(size, axis=0) / size.mean(axis=0), weights=weight)
-    degrees, median, mean = _STUDENT
-    ratio += (median[-1] / mean[-1] - ratio) * 5 / (len(size) + 5)
-    return float(np.interp(ratio, median / mean, degrees)), float(
-        np.interp(ratio, median / mean, 1 / mean)
-    )
+    (degrees, median, mean), prior = _STUDENT, tuned.TAIL_PRIOR_ERRORS
+    ratio += (median[-1] / mean[-1] - ratio) * prior / (len(size) + prior)
+    found, scale = (float(np.interp(ratio, median / mean, each)) for each in (degrees, 1 / mean))
+    return found, scale
 
 
 def warn_of_steps(daily: FloatArray) -> None:

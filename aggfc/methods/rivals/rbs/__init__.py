@@ -72,6 +72,7 @@ FIT = RbsFit
 
 
 def fit(history: History, options: MethodOptions, rng: np.random.Generator) -> RbsFit:
+    """Sum up the history's slow movement in its mean and its first cosine transforms."""
     gap = trailing_gap(history.values)
     values = history.values[: len(history.values) - gap]
     if len(values) <= COSINES or 2 * np.isfinite(values).sum() <= COSINES:

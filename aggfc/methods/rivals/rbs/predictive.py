@@ -26,6 +26,7 @@ _T_SERIES = [comb(2 * k, k) / 4**k for k in reversed(range(COSINES // 2))]
 
 
 def t_density(z: FloatArray) -> FloatArray:
+    """The density of Student's t with as many degrees of freedom as there are cosines."""
     return _T_CONSTANT * (1 + z * z / COSINES) ** (-(COSINES + 1) / 2)
 
 
@@ -45,6 +46,7 @@ class Predictive(NamedTuple):
 
     @classmethod
     def given(cls, directions: FloatArray, covariances: FloatArray) -> "Predictive":
+        """The law of y for each direction x and each spectrum's covariance."""
         likelihood, centre, scale = np.empty((3, len(covariances), len(directions)))
         factors = np.linalg.cholesky(covariances)
         whiteners = np.linalg.inv(factors[:, :-1, :-1])

@@ -23,6 +23,7 @@ class Sets:
         self.multipliers = multipliers_around(ratio)
 
     def bayes_quantiles(self, direction: FloatArray, probabilities: FloatArray) -> FloatArray:
+        """Quantiles of y given this x, averaged over the prior's spectra."""
         bayes = Predictive.given(direction[None], self.prior)
         reach = np.full(len(probabilities), (np.abs(bayes.centre) + 10 * bayes.scale).max())
         return _boundary(lambda y: bayes.posterior_cdf(y) < probabilities, -reach, reach)

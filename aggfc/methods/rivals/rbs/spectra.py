@@ -30,6 +30,7 @@ class Spectrum(NamedTuple):
 
 
 def cosine_transforms(values: FloatArray) -> FloatArray:
+    """X: the history's weighted means with the first cosines as weights."""
     count = len(values)
     return np.sinc(_ORDERS / (2 * count)) * dct(values)[_ORDERS] / (np.sqrt(2) * count)
 
