@@ -117,8 +117,10 @@ class IntradayPattern:
         errors = np.zeros((len(origins), len(contrasts)))
         for lead in range(ahead):
             steps = slice(*np.searchsorted(week, [lead, lead + 1]))
-            missed = self.weeks[(origins + lead) % count] - self._rule(origins, np.array([lead]))
-            errors += missed[:, slot[steps]] @ contrasts[:, steps].T
+            if (key := (len(origins), lead)) not in self._misses:
+                ruled = self._rule(origins, np.array([lead]))
+                self._misses[key] = self.weeks[(origins + lead) % count] - ruled
+            errors += self._misses[key][:, slot[steps]] @ contrasts[:, steps].T
         weights = half_life_weights(len(origins), tuned.REPLAY_HALF_LIFE)
         return errors * np.sqrt(weights / weights.sum())[:, None]
 
@@ -150,6 +152,11 @@ class IntradayPattern:
         changes = np.zeros((len(self.weeks) + 1, self.weeks.shape[1] + 1))
         changes[53:, 0], changes[53:, 1:] = 1, self.weeks[52:] - self.weeks[:-52]
         return np.cumsum(_waves(np.arange(-1, len(self.weeks)))[:, :, None] * changes, axis=1)
+
+    @cached_property
+    def _misses(self) -> dict[tuple[int, int], FloatArray]:
+        """The rule's past errors by the number of origins and the lead, kept for the next site."""
+        return {}
 
     @cached_property
     def _summaries(self) -> tuple[FloatArray, FloatArray]:
