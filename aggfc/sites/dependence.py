@@ -1,4 +1,4 @@
-"""How far the prices of different markets move together, as their past shows.
+"""How far the prices and the volumes of different markets move together, as their past shows.
 
 What counts for a window is the correlation of the markets' forecast errors. It is estimated by
 that of their past changes over about as long as the window lies ahead. Passing weather is partly
@@ -27,15 +27,20 @@ _LEAST_FOR_SEASONS = 100
 _LEAST_EIGENVALUE = 1e-7
 
 
-def weekly_prices(prices: Dataset) -> FloatArray:
-    """The means of the weeks before `prices` end, on a scale like the logarithm, less the seasons.
+def weekly_means(series: Dataset, origin: int) -> FloatArray:
+    """Of the weeks before the instant `origin`, on the local clock. A week with no value is NaN."""
+    series = series.before(origin)
+    end = clock.to_wall(np.array([origin]), series.timeline.zone)
+    week = (series.timeline.wall(0, len(series)) - end) // WEEK + _WEEKS
+    return group_means(series.values[week >= 0, 0], week[week >= 0], _WEEKS)
 
-    The forecast knows the seasons, so they are no part of its errors. A week with no price is NaN.
+
+def weekly_prices(prices: Dataset) -> FloatArray:
+    """The weekly means before `prices` end, on a scale like the logarithm, less the seasons.
+
+    The forecast knows the seasons, so they are no part of its errors.
     """
-    wall = prices.timeline.wall(0, len(prices))
-    end = clock.to_wall(np.array([prices.end]), prices.timeline.zone)
-    week = (wall - end) // WEEK + _WEEKS
-    means = group_means(prices.values[week >= 0, 0], week[week >= 0], _WEEKS)
+    means = weekly_means(prices, prices.end)
     means = np.arcsinh(means / (_BEND * np.nanmedian(np.abs(means)) + TINY))
     seen = ~np.isnan(means)
     if seen.sum() < _LEAST_FOR_SEASONS:
@@ -46,17 +51,26 @@ def weekly_prices(prices: Dataset) -> FloatArray:
     return means - waves @ np.linalg.lstsq(terms[seen], means[seen])[0][:-2]
 
 
-def correlations(weekly: FloatArray, leads: IntArray) -> FloatArray:
+def price_correlations(weekly: FloatArray, leads: IntArray) -> FloatArray:
     """A matrix for each window. `weekly` has a row for each market, from `weekly_prices`.
 
     `leads` are the seconds from the origin to the middle of each window.
     """
     spans = np.clip(np.rint(leads / WEEK), 1, _LONGEST_SPAN).astype(int)
-    by_span = {span: _of_changes(weekly, span) for span in set(spans.tolist())}
+    by_span = {span: _of_changes(weekly, span, _PRIOR) for span in set(spans.tolist())}
     return np.array([by_span[span] for span in spans])
 
 
-def _of_changes(weekly: FloatArray, span: int) -> FloatArray:
+def volume_correlations(weekly: FloatArray) -> FloatArray:
+    """One matrix for all windows, from each market's weekly means of its metered volumes.
+
+    It comes from the changes from week to week, as most meters are too short to tell longer
+    changes from the seasons.
+    """
+    return _of_changes(weekly, 1, 0)
+
+
+def _of_changes(weekly: FloatArray, span: int, prior: float) -> FloatArray:
     """Each pair of markets counts over the weeks that both have."""
     length = (span + 1) // 2
     means = np.lib.stride_tricks.sliding_window_view(weekly, length, axis=1).mean(axis=2)
@@ -65,7 +79,7 @@ def _of_changes(weekly: FloatArray, span: int) -> FloatArray:
     squares = changes**2 @ seen.T
     found = changes @ changes.T / (np.sqrt(squares * squares.T) + TINY)
     z, count = np.arctanh(found.clip(TINY - 1, 1 - TINY)), seen @ seen.T / span
-    matrix = np.tanh((count * z + _PRIOR_CHANGES * _PRIOR) / (count + _PRIOR_CHANGES))
+    matrix = np.tanh((count * z + _PRIOR_CHANGES * prior) / (count + _PRIOR_CHANGES))
     np.fill_diagonal(matrix, 1)
     return _positive_definite(matrix)
 

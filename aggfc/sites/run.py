@@ -53,7 +53,7 @@ def forecast_job(
             made = [each.forecast for each in sites]
             if len(sites) == len(order):
                 with record.about([TOTAL], method, int(made[0].rows["origin"][0])):
-                    made = with_total(sites, job.settings)
+                    made = with_total(sites, job)
             forecasts += [each._replace(joint=None) for each in made]
         return forecasts
 

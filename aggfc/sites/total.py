@@ -1,7 +1,9 @@
 """The total of several sites: their costs, added up draw by draw.
 
 Sites in one market are already priced on the same paths. The draws of different markets are first
-put into an order in which their prices move together as they did in the past.
+put into an order in which their prices, and their metered volumes, move together as they did in
+the past. The rows find that order for each window apart, which is exact. Saved draws and bands need
+one order for all windows, which comes close to it.
 """
 
 from collections.abc import Callable, Sequence
@@ -16,11 +18,17 @@ from aggfc.errors import DataError
 from aggfc.methods.joint import simultaneous_quantiles
 from aggfc.pipeline.batch import SiteForecast
 from aggfc.pipeline.forecast import Columns, Forecast, bounds, generator, level_probabilities
+from aggfc.pipeline.job import Job
 from aggfc.settings.options import Settings
 from aggfc.settings.sites import TOTAL
 from aggfc.sites import money
-from aggfc.sites.dependence import correlations, weekly_prices
-from aggfc.stats.copula import orders_by_window, orders_of_whole_rows
+from aggfc.sites.dependence import (
+    price_correlations,
+    volume_correlations,
+    weekly_means,
+    weekly_prices,
+)
+from aggfc.stats.copula import Variable, orders_by_window, orders_of_whole_rows
 from aggfc.windows.profile import NO_MEAN_PRICE, near_zero
 
 _DEAREST_SHARE = 0.1
@@ -32,12 +40,12 @@ _LABELS = (*_SAME_IN_ALL, "period", "hours", "zone", "simultaneous", "above", "s
 _AS_VOLUME = ("volume_lower", "volume_upper", "actual_volume", "open_volume")
 
 
-def with_total(sites: Sequence[SiteForecast], settings: Settings) -> list[Forecast]:
-    """The forecasts of one origin and method, and after them their total.
+def with_total(sites: Sequence[SiteForecast], job: Job) -> list[Forecast]:
+    """The forecasts of all sites for one origin and method, and after them their total.
 
     The total has the windows that all sites have. In a backtest that may be none.
     """
-    levels = len(settings.level)
+    settings, levels = job.settings, len(job.settings.level)
     places = _common_windows([site.forecast.rows for site in sites], levels)
     if not len(places[0]):
         return [site.forecast for site in sites]
@@ -46,19 +54,18 @@ def with_total(sites: Sequence[SiteForecast], settings: Settings) -> list[Foreca
         for site, at in zip(sites, places, strict=True)
     ]
     _check_deliveries(windows, settings.statistic)
-    samples, matrices, market_of = _markets(sites, places, windows[0])
+    joints = [(site.forecast.joint, at) for site, at in zip(sites, places, strict=True)]
+    own_costs = np.array([joint.costs[:, at] for joint, at in joints if joint])
+    own_volumes = np.array([joint.volumes[:, at] for joint, at in joints if joint])
+    prices, metered = _prices(sites, places, windows[0]), _volumes(sites, job, own_volumes)
+    market_of = [site.market for site in sites]
 
-    def joined(orders: list[IntArray]) -> tuple[FloatArray, FloatArray]:
+    def joined(orders: IntArray) -> list[FloatArray]:
         """Costs and volumes, each as sites by draws by windows."""
-        costs, volumes = [], []
-        for site, at, market in zip(sites, places, market_of, strict=True):
-            joint = site.forecast.joint
-            assert joint
-            costs.append(np.take_along_axis(joint.costs[:, at], orders[market], axis=0))
-            volumes.append(np.take_along_axis(joint.volumes[:, at], orders[market], axis=0))
-        return np.array(costs), np.array(volumes)
+        return [np.take_along_axis(own, orders[market_of], 1) for own in (own_costs, own_volumes)]
 
-    costs, volumes = joined(orders_by_window(samples, matrices))
+    orders = orders_by_window(prices, metered)
+    costs, volumes = joined(orders)
     rows = _total_rows(windows, costs.sum(axis=0), volumes.sum(axis=0), settings)
     forecasts = [site.forecast for site in sites]
     for forecast, at, share in zip(forecasts, places, _risk_shares(costs), strict=True):
@@ -70,9 +77,7 @@ def with_total(sites: Sequence[SiteForecast], settings: Settings) -> list[Foreca
 
     if len(places[0]) > 1:
         rng = generator(settings.seed, TOTAL, rows["origin"][0])
-        orders = [order[:, None] for order in orders_of_whole_rows(samples, matrices, rng)]
-    else:
-        orders = orders_by_window(samples, matrices)
+        orders = orders_of_whole_rows([prices, metered] if metered else [prices], rng)[..., None]
     costs, volumes = joined(orders)
     draws = _in_statistic(costs.sum(axis=0), volumes.sum(axis=0), settings.statistic)
     if settings.simultaneous:
@@ -82,7 +87,7 @@ def with_total(sites: Sequence[SiteForecast], settings: Settings) -> list[Foreca
             "upper": np.maximum(rows["upper"], upper),
         }
     reordered = [
-        each if each.draws is None else each._replace(draws=each.draws[orders[market][:, 0]])
+        each if each.draws is None else each._replace(draws=each.draws[orders[market, :, 0]])
         for each, market in zip(forecasts, market_of, strict=True)
     ]
     return [*reordered, Forecast(rows, draws, [])]
@@ -148,19 +153,34 @@ def _check_deliveries(sites: Sequence[Columns], statistic: str) -> None:
             raise DataError(f"over all sites, {label} {NO_MEAN_PRICE}")
 
 
-def _markets(
-    sites: Sequence[SiteForecast], places: list[IntArray], windows: Columns
-) -> tuple[list[FloatArray], FloatArray, list[int]]:
-    """Each market's draws of the price, their correlations, and the market of each site."""
-    leaders = [(site, at) for site, at in zip(sites, places, strict=True) if site.base is not None]
-    numbers = [site.market for site, _ in leaders]
-    leads = (np.maximum(windows["start"], windows["origin"]) + windows["end"]) // 2
-    weekly = np.array([weekly_prices(site.prices) for site, _ in leaders if site.prices])
-    return (
-        [np.asarray(site.base)[:, at] for site, at in leaders],
-        correlations(weekly, leads - windows["origin"]),
-        [numbers.index(site.market) for site in sites],
+def _prices(sites: Sequence[SiteForecast], places: list[IntArray], windows: Columns) -> Variable:
+    """Each market's draws of the mean price, in the order of the markets' numbers."""
+    firsts = {
+        site.market: (site, at) for site, at in zip(sites, places, strict=True) if site.prices
+    }
+    markets = [firsts[number] for number in range(len(firsts))]
+    middles = (np.maximum(windows["start"], windows["origin"]) + windows["end"]) // 2
+    weekly = np.array([weekly_prices(site.prices) for site, _ in markets if site.prices])
+    return Variable(
+        np.array([np.asarray(site.base)[:, at] for site, at in markets]),
+        price_correlations(weekly, middles - windows["origin"]),
     )
+
+
+def _volumes(sites: Sequence[SiteForecast], job: Job, draws: FloatArray) -> Variable | None:
+    """Each market's sum of the sites' `draws` of their volume, if several markets have meters."""
+    past: dict[int, FloatArray] = {}
+    for site, found in zip(job.sites, sites, strict=True):
+        if (position := site.inputs.position).is_uncertain:
+            meter = position.meters[position.volume_flow]
+            weekly = site.energy * weekly_means(meter, int(found.forecast.rows["origin"][0]))
+            past[found.market] = past.get(found.market, 0) + weekly
+    if len(past) < 2:
+        return None
+    numbers, unmetered = range(len(job.markets)), np.full_like(weekly, np.nan)
+    matrix = volume_correlations(np.array([past.get(number, unmetered) for number in numbers]))
+    sums = [draws[[site.market == number for site in sites]].sum(axis=0) for number in numbers]
+    return Variable(np.array(sums), np.tile(matrix, (draws.shape[2], 1, 1)))
 
 
 def _total_rows(

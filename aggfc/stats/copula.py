@@ -1,15 +1,15 @@
 """Reorder the draws of separate simulations, so that they move together by a given correlation.
 
 This is the method of Iman and Conover (1982) for a Gaussian copula. No value changes, so each
-simulation keeps the distribution that it has alone. A sample has a row for each draw and a column
-for each window. `correlations` has a positive definite matrix for each window, which holds the
-correlations of the samples' normal scores.
+simulation keeps the distribution that it has alone.
 """
 
 import itertools
 import math
+from collections.abc import Sequence
 from functools import cache
 from statistics import NormalDist
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,30 +25,49 @@ _STRIPS = 4
 """Neighbours are sought within strips. There are this many to a standard deviation."""
 
 
-def orders_by_window(samples: list[FloatArray], correlations: FloatArray) -> list[IntArray]:
-    """For each sample, the row that each window takes in each draw.
+class Variable(NamedTuple):
+    """Something that each simulation draws, such as its price."""
 
-    This reaches any correlation, and one window has no bearing on another. The pattern is a
-    Kronecker sequence, which is more even than chance and is the same in every run.
+    samples: FloatArray
+    """Simulations by draws by windows."""
+    correlations: FloatArray
+    """For each window a positive definite matrix: those of the samples' normal scores."""
+
+
+def orders_by_window(first: Variable, second: Variable | None = None) -> IntArray:
+    """The row that each window takes in each draw, in the shape of the samples.
+
+    This reaches any correlation of `first`, and one window has no bearing on another. With `second`
+    the rows are sorted by `first` into strata only, and by `second` within each stratum. The
+    pattern is a Kronecker sequence, which is more even than chance and the same in every run.
     """
-    count = len(samples[0])
-    turns = np.arange(1, count + 1)[:, None] * np.sqrt(_primes(len(samples) - 1)) % 1
-    pattern = np.linalg.qr(_normal_scores(np.column_stack([np.arange(count), turns])))[0]
-    targets = np.linalg.cholesky(correlations) @ pattern.T
-    return [
-        np.take_along_axis(sample.argsort(axis=0), _ranks(targets[:, at].T), axis=0)
-        for at, sample in enumerate(samples)
-    ]
+    simulations, count, _ = first.samples.shape
+    turns = np.arange(1, count + 1)[:, None] * np.sqrt(_primes(2 * simulations - 1)) % 1
+    pattern = np.linalg.qr(_normal_scores(np.column_stack([np.arange(count), turns])))[0].T
+    rows, draws = [first.samples], [_targets(first, pattern[:simulations])]
+    if second:
+        rows = [second.samples, _ranks(rows[0], axis=1) // math.isqrt(count)]
+        draws = [
+            _targets(second, pattern[simulations:]),
+            _ranks(draws[0], axis=1) // math.isqrt(count),
+        ]
+    return np.take_along_axis(
+        np.lexsort(rows, axis=1), np.lexsort(draws, axis=1).argsort(axis=1), axis=1
+    )
 
 
-def orders_of_whole_rows(
-    samples: list[FloatArray], correlations: FloatArray, rng: np.random.Generator
-) -> list[IntArray]:
-    """For each sample an order of its rows, so that a draw stays one future in all its windows.
+def _targets(variable: Variable, independent: FloatArray) -> FloatArray:
+    return (np.linalg.cholesky(variable.correlations) @ independent).transpose(1, 2, 0)
+
+
+def orders_of_whole_rows(variables: Sequence[Variable], rng: np.random.Generator) -> IntArray:
+    """Simulations by draws: orders in which a draw stays one future in all its windows.
 
     Rows cannot match closely in many windows at once. With 4,000 draws, the correlation reaches
     0.98 for a month, a quarter and a year, 0.9 for twelve months, and 0.8 for seventeen weeks.
     """
+    samples = np.concatenate([each.samples for each in variables], axis=2)
+    correlations = np.concatenate([each.correlations for each in variables])
     count, scores = len(samples[0]), [_normal_scores(sample) for sample in samples]
     orders = [np.arange(count)]
     for at, own in enumerate(scores[1:], 1):
@@ -60,7 +79,7 @@ def orders_of_whole_rows(
         noise -= _predicted(earlier, correlations[:, :at, :at], by_chance)
         strength = np.minimum(guide.std(axis=0), 1)
         orders.append(_follow(own, _standardised(guide), _standardised(noise), strength, rng))
-    return orders
+    return np.array(orders)
 
 
 def _predicted(scores: FloatArray, among: FloatArray, with_target: FloatArray) -> FloatArray:
@@ -116,8 +135,8 @@ def _standardised(values: FloatArray) -> FloatArray:
     return values / (values.std(axis=0) + TINY)
 
 
-def _ranks(values: FloatArray) -> IntArray:
-    return values.argsort(axis=0, kind="stable").argsort(axis=0)
+def _ranks(values: FloatArray, axis: int = 0) -> IntArray:
+    return values.argsort(axis=axis, kind="stable").argsort(axis=axis)
 
 
 def _normal_scores(values: FloatArray) -> FloatArray:

@@ -7,7 +7,7 @@ import pytest
 import aggfc
 from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import DAY, WEEK
-from aggfc.sites.dependence import correlations, weekly_prices
+from aggfc.sites.dependence import price_correlations, weekly_prices
 from tests.sites.conftest import DAYS, daily_prices, flat, meter
 from tests.support import BOUNDS, autoregression, heard
 
@@ -70,9 +70,9 @@ def test_shared_seasons_are_no_dependence_and_lasting_moves_count_far_ahead():
     def found(shared):
         values = (60 * np.exp(shared + 0.15 * autoregression(rng, count, 0.7)) for _ in "ab")
         markets = (Dataset(Timeline(0, DAY), each[:, None], ("p",), ("",)) for each in values)
-        return correlations(np.array(list(map(weekly_prices, markets))), np.array([1, 26]) * WEEK)[
-            :, 0, 1
-        ]
+        return price_correlations(
+            np.array(list(map(weekly_prices, markets))), np.array([1, 26]) * WEEK
+        )[:, 0, 1]
 
     assert abs(found(season)[0]) < 0.2 and found(season)[1] < 0.6
     near, far = found(0.3 * lasting)
@@ -174,3 +174,18 @@ def test_defaults_that_count_twice_or_in_two_markets_are_named():
         by_site, site=sites, profile=flat(2), hedges=hedges, quote="2027-01=61", ppa_price=50
     )
     assert "the sites a, b have the same hedges" in said and "but the same quotes" in said
+
+
+@pytest.mark.parametrize("abroad", [False, True], ids=["one market", "two markets"])
+def test_loads_that_moved_together_go_on_doing_so(abroad):
+    def added_share(partner):
+        sites = {
+            "a": {"prices": HOME, "load": meter(1)},
+            "b": {"prices": daily_prices(5) if abroad else HOME, "load": partner},
+        }
+        rows = by_site(site=sites)
+        a, b, total = rows.volume_upper - rows.volume_lower
+        return total / (a + b)
+
+    assert added_share(meter(1) + 0.2 * meter(2)) > 0.9
+    assert 0.6 < added_share(meter(2)) < 0.82
