@@ -1,4 +1,4 @@
-"""What a year of 15-minute meter readings and 50 hedges add to a run."""
+"""What a year of 15-minute meter readings and 50 hedges add to a run, and what --since adds."""
 
 from pathlib import Path
 from statistics import median
@@ -8,9 +8,12 @@ import pandas as pd
 
 from aggfc.simulation.weather import persistent
 from benchmarks.data import market
+from benchmarks.earlier import checked_out, compare, least_seconds
 from benchmarks.measure import AGGFC, seconds_and_megabytes, within
 
 MOST_MEGABYTES = 1000
+DAY_BY_DAY = "1b833e8"
+"""The last release that simulated every day of a load."""
 
 
 def position(folder: Path, end: pd.Timestamp) -> list[object]:
@@ -34,7 +37,7 @@ def position(folder: Path, end: pd.Timestamp) -> list[object]:
 
 
 def run(folder: Path) -> None:
-    prices = market(folder, 4, 1).prices
+    prices, weather = market(folder, 4, 20)
     held = position(folder, pd.read_parquet(prices).index[-1] + pd.Timedelta("1h"))
     for what, windows in (
         ("17 weeks", []),
@@ -48,3 +51,20 @@ def run(folder: Path) -> None:
         memory = max(megabytes for (_, megabytes), _ in runs)
         verdict = "holds" if memory < MOST_MEGABYTES else "MISSED"
         print(f"  peak memory {memory:,.0f} MB; target {MOST_MEGABYTES:,} {verdict}", flush=True)
+    periods = ["--period", "M+1,Q+1,Y+1", "--tz", "Europe/Berlin", "--jobs", 1, "--format", "csv"]
+    weekly = [*AGGFC, "interval", prices, "--weather", weather, *held, *periods]
+    own, peer = least_seconds([[*weekly, "--since", "1w"], weekly])
+    within("A position with --since 1w", own, "the same without", peer, 3)
+    backtest(folder, periods)
+
+
+def backtest(folder: Path, periods: list[object]) -> None:
+    """Two years of origins, each with two years of readings or more before it."""
+    prices, meter = market(folder, 6, 1).prices, folder / "load.parquet"
+    hourly = pd.read_parquet(prices).iloc[:, 0]
+    spells = persistent(len(hourly), 1, 100, np.random.default_rng(1))[:, 0]
+    (8 + hourly / 30 + spells).to_frame("load [MW]").to_parquet(meter)
+    origins = ["--start", "2007-01-01", "--end", "2008-12-31", "--every", "3w"]
+    words = ["backtest", prices, "--load", meter, *origins, *periods]
+    earlier = checked_out(DAY_BY_DAY, folder)
+    compare("A backtest of M+1,Q+1,Y+1 with a load", words, DAY_BY_DAY, earlier, 0.6)
