@@ -18,7 +18,7 @@ from aggfc.core.dataset import Dataset
 from aggfc.drivers.daily import known_at, scenario_from
 from aggfc.methods.base import MethodOptions
 from aggfc.methods.registry import METHODS
-from aggfc.pipeline.batch import Task
+from aggfc.pipeline.batch import Task, simulated
 from aggfc.pipeline.forecast import Fitted, fit_series, simulate_market
 from aggfc.pipeline.job import MarketJob, Site
 from aggfc.pipeline.quotes import curve_of
@@ -39,9 +39,15 @@ class Outlook(NamedTuple):
 
     job: MarketJob
     task: Task
-    books: list[tuple[Site, Book]]
+    sites: tuple[Site, ...]
+    books: tuple[Book, ...]
     fitted: Fitted
     market: Market
+
+    @classmethod
+    def of(cls, job: MarketJob, task: Task, opened: list[tuple[Site, Book]]) -> "Outlook":
+        sites, books = zip(*opened, strict=True)
+        return cls(job, task, sites, books, *simulated(job, task, books))
 
 
 Effect = Callable[[FloatArray], FloatArray]
@@ -50,47 +56,85 @@ Effect = Callable[[FloatArray], FloatArray]
 
 def split_changes(then: Outlook, now: Outlook) -> dict[str, dict[str, FloatArray]]:
     """By site and cause, the change in each window's `expected`."""
+    data, origins = then.job.inputs, (then.task.origin, now.task.origin)
+    weather = data.weather and with_later_weather(data.weather, data.future_weather, *origins)
+    of_weather = _weather_effect(then, weather) if weather else _no_effect
     of_quotes, of_drivers = _quotes_effect(then, now), _drivers_effect(then, now)
-    weather, of_weather = _weather_effect(then, now)
-    today, changes = {site.name: book for site, book in now.books}, {}
-    for site, old in then.books:
-        new, statistic = today[site.name], site.settings.statistic
-        past_prices = now.market.for_volumes.past if new.loads else None
-        premiums = {
-            name: find_link(load, past_prices).premium[load.ahead.day // 7]
-            for name, load in new.loads.items()
-            if past_prices
-        }
+    today, changes = dict(zip((site.name for site in now.sites), now.books, strict=True)), {}
+    for site, old in zip(then.sites, then.books, strict=True):
+        new = today[site.name]
+        linear = _Linear.of(now.market, new, site.settings.statistic)
         held = _moved_to(old, new)
-        flows, position = held.flows, site.inputs.position
-        if weather and any(load.fit.weather for load in old.loads.values()):
-            scene = then.job.scene(then.task.origin)._replace(future_weather=weather)
-            position = replace(position, fits={name: load.fit for name, load in old.loads.items()})
-            flows = _moved_to(
-                open_book(position, site.settings, scene, old.windows.members), new
-            ).flows
-        has_readings = any(meter.end > then.task.origin for meter in position.meters.values())
-        steps = [
-            held,
-            _with_flows(held, flows),
-            _with_flows(held, new.flows if has_readings else flows),
-        ]
-        steps += [_with_flows(held, new.flows), new]
-        weights = [_weights(book, premiums, statistic) for book in steps]
-        known = [known_sums(now.market.prices, b.windows) / _divisor(b, statistic) for b in steps]
-        renewed = np.diff(known, axis=0)
-        if (differences := np.diff(weights, axis=0)).any():
-            expected = _expected(now.market, np.concatenate(differences))
-            renewed += expected.reshape(renewed.shape)
-        old_weights = _weights(old, premiums, statistic)
+        in_weather = _with_flows(held, _moved_to(_in_weather(then, site, old, weather), new).flows)
+        renewed = _with_flows(held, new.flows)
+        # Without new readings a meter's forecast still moves a little, as the origin does.
+        has_readings = any(meter.end > origins[0] for meter in site.inputs.position.meters.values())
+        by_weather, by_volume, by_hedges = linear.differences(
+            (held, in_weather),
+            (in_weather, renewed if has_readings else in_weather),
+            (renewed, new),
+        )
         changes[site.name] = {
-            "quotes": of_quotes(old_weights),
-            "drivers": of_drivers(weights[0]),
-            "weather": of_weather(old_weights) + renewed[0],
-            "volume": renewed[1],
-            "hedges": renewed[3],
+            "quotes": of_quotes(linear.weights(old)),
+            "drivers": of_drivers(linear.weights(held)),
+            "weather": of_weather(linear.weights(old)) + by_weather,
+            "volume": by_volume,
+            "hedges": by_hedges,
         }
     return changes
+
+
+class _Linear(NamedTuple):
+    """A book's expected outcome as what is settled, plus weights times the expected prices."""
+
+    market: Market
+    premiums: dict[str, FloatArray]
+    """Of each meter, for the steps from today's origin on."""
+    statistic: str
+
+    @classmethod
+    def of(cls, market: Market, book: Book, statistic: str) -> "_Linear":
+        premiums = {
+            name: find_link(load, market.for_volumes.past).premium[load.ahead.day // 7]
+            for name, load in book.loads.items()
+        }
+        return cls(market, premiums, statistic)
+
+    def weights(self, book: Book) -> FloatArray:
+        """A row per window, and a column for each step from the book's own origin on."""
+        windows = book.windows
+        weights, ahead = windows.future, slice(-windows.first, None)
+        for name, premium in self.premiums.items():
+            at_spot = per_unit(book.legs, book.flows, name)[0] * np.abs(book.flows[name])
+            by_step = at_spot[ahead] * np.pad(premium, (windows.stop - len(premium), 0), "edge")
+            weights = weights + windows.inside[:, ahead] * by_step
+        return weights / self._divisor(book)[:, None]
+
+    def differences(self, *pairs: tuple[Book, Book]) -> FloatArray:
+        """For each pair, by how much the second book exceeds the first at today's prices."""
+        settled = np.array(
+            [self._settled(after) - self._settled(before) for before, after in pairs]
+        )
+        weights = np.vstack([self.weights(after) - self.weights(before) for before, after in pairs])
+        return settled + (
+            _expected(self.market, weights).reshape(settled.shape) if weights.any() else 0
+        )
+
+    def _settled(self, book: Book) -> FloatArray:
+        return known_sums(self.market.prices, book.windows) / self._divisor(book)
+
+    def _divisor(self, book: Book) -> FloatArray:
+        totals = book.windows.totals
+        return totals if self.statistic == "mean" else np.ones(len(totals))
+
+
+def _in_weather(then: Outlook, site: Site, book: Book, weather: Dataset | None) -> Book:
+    """The earlier book, had its meters known the weather that followed."""
+    if not (weather and any(load.fit.weather for load in book.loads.values())):
+        return book
+    position = replace(site.inputs.position, fits={n: load.fit for n, load in book.loads.items()})
+    scene = then.job.scene(then.task.origin)._replace(future_weather=weather)
+    return open_book(position, site.settings, scene, book.windows.members)
 
 
 def _quotes_effect(then: Outlook, now: Outlook) -> Effect:
@@ -105,8 +149,9 @@ def _quotes_effect(then: Outlook, now: Outlook) -> Effect:
     curve = curve_of(moved, then.fitted.prices, then.fitted.fit, settings.holidays)
     if curve and then.market.curve:
         curve = curve._replace(quotes=then.market.curve.quotes)
-    books = [book for _, book in then.books]
-    market = simulate_market(then.fitted, books, future.weather, settings, future.drivers, curve)
+    market = simulate_market(
+        then.fitted, then.books, future.weather, settings, future.drivers, curve
+    )
     return _difference(market, then.market)
 
 
@@ -119,33 +164,31 @@ def _drivers_effect(then: Outlook, now: Outlook) -> Effect:
         return _no_effect
     prices = data.prices.column(task.column).before(then.task.origin)
     scenario = scenario_from(data.scenario, task.origin) if data.scenario else None
-    books = [book for _, book in now.books]
     fits = (
         fit_series(prices, task.origin, None, task.method, settings, drivers=each)
         for each in (drivers, still)
     )
     return _difference(
-        *(simulate_market(fit, books, None, settings, scenario, now.market.curve) for fit in fits)
+        *(
+            simulate_market(fit, now.books, None, settings, scenario, now.market.curve)
+            for fit in fits
+        )
     )
 
 
-def _weather_effect(then: Outlook, now: Outlook) -> tuple[Dataset | None, Effect]:
-    """The weather that has come since, and what the earlier forecast would have made of it."""
-    data, known = then.job.inputs, then.market.future.weather
-    origins = then.task.origin, now.task.origin
-    weather = with_later_weather(data.weather, known, *origins) if data.weather else None
-    if weather is None:
-        return None, _no_effect
+def _weather_effect(then: Outlook, weather: Dataset) -> Effect:
+    """The earlier forecast, had it known the weather that followed."""
     # The weather's part of a forecast does not depend on the draws.
-    settings, books = replace(then.job.settings, draws=2), [book for _, book in then.books]
+    settings = replace(then.job.settings, draws=2)
     informed, blind = (
-        simulate_market(then.fitted, books, each, settings) for each in (weather, known)
+        simulate_market(then.fitted, then.books, each, settings)
+        for each in (weather, then.market.future.weather)
     )
 
     def part(market: Market, weights: FloatArray) -> FloatArray:
         return market.predict(weights).parts.get("weather", np.zeros(len(weights)))
 
-    return weather, lambda weights: part(informed, weights) - part(blind, weights)
+    return lambda weights: part(informed, weights) - part(blind, weights)
 
 
 def _difference(market: Market, other: Market) -> Effect:
@@ -160,25 +203,6 @@ def _expected(market: Market, weights: FloatArray) -> FloatArray:
     expected = market.predict(weights).expected
     assert expected is not None
     return expected
-
-
-def _weights(book: Book, premiums: dict[str, FloatArray], statistic: str) -> FloatArray:
-    """Those with which the expected cost follows from the expected prices to come.
-
-    `premiums` has each meter's premium for the last of the book's steps.
-    """
-    windows = book.windows
-    weights, ahead = windows.future, slice(-windows.first, None)
-    for name, premium in premiums.items():
-        at_spot = (per_unit(book.legs, book.flows, name)[0] * np.abs(book.flows[name]))[ahead]
-        premium = np.pad(premium, (windows.stop - len(premium), 0), "edge")
-        weights = weights + windows.inside[:, ahead] * (at_spot * premium)
-    return weights / _divisor(book, statistic)[:, None]
-
-
-def _divisor(book: Book, statistic: str) -> FloatArray:
-    totals = book.windows.totals
-    return totals if statistic == "mean" else np.ones(len(totals))
 
 
 def _moved_to(old: Book, new: Book) -> Book:

@@ -5,7 +5,6 @@ import numpy as np
 from aggfc.changes.causes import CAUSES, Outlook, split_changes
 from aggfc.changes.news import as_known_earlier
 from aggfc.core import clock
-from aggfc.core.dataset import Timeline
 from aggfc.core.messages import note, warn
 from aggfc.core.spans import Span
 from aggfc.errors import UsageError
@@ -15,7 +14,6 @@ from aggfc.pipeline.batch import (
     forecast_books,
     interval_task,
     open_books,
-    simulated,
 )
 from aggfc.pipeline.checks import parse_since
 from aggfc.pipeline.forecast import Columns, Forecast
@@ -37,33 +35,25 @@ def since_task(market: MarketJob, task: Task, record: Record) -> list[SiteForeca
     # The earlier run's own doubts were said at the time, and would now only confuse.
     aside, earlier = Record.of(market.settings), as_known_earlier(market, task.origin)
     books, earlier_books = open_books(market, task, Record.of(market.settings)), []
+    held_back = {site.name: site for site in earlier.sites}
     for site, book in books:
         with aside.about(market.subjects(task.column, [site]), task.method):
-            own = next(each for each in earlier.sites if each.name == site.name)
-            scene, asked = earlier.scene(earlier_task.origin), book.windows.members
-            earlier_books.append((own, open_book(own.inputs.position, own.settings, scene, asked)))
+            own, scene = held_back[site.name], earlier.scene(earlier_task.origin)
+            opened = open_book(own.inputs.position, own.settings, scene, book.windows.members)
+            earlier_books.append((own, opened))
     before, changes = forecast_books(earlier, earlier_task, earlier_books, aside), {}
     if before:
         with aside.about(market.subjects(task.column), task.method):
-            then = Outlook(
-                earlier,
-                earlier_task,
-                earlier_books,
-                *simulated(earlier, earlier_task, [book for _, book in earlier_books]),
-            )
-            now = Outlook(
-                market, task, books, *simulated(market, task, [book for _, book in books])
-            )
-            changes = split_changes(then, now)
+            then = Outlook.of(earlier, earlier_task, earlier_books)
+            changes = split_changes(then, Outlook.of(market, task, books))
     previous = {each.site: each.forecast.rows["expected"] for each in before}
-    for site, _, forecast, *_ in found:
-        rows, levels = forecast.rows, len(market.settings.level)
-        parts = changes.get(
-            site, dict.fromkeys(CAUSES, np.full(len(rows["level"]) // levels, np.nan))
-        )
-        rows |= {f"change_{cause}": np.repeat(parts[cause], levels) for cause in CAUSES}
+    for each in found:
+        rows, parts = each.forecast.rows, changes.get(each.site)
+        for cause in CAUSES:
+            by_row = np.repeat(parts[cause], len(market.settings.level)) if parts else np.nan
+            rows[f"change_{cause}"] = np.full(len(rows["level"]), by_row)
         explained = sum(rows[f"change_{cause}"] for cause in CAUSES)
-        rows["change_prices"] = rows["expected"] - previous.get(site, np.nan) - explained
+        rows["change_prices"] = rows["expected"] - previous.get(each.site, np.nan) - explained
         rows["since"] = np.full(len(rows["level"]), earlier_task.origin)
     _review(market, task, earlier_task.origin, aside, record)
     return found + [each._replace(is_earlier=True) for each in before]
@@ -71,10 +61,12 @@ def since_task(market: MarketJob, task: Task, record: Record) -> list[SiteForeca
 
 def earlier_origin(market: MarketJob, origin: int) -> int:
     """The instant that `--since` names, moved on to the start of a step as `--as-of` is."""
-    timeline: Timeline = market.inputs.prices.timeline
+    timeline = market.inputs.prices.timeline
     since, zone = parse_since(market.settings.since or ""), timeline.zone
-    is_span = isinstance(since, Span)
-    instant = clock.shift(origin, since, zone, -1) if is_span else clock.instant_of(since, zone)
+    if isinstance(since, Span):
+        instant = clock.shift(origin, since, zone, -1)
+    else:
+        instant = clock.instant_of(since, zone)
     earlier = timeline.instant(timeline.position(instant))
     if earlier >= origin:
         raise UsageError(

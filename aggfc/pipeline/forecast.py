@@ -162,9 +162,10 @@ def simulate_market(
     )
     if curve and method.uses_quotes:
         future = replace(future, curve=curve.where_quoted(future.steps), quotes=curve.quotes)
-    streams = (generator(settings.seed, key, fitted.origin) for key in (fitted.method, "volumes"))
+    rng = generator(settings.seed, fitted.method, fitted.origin)
+    volume_rng = generator(settings.seed, "volumes", fitted.origin)
     has_draws = method.serves >= Serves.JOINT_DRAWS
-    market = Market(fitted.fit, future, fitted.prices, curve, has_draws, *streams)
+    market = Market(fitted.fit, future, fitted.prices, curve, has_draws, rng, volume_rng)
     return market.simulated_for(books)
 
 

@@ -7,6 +7,7 @@ weighted by its marginal likelihood and carried into the draws.
 
 from dataclasses import dataclass
 from itertools import product
+from typing import cast
 
 import numpy as np
 
@@ -51,7 +52,7 @@ class Level:
             weeks[:, own] = self.roots[mix].astype(np.float32) @ shocks[: len(weeks), own]
             weeks[:, own] += offset[:, None]
         by_week = weights @ self._to_days(np.arange(weights.shape[1]))
-        return (by_week.astype(np.float32) @ weeks).take(ranks, axis=1)
+        return cast(FloatArray, by_week.astype(np.float32) @ weeks).take(ranks, axis=1)
 
     def _to_days(self, days: IntArray) -> FloatArray:
         """Straight lines between the middles of the weeks."""
@@ -85,7 +86,7 @@ def fit_level(weekly: FloatArray, weeks: IntArray, size: FloatArray, noise: Floa
     gain = np.linalg.solve(covariance(_MIXES[kept], past) + noise, between).swapaxes(1, 2)
     left = covariance(_MIXES[kept], ahead) - gain @ between
     roots = np.linalg.cholesky((left + left.swapaxes(1, 2)) / 2 + 1e-9 * np.eye(len(asked)))
-    return Level(weight[kept] / weight[kept].sum(), centre + gain @ observed, roots)
+    return Level(weight[kept] / weight[kept].sum(), centre + gain @ observed, roots.astype(float))
 
 
 def _kernels(weeks: IntArray, size: FloatArray) -> FloatArray:

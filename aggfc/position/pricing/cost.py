@@ -84,6 +84,7 @@ def price_book(market: Market, book: Book, statistic: str, blocks_in: IntArray) 
             _plus(each, past_sums(market.prices, of))
             for each, of in zip(others, compared, strict=True)
         )
+        assert base.expected is not None
         capture_rate = _capture_prices(book, at_spot, metered, volumes, statistic)
         capture_rate *= compared[1].totals / np.where(base.expected == 0, np.nan, base.expected)
     forward = known + _on_curve(market, book, metered) / divisor

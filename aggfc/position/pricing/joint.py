@@ -7,11 +7,12 @@ Its mean is the premium that the past showed, and does not depend on the draws.
 
 from dataclasses import dataclass
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
-from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.core.dataset import Dataset
 from aggfc.covariates.weather import group_means
 from aggfc.methods.base import Paths
@@ -82,11 +83,11 @@ def normals_of(signature: FloatArray) -> FloatArray:
     So meters that pick the same places move together, although none knows of the others.
     """
     mixed = (signature + 1e-6).astype(np.float32) @ _white_noise()
-    return _standardised(mixed)
+    return _standardised(cast(FloatArray, mixed))
 
 
 @cache
-def _white_noise() -> FloatArray:
+def _white_noise() -> NDArray[np.float32]:
     return np.random.default_rng(0).standard_normal((SIGNATURE_DAYS, _POOL), np.float32)
 
 
@@ -117,7 +118,7 @@ class Departures:
     replays: FloatArray
     """Errors of the shape within the day: past stretches by steps."""
 
-    def energy(self, shares: FloatArray) -> FloatArray:
+    def energy(self, shares: FloatArray | BoolArray) -> FloatArray:
         """Draws by windows."""
         weights = shares * self.hours
         drawn = self._by_block(weights * self.load.ahead.gain) @ self.power

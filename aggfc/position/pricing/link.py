@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc.core.arrays import FloatArray
+from aggfc.core.arrays import FloatArray, IntArray
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, in_words
@@ -91,7 +91,7 @@ def find_link(load: LoadForecast, prices: PastPrices) -> Link:
 
 
 def _premium(
-    load: LoadForecast, daily: FloatArray, price: FloatArray, weeks: FloatArray
+    load: LoadForecast, daily: FloatArray, price: FloatArray, weeks: IntArray
 ) -> tuple[FloatArray, FloatArray]:
     """The premium of the coming `weeks`, and the errors of the past ones."""
     pattern, day = load.behind, load.behind.day + len(daily)
