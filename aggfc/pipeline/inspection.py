@@ -20,6 +20,7 @@ from aggfc.position.blocks import quarter_hours
 from aggfc.position.files import read_profile
 from aggfc.position.hedge_table import describe_hedges, hedges_table, read_hedges
 from aggfc.position.load.meter import read_meter
+from aggfc.reading import gaps
 from aggfc.reading.deliveries.files import series_or_deliveries
 from aggfc.reading.options import ReadOptions
 from aggfc.settings.options import Settings
@@ -100,7 +101,9 @@ def _energy(option: str, settings: Settings, power: Dataset, facts: dict[str, st
     """A row for each step, with its energy in MWh."""
     hours = step_hours(power.timeline, 0, len(power))
     mwh = power.values[:, 0] * in_unit_of_prices(power.units[0], "") * hours
-    total, covered = np.nansum(mwh), hours[~np.isnan(mwh)].sum() * HOUR
+    # Short gaps count as time without use, as some portals leave a solar plant's nights empty.
+    absent = (hours[first:stop].sum() for first, stop in gaps(mwh))
+    total, covered = np.nansum(mwh), (hours.sum() - sum(h for h in absent if h >= 24)) * HOUR
     yearly = total * YEAR / covered
     energy = f"{total:,.7g} MWh in {in_words(covered)}, which is {yearly:,.7g} MWh a year"
     table = replace(power, values=mwh[:, None], names=("mwh",)).to_frame().reset_index()

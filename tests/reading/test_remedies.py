@@ -110,3 +110,17 @@ def test_midnights_beside_hours_are_dates_even_as_epoch_numbers(tmp_path):
 @pytest.mark.parametrize("row", ["{t:%F %T %Z%z},{v}", "{t:%F} Kl. {t:%H}-{t:%H},{v}"])
 def test_words_within_a_stamp(tmp_path, row):
     assert_holds(heard(save(tmp_path, text(AUTUMN, row=row)), tz=BERLIN)[0], AUTUMN)
+
+
+def test_xml_with_too_many_elements_is_refused_before_it_is_parsed(tmp_path, monkeypatch):
+    monkeypatch.setattr("aggfc.core.limits.XML_NODES", 100)
+    path = save(tmp_path, text(PRICES, "<never closed>", '<r time="{t}" price="{v}"/>'))
+    with pytest.raises(
+        DataError, match=r"217 elements and attributes.* 100\. Download it in parts"
+    ):
+        heard(path)
+
+
+def test_a_block_that_is_too_short_for_a_table_is_named(tmp_path):
+    _, _, notes = heard(save(tmp_path, text(PRICES[:2], "date,old price") + text(PRICES[2:])))
+    assert "left out: line 2, line 3" in notes

@@ -112,7 +112,8 @@ def _one_series(pieces: list[Piece], zone: str, options: ReadOptions) -> Merged:
                 f"Choose one with {options.flag('column', 'NAME')}."
             )
     if not options.column and not all(piece.origin.portal.value for piece in merged.pieces):
-        names = {folded(piece.name): piece.name for piece in merged.pieces}
+        headers = (piece.table.names[piece.column] for piece in merged.pieces)
+        names = {folded(name): name for name in headers}
         if len(names) > 1:
             messages.warn(
                 f"Columns with different names were joined: {quoted_list(names.values(), 4)}."

@@ -27,8 +27,9 @@ _UNIT_NAME = re.compile(
 )
 _MULTIPLE = re.compile(
     r"(?i)(?:(?<=[\[(])|(?<=\bin )|[x×*] ?)(?:[1']0+|1[,. ]000|0[.,]0*1|10\^\d|thousands?|tsd\.?)"
-    r"[ x×*]*[kmg]?wh?\b|\b[kmg]?wh? ?(?:[x×*] ?\d+|/ ?10+\b(?! ?m))"
+    r"[ x×*]*[kmg]?wh?\b|\b[kmg]?wh? ?(?:[x×*] ?\d+|/ ?10+\b(?! ?m))|\b[kmg] wh\b"
 )
+"""A factor that belongs to the unit, or a prefix that was parted from it."""
 
 
 def unit_columns(table: Table) -> dict[int, str]:

@@ -81,7 +81,7 @@ class Channel:
 
 def choose(origins: list[Understood], options: ReadOptions) -> tuple[list[Channel], list[Channel]]:
     """The channels that are wanted, and all. Each table's `left_out` says why others are not."""
-    found = [channel for origin in origins for channel in _channels(origin, options)]
+    found = [channel for origin in origins for channel in channels_of(origin, options)]
     kept, reasons = found, dict[Channel, str]()
     for scope, why, is_better in _rules(options.direction):
         rivals: dict[Hashable, list[Channel]] = {}
@@ -103,7 +103,8 @@ def choose(origins: list[Understood], options: ReadOptions) -> tuple[list[Channe
     return [channel for own in by_table.values() for channel in _one_meter(own, options)], found
 
 
-def _channels(origin: Understood, options: ReadOptions) -> Iterator[Channel]:
+def channels_of(origin: Understood, options: ReadOptions) -> Iterator[Channel]:
+    """Each column of numbers, split where the labels of its rows mean different things."""
     table, portal = origin.table, origin.portal
     reasons = columns.by_name(table, origin.times, portal, [])
     usual = table.matching(portal.value) if portal.value and not units.is_price(portal.unit) else []
@@ -264,8 +265,8 @@ def _one_meter(channels: list[Channel], options: ReadOptions) -> list[Channel]:
         return channels
     if len(names := dict.fromkeys(table.names[channel.column] for channel in channels)) > 1:
         raise choice.which_column(table.title, list(names), options)
-    if len(channels) == 1:
-        return channels
+    if len(channels) == 1 or len({channel.unit for channel in channels} - {""}) > 1:
+        return channels  # Two units will be refused.
     # Rows that take turns are one series. Any that do not will be found to contradict each other.
     rows = np.sort(np.concatenate([channel.rows for channel in channels]))
     label = " + ".join(dict.fromkeys(channel.label for channel in channels))

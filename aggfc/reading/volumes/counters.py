@@ -27,15 +27,17 @@ def only_rises(values: FloatArray, named: bool = False) -> bool:
 def first_reset(values: FloatArray) -> int | None:
     """Where a counter that starts again each day, week or month first does so, if it is one.
 
-    Such a series seldom falls, and then to no more than it may gain in a step or two.
+    Such a series climbs in many steps, unlike a site that opens in the morning. It seldom falls,
+    and then to no more than it may gain in a step or two.
     """
     present = np.flatnonzero(~np.isnan(values))
     changes = np.diff(values[present])
     rises, falls = changes[changes > 0], present[1:][changes < 0]
     if not len(falls) or len(rises) < max(_FEWEST_WITH_RESETS, _RISES_BETWEEN_RESETS * len(falls)):
         return None
-    anew = (values[falls] >= 0) & (values[falls] <= 2 * rises.max())
-    return int(falls[anew][0]) if anew.mean() > 0.5 else None
+    gradual = np.sort(rises)[-len(falls) :].sum() < 0.6 * rises.sum()
+    anew = (values[falls] >= 0) & (values[falls] <= 2 * np.quantile(rises, 0.9))
+    return int(falls[anew][0]) if gradual and anew.mean() > 0.5 else None
 
 
 def is_rise_since_last(values: FloatArray, register: FloatArray) -> bool:

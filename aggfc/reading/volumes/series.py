@@ -1,5 +1,6 @@
 """From the tables of a meter or a curve to one series, with its unit and the place of each step."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -66,8 +67,8 @@ def from_tables(tables: list[Table], options: ReadOptions, unit: str | None) -> 
     pieces = [replace(piece, unit=unit) for piece in before(pieces, zone, options)]
     if options.direction:
         pieces = _as_used(pieces, all(channel.meaning.counter for channel in chosen), zone, options)
-    if options.direction == FEED_IN:
-        pieces = _as_output(pieces, chosen[0].meaning, options)
+        _review_direction(pieces, chosen[0].meaning, options)
+        pieces = _positive(pieces) if options.direction == FEED_IN else pieces
     return _on_timeline(origins, pieces, zone, options)
 
 
@@ -90,7 +91,7 @@ def _refuse_two_points(chosen: list[Channel], options: ReadOptions) -> None:
 def _pieces(chosen: list[Channel], found: list[Channel], options: ReadOptions) -> list[Piece]:
     for channel in chosen:
         origin = channel.origin
-        if origin.times.ends is None and _is_rise_of_register(channel, found):
+        if origin.times.ends is None and _is_rise_of_register(channel, found, options):
             origin.times = replace(origin.times, ends=True)
             messages.note(
                 f"{origin.table.title}: each value is the rise of the register since the row "
@@ -113,8 +114,12 @@ def _pieces(chosen: list[Channel], found: list[Channel], options: ReadOptions) -
     return pieces
 
 
-def _is_rise_of_register(channel: Channel, found: list[Channel]) -> bool:
-    beside = (c for c in found if c.origin is channel.origin and c is not channel)
+def _is_rise_of_register(channel: Channel, found: list[Channel], options: ReadOptions) -> bool:
+    if options.column:  # The register is then not among the channels that were looked at.
+        found = []
+        with suppress(DataError):
+            found += channels.channels_of(channel.origin, replace(options, column=()))
+    beside = (other for other in found if other.origin is channel.origin)
     return not channel.is_register and any(
         counters.is_rise_since_last(channel.values, other.values)
         for other in beside
@@ -162,25 +167,28 @@ def _as_used(pieces: list[Piece], named: bool, zone: str, options: ReadOptions) 
     ]
 
 
-def _as_output(pieces: list[Piece], meaning: Meaning, options: ReadOptions) -> list[Piece]:
-    """Generation with a positive sign. A channel that may be something else gets a warning."""
-    table, name = pieces[0].table, quoted(pieces[0].name)
-    title, confirm = table.title, options.flag("column", table.names[pieces[0].column])
-    values = np.concatenate([piece.values for piece in pieces])
-    above, below = values[values > 0].sum(), -values[values < 0].sum()
-    if meaning.direction != FEED_IN and not options.column:
-        two_way = min(above, below) > _BOTH_SIGNS * max(above, below)
-        if two_way or meaning.direction:
-            messages.warn(
-                f"{title} has no feed-in, so {name} was taken as the generation, although it "
-                f"{'has both signs, like a net load' if two_way else 'seems to be consumption'}. "
-                f"If that is right, confirm it with {confirm}."
-            )
-    if below <= above:
+def _review_direction(pieces: list[Piece], meaning: Meaning, options: ReadOptions) -> None:
+    """Warn where the only channel seems to be the other direction, or a balance of the two."""
+    first, values = pieces[0], np.concatenate([piece.values for piece in pieces])
+    sides = values[values > 0].sum(), -values[values < 0].sum()
+    if options.direction == FEED_IN:
+        doubt = "has both signs, like a net load" * bool(min(sides) > _BOTH_SIGNS * max(sides))
+        doubt = "seems to be consumption" if meaning.direction else doubt
+    else:  # A load may be a plant's output, whose cost is then its revenue.
+        doubt = "seems to be feed-in" * meaning.of_grid
+    if doubt and meaning.direction != options.direction and not options.column:
+        messages.warn(
+            f"{first.table.title} has no {options.direction}, so {quoted(first.name)} was taken, "
+            f"although it {doubt}. If that is right, confirm it with "
+            f"{options.flag('column', first.table.names[first.column])}."
+        )
+
+
+def _positive(pieces: list[Piece]) -> list[Piece]:
+    """Some files write feed-in with a minus sign."""
+    if sum(np.nansum(piece.values) for piece in pieces) >= 0:
         return pieces
-    messages.note(
-        f"{title}: {name} is mostly negative, and was read as output with the sign turned."
-    )
+    messages.note(f"{quoted(pieces[0].name)} is negative, and was read as output without its sign.")
     return [replace(piece, values=0 - piece.values) for piece in pieces]
 
 

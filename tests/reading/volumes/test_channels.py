@@ -124,6 +124,7 @@ def test_a_tariff_that_lacks_a_value_leaves_a_gap(tmp_path):
 def test_consumption_is_not_taken_for_generation_in_silence(tmp_path):
     for values in ({"Usage kWh": LOAD}, {"kWh": LOAD - SOLAR}):
         assert "has no feed-in" in metered(save(tmp_path, wide(values)), "generation")[1]
+    assert "has no offtake" in metered(save(tmp_path, wide({"Export kWh": LOAD})))[1]
 
 
 @pytest.mark.parametrize(
@@ -131,6 +132,7 @@ def test_consumption_is_not_taken_for_generation_in_silence(tmp_path):
     [
         {"Energy (1000 kWh)": LOAD},
         {"kWh x 10": LOAD},
+        {"Usage K Wh": LOAD},
         {"kWh/t": LOAD},
         {"Q (kvarh)": LOAD},
         {"Usage kWh": LOAD, "Unit": "Wh"},
@@ -188,6 +190,7 @@ def test_a_register_beside_the_values_shows_whether_times_are_ends(tmp_path):
     load, register = LOAD[10:], 5000 + LOAD[10:].cumsum()
     at_ends = pd.DataFrame({"Stand": register, "Verbrauch kWh": load}).shift(freq=STEP)
     assert "(a register)" in assert_metered(save(tmp_path, wide(at_ends[::-1])), load)
+    assert_metered(save(tmp_path, wide(at_ends)), load, load_read="column=Verbrauch kWh")
     assert_metered(save(tmp_path, wide({"Stand": register - load, "Verbrauch kWh": load})), load)
 
 
@@ -206,6 +209,18 @@ def test_a_counter_that_resets_is_never_consumption(tmp_path, step, period):
     counter = energy.groupby(energy.index.to_period(period)).cumsum()
     with pytest.raises(DataError, match=r"line \d+: .*counter that is reset"):
         metered(save(tmp_path, wide({"energy [kWh]": counter})))
+
+
+def test_a_site_that_opens_each_morning_and_grows_is_no_counter(tmp_path):
+    times = kwh(days=20, step="h").index
+    load = pd.Series(times.hour.isin(range(8, 18)) * np.linspace(10, 11, len(times)), times)
+    assert_metered(save(tmp_path, wide({"kWh": load})), load)
+
+
+def test_a_change_of_unit_in_the_labels_is_refused(tmp_path):
+    rows = stacked({"Import (kW)": 4 * LOAD[:50], "Import (kWh)": LOAD[50:]})
+    with pytest.raises(DataError, match="need one unit"):
+        metered(save(tmp_path, rows), tz=BERLIN)
 
 
 def test_the_repeated_hour_may_be_given_once_or_open_on_the_old_clock(tmp_path):

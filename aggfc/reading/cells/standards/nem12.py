@@ -18,9 +18,10 @@ from aggfc.reading.cells.standards.runs import Labels, Run, table_of
 from aggfc.reading.table import Table, quoted
 
 START = re.compile(
-    rb'[\s,;]*"?(?:100"?([,;\t])"?NEM1[23]|200"?([,;\t])(?:[^\n,;\t]*\2){7}.*\s+"?300\b)'
+    rb'(?P<title>(?:.{0,300}\n){0,10}?) *"?100"?(?P<mark>[,;\t]) *"?NEM1[23]'
+    rb'|[\s,;]*"?200"?(?P<bare>[,;\t])(?:[^\n,;\t]*(?P=bare)){7}.*\s+"?300\b'
 )
-"""Some distributors leave out the 100 record."""
+"""The 100 record, or a first channel, as some distributors leave that record out."""
 _MARKET_TIME = "UTC+10:00"
 _KINDS = {"E": "offtake", "B": "feed-in", "N": "net"}
 """By the first letter of the suffix. The others are check meters, reactive energy and the like."""
@@ -37,9 +38,10 @@ def read(file: str, data: bytes) -> Table:
     """A row for each interval of each channel. Active energy is in kWh, and power in kW."""
     opening = START.match(data)
     assert opening is not None
-    delimiter, runs = (opening[1] or opening[2]).decode(), list[Run]()
+    delimiter, runs = (opening["mark"] or opening["bare"]).decode(), list[Run]()
     channel, day = None, None
-    for number, line in enumerate(data.decode().replace('"', "").split("\n"), 1):
+    title = (opening["title"] or b"").count(b"\n")
+    for number, line in enumerate(data.decode().replace('"', "").split("\n")[title:], title + 1):
         # Only a spreadsheet that writes decimal commas parts the fields by another mark.
         fields = (line if delimiter == "," else line.replace(",", ".")).split(delimiter)
         try:
@@ -98,7 +100,7 @@ def _values(fields: list[str], count: int) -> FloatArray:
     if not _QUALITY.fullmatch(quality):
         raise _Fault(f"the day does not have the {count} values and the quality of its channel")
     try:
-        values = np.array([field or "nan" for field in fields[:count]], float)
+        values = np.array([field.strip() or "nan" for field in fields[:count]], float)
     except ValueError:
         raise _Fault("one of the day's values is not a number") from None
     return values * np.nan if quality == _NULL else values

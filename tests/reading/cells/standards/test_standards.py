@@ -65,7 +65,7 @@ def test_nem12_null_data_are_gaps_and_a_new_meter_may_count_otherwise(tmp_path):
 
 def test_nem12_survives_a_spreadsheet(tmp_path):
     content = FILES["nem12"].replace(",", ";").replace(".", ",").replace("\n", ";;\r\n")
-    assert_metered(save(tmp_path, content), LOAD)
+    assert_metered(save(tmp_path, "sep=;\n" + content.replace(";", "; ")), LOAD)
 
 
 def test_mscons_has_its_own_marks_units_and_statuses(tmp_path):
