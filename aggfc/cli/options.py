@@ -1,5 +1,6 @@
 """Typer parameters made from the fields of `Settings`, so that each option is written once."""
 
+from collections.abc import Container
 from inspect import Parameter, Signature
 from typing import Any, get_origin
 
@@ -12,12 +13,15 @@ _NEGATED = "no_"
 _SHORT = {"output": ["-o"], "quiet": ["-q"]}
 
 
-def signature(command: str) -> Signature:
-    """Every value arrives as text or None; `make_settings` converts and checks it."""
+def signature(command: str, shown: Container[str]) -> Signature:
+    """All options of a command, of which the help lists those in `shown`.
+
+    Every value arrives as text or None; `make_settings` converts and checks it.
+    """
     config = typer.Option(
         None,
         metavar="FILE",
-        help="TOML with the options' own names. Flags win.",
+        help="A TOML file that holds options and sites. A flag overrides it.",
         rich_help_panel="Data",
     )
     parameters = [_parameter("config", str | None, config)]
@@ -39,6 +43,7 @@ def signature(command: str) -> Signature:
             metavar=option.metavar or " ",
             help=option.help + default_in_words(name, command),
             show_default=False,
+            hidden=name not in shown,
             rich_help_panel=option.group,
         )
         parameters.append(

@@ -244,4 +244,4 @@ def _remedy(name: str, known: Iterable[str]) -> str:
     if name in OPTIONS and _RATE in known:
         return " It holds for all sites, so write it at the top, above the first site."
     close = difflib.get_close_matches(name, {*known, "site"} - {name}, n=1)
-    return f' Did you mean "{close[0]}"?' if close else " --help lists the options."
+    return f' Did you mean "{close[0]}"?' if close else " --help-all lists the options."

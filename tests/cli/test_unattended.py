@@ -12,7 +12,8 @@ import pandas as pd
 import pytest
 
 from aggfc import __version__
-from aggfc.settings.options import COMMANDS
+from aggfc.cli.main import _HELP
+from aggfc.settings.options import COMMANDS, OPTIONS, flag
 from tests.support import NOW, PROGRAM, ROOT
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc or /dev/full")
@@ -24,8 +25,19 @@ def test_version_and_an_example_in_every_help(cli):
         assert f"Example: aggfc {command}" in cli(command, "--help").stdout
 
 
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_help_is_short_and_help_all_has_every_option(cli, monkeypatch, command):
+    monkeypatch.setattr("typer.rich_utils.MAX_WIDTH", 100)
+    monkeypatch.setenv("COLUMNS", "100")
+    short, whole = (cli(command, each).stdout for each in ("--help", "--help-all"))
+    assert len(short.splitlines()) <= 60 and "--help-all" in short
+    own = {name for name, option in OPTIONS.items() if command in option.commands} - {"prices"}
+    assert set(_HELP[command].everyday.split()) <= own
+    assert [name for name in own if f"│ {flag(name)} " not in whole] == []
+
+
 def test_the_help_groups_the_market_and_the_position(cli):
-    text = cli("interval", "--help").stdout
+    text = cli("interval", "--help-all").stdout
     words = [" Market ", "--forwards", "--future-drivers", " Position ", "--hedges", " Method "]
     assert sorted(words, key=text.index) == words
 
