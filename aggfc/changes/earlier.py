@@ -6,7 +6,7 @@ from aggfc.changes.causes import CAUSES, Outlook, split_changes
 from aggfc.changes.news import as_known_earlier
 from aggfc.core import clock
 from aggfc.core.messages import note, warn
-from aggfc.core.spans import Span
+from aggfc.core.spans import DAY, YEAR, Span
 from aggfc.errors import UsageError
 from aggfc.pipeline.batch import (
     SiteForecast,
@@ -22,6 +22,7 @@ from aggfc.position.book import open_book
 from aggfc.workers.record import Record
 
 _PREVIOUS = {"previous": "expected", "previous_lower": "lower", "previous_upper": "upper"}
+_LONGEST = 2 * YEAR + 2 * DAY
 
 
 def since_task(market: MarketJob, task: Task, record: Record) -> list[SiteForecast]:
@@ -72,6 +73,11 @@ def earlier_origin(market: MarketJob, origin: int) -> int:
         raise UsageError(
             f"--since {market.settings.since} is not before the origin, "
             f"{clock.show(origin, zone)}. Give an earlier date, or a longer span such as 1w."
+        )
+    if origin - earlier > _LONGEST:
+        raise UsageError(
+            f"--since {market.settings.since} lies more than 2 years before the origin. "
+            "To see how forecasts fared over the years, use aggfc backtest."
         )
     return earlier
 

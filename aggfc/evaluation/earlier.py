@@ -35,9 +35,17 @@ from aggfc.windows.periods import Stretch
 
 _TEXT = ("series", "method", "horizon", "statistic", "period", "hours", "zone", "scenario", "site")
 _NUMBERS = ["steps", "level", "point", "lower", "upper"]
-_OPTIONAL_NUMBERS = ("expected", "forward", "hedged_share", "open_volume", "fixed_cost")
-
+_OPTIONAL_NUMBERS = (
+    "expected",
+    "forward",
+    "hedged_share",
+    "open_volume",
+    "fixed_cost",
+    "capture_rate",
+)
 _SHARE_SLACK = 0.25
+"""The cost of a hedged share follows the expected volume, which is forecast again for the score,
+without the weather. So it may differ by this share before the hedges count as other ones."""
 
 
 def score_earlier(job: Job) -> pd.DataFrame:
@@ -172,7 +180,8 @@ def _read(path: Path) -> pd.DataFrame:
             f"{path} is not a table written by aggfc interval ({error}). "
             "Leave it out of --forecasts."
         ) from None
-    return table.drop(columns=[*SCORE_COLUMNS, "actual_volume"], errors="ignore")
+    of_since = table.filter(regex="^(since|previous|change_)").columns
+    return table.drop(columns=[*SCORE_COLUMNS, "actual_volume", *of_since], errors="ignore")
 
 
 def _join(tables: list[pd.DataFrame]) -> pd.DataFrame:
@@ -252,12 +261,8 @@ def _score(
             "these sums were forecast on another step than the prices have. Give the same --step."
         )
     fixed = by_row(book.contracted("hedge")[1])
-    # A share's cost follows the expected volume, which is forecast here without the weather.
-    slack = (
-        _SHARE_SLACK
-        if any(leg.kind == "hedge" and leg.flow in book.loads for leg in book.legs)
-        else 1e-9
-    )
+    has_shares = any(leg.kind == "hedge" and leg.flow in book.loads for leg in book.legs)
+    slack = _SHARE_SLACK if has_shares else 1e-9
     changed = abs(fixed - np.nan_to_num(rows.get("fixed_cost", 0))) > slack * abs(fixed)
     found["actual"] = np.where(changed, np.nan, found["actual"])
     return found | {"row": rows.index}, int(changed.sum())

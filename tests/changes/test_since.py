@@ -142,12 +142,21 @@ def test_today_stands_when_the_earlier_forecast_cannot_be_made():
     [
         ({"since": "soon"}, "neither a length of time nor a date"),
         ({"since": "2025-03-01"}, "not before the origin"),
+        ({"since": "5y"}, "more than 2 years"),
         ({"method": "naive"}, "naive cannot serve --since"),
     ],
 )
 def test_what_cannot_be_compared_is_refused(options, said):
     with pytest.raises(aggfc.UsageError, match=said):
         table(**options)
+
+
+def test_saved_forecasts_are_scored_with_or_without_a_comparison(tmp_path):
+    table(period="2025-W06", output=tmp_path / "a.csv")
+    table(period="2025-W06", output=tmp_path / "b.csv", as_of=THEN, since=None)
+    scores = aggfc.backtest(MARKET.prices, forecasts=tmp_path)
+    assert scores.actual.tolist() == pytest.approx([MARKET.prices[NOW:"2025-02-09"].mean()] * 2)
+    assert "since" not in scores
 
 
 def test_a_model_has_no_earlier_fit():

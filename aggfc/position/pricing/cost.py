@@ -21,6 +21,8 @@ from aggfc.windows.profile import NO_MEAN_PRICE, step_hours
 
 _MOST_REVERSALS = 0.005
 """The share of the draws in which a volume may change sign and still have a mean price."""
+_DOUBTFUL_SIGN = 0.2
+"""A base price has no capture rate if it has the other sign in over this share of the draws."""
 
 
 class JointDraws(NamedTuple):
@@ -84,9 +86,8 @@ def price_book(market: Market, book: Book, statistic: str, blocks_in: IntArray) 
             _plus(each, past_sums(market.prices, of))
             for each, of in zip(others, compared, strict=True)
         )
-        assert base.expected is not None
-        capture_rate = _capture_prices(book, at_spot, metered, volumes, statistic)
-        capture_rate *= compared[1].totals / np.where(base.expected == 0, np.nan, base.expected)
+        capture_price = _capture_prices(book, at_spot, metered, volumes, statistic)
+        capture_rate = capture_price * compared[1].totals / _clear_of_zero(base)
     forward = known + _on_curve(market, book, metered) / divisor
     return Outcomes(own, known, divisor, forward, capture_rate, joint, blocks)
 
@@ -144,6 +145,15 @@ def _capture_prices(
     joint = JointDraws(at_spot.draws + extra, volumes, at_spot.expected + premium)
     expected = _in_statistic(joint, totals, statistic)[1]
     return expected / totals if statistic == "sum" else expected
+
+
+def _clear_of_zero(base: Prediction) -> FloatArray:
+    """The expected values. NaN where the sign is in doubt, as a ratio to those means nothing."""
+    assert base.draws is not None
+    assert base.expected is not None
+    return np.where(
+        (base.draws * base.expected <= 0).mean(axis=0) > _DOUBTFUL_SIGN, np.nan, base.expected
+    )
 
 
 def _on_curve(market: Market, book: Book, metered: dict[str, Departures]) -> FloatArray:

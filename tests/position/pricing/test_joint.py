@@ -40,6 +40,11 @@ def test_even_power_captures_the_base_price_and_peak_hours_their_own():
     np.testing.assert_allclose(rows.capture_rate, [1, 70 / 55], rtol=1e-3)
 
 
+def test_a_price_near_zero_has_no_capture_rate():
+    prices, wind = windy_market(0, 420)
+    assert np.isnan(aggfc.interval(prices - 80, load=wind, **OPTIONS).capture_rate[0])
+
+
 def test_a_windy_month_is_a_cheap_one_so_revenue_varies_less_than_its_parts():
     prices, wind = windy_market(1, 728)
     unrelated, options = windy_market(2, 728)[1], OPTIONS | {"statistic": "sum"}
