@@ -38,9 +38,6 @@ def volume_views(result: Result, windows: pd.DataFrame) -> list[View]:
         label = f"{windows.level.iloc[0]:g}%"
         columns[label] = ranges(windows.volume_lower, windows.volume_upper, show)
     if "generation" in windows and "revenue" not in windows:
-        subtitle += ". A site that only generates counts as a negative volume." * (
-            "site" in windows
-        )
         columns["Generation"] = list(map(show, windows.generation))
     if "open_volume" in windows:
         columns["Hedged"] = list(map(per_cent, windows.hedged_share))

@@ -47,7 +47,12 @@ def sites_view(result: Result, rows: pd.DataFrame) -> View:
         f"{rows.level.max():g}% interval": ranges(rows.lower, rows.upper, show),
     }
     subtitle = f"{cost_name(total, series, scale)}."
-    subtitle += " A negative cost is a revenue." * bool((rows.expected < 0).any())
+    if rows.statistic.iloc[0] == "sum":
+        subtitle += " A negative cost is a revenue." * bool((rows.expected < 0).any())
+    else:
+        subtitle += " For a negative volume it is a revenue." * bool((rows.volume < 0).any())
+    if not np.isclose(rows.volume[is_total].sum(), rows.volume[~is_total].sum()):
+        subtitle += "\nThe total's volume is its load, without the generation."
     costs = rows.expected * (rows.volume if rows.statistic.iloc[0] == "mean" else 1)
     if (whole := costs[is_total].sum()) > _LEAST_NET_COST * costs[~is_total].abs().sum():
         columns["Cost share"] = list(map(per_cent, 100 * costs / whole))

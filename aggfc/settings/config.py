@@ -17,8 +17,8 @@ from aggfc.settings.options import COMMAND_DEFAULTS, COMMANDS, OPTIONS, Settings
 from aggfc.settings.sites import IN_MEMORY, SITE_OPTIONS, TOTAL
 
 TYPES = get_type_hints(Settings)
-# Each pair is two ways to say one thing, so a flag for either replaces a config's other.
-_ALTERNATIVES = (("horizon", "period"), ("prices", "model"))
+# The two of a pair cannot go together, so a flag for either replaces a config's other.
+_ALTERNATIVES = (("horizon", "period"), ("prices", "model"), ("since", "model"))
 # These shape new forecasts, and so cannot go with --forecasts.
 _RERUN_OPTIONS = {
     *("start", "end", "every", "weather", "drivers", "forwards", "realised_weather"),

@@ -6,13 +6,13 @@ the past. The rows find that order for each window apart, which is exact. Saved 
 one order for all windows, which comes close to it.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from aggfc.core.arrays import FloatArray, IntArray
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.core.spans import DAY
 from aggfc.errors import DataError
 from aggfc.methods.joint import simultaneous_quantiles
@@ -60,13 +60,16 @@ def with_total(sites: Sequence[SiteForecast], job: Job) -> list[Forecast]:
     prices, metered = _prices(sites, places, windows[0]), _volumes(sites, job, own_volumes)
     market_of = [site.market for site in sites]
 
-    def joined(orders: IntArray) -> list[FloatArray]:
-        """Costs and volumes, each as sites by draws by windows."""
-        return [np.take_along_axis(own, orders[market_of], 1) for own in (own_costs, own_volumes)]
+    def joined(orders: IntArray) -> tuple[FloatArray, FloatArray]:
+        """The costs as sites by draws by windows, and the total's volume as draws by windows."""
+        costs, volumes = (
+            np.take_along_axis(own, orders[market_of], 1) for own in (own_costs, own_volumes)
+        )
+        return costs, volumes[_counted(windows)].sum(axis=0)
 
     orders = orders_by_window(prices, metered)
     costs, volumes = joined(orders)
-    rows = _total_rows(windows, costs.sum(axis=0), volumes.sum(axis=0), settings)
+    rows = _total_rows(windows, costs.sum(axis=0), volumes, settings)
     forecasts = [site.forecast for site in sites]
     for forecast, at, share in zip(forecasts, places, _risk_shares(costs), strict=True):
         by_window = np.full(len(forecast.rows["level"]) // levels, np.nan)
@@ -79,7 +82,7 @@ def with_total(sites: Sequence[SiteForecast], job: Job) -> list[Forecast]:
         rng = generator(settings.seed, TOTAL, rows["origin"][0])
         orders = orders_of_whole_rows([prices, metered] if metered else [prices], rng)[..., None]
     costs, volumes = joined(orders)
-    draws = _in_statistic(costs.sum(axis=0), volumes.sum(axis=0), settings.statistic)
+    draws = _in_statistic(costs.sum(axis=0), volumes, settings.statistic)
     if settings.simultaneous:
         lower, upper = bounds(simultaneous_quantiles(draws, level_probabilities(settings.level)))
         rows |= {
@@ -95,19 +98,23 @@ def with_total(sites: Sequence[SiteForecast], job: Job) -> list[Forecast]:
 
 def added_up(sites: Sequence[Columns], statistic: str) -> Columns:
     """The total's columns that need no draws, from those of sites with the same windows."""
+    counted, every = _counted(sites), np.ones(len(sites))
 
-    def summed(name: str, weight: Callable[[Columns], Any] = lambda site: 1) -> Any:
-        return sum(site.get(name, stand_in(name, site)) * weight(site) for site in sites)
+    def summed(name: str, weights: Iterable[Any]) -> Any:
+        pairs = zip(sites, weights, strict=True)
+        return sum(site.get(name, stand_in(name, site)) * weight for site, weight in pairs)
 
     def averaged(name: str) -> Any:
         volume = "actual_volume" if name == "actual" else "volume"
-        amounts = summed(name, lambda site: site.get(volume, site["volume"]))
-        return amounts / np.where(summed(volume) == 0, np.nan, summed(volume))
+        amounts = summed(name, (site.get(volume, site["volume"]) for site in sites))
+        divisor = summed(volume, counted)
+        return amounts / np.where(divisor == 0, np.nan, divisor)
 
     names = {name: None for site in sites for name in site}
     total = {name: sites[0][name] for name in names if name in _LABELS}
-    total |= {name: summed(name) for name in names if name in (*money.IN_MONEY, *money.IN_ENERGY)}
-    of_statistic = averaged if statistic == "mean" else summed
+    for name in (name for name in names if name in (*money.IN_MONEY, *money.IN_ENERGY)):
+        total[name] = summed(name, counted if name in ("volume", "actual_volume") else every)
+    of_statistic = averaged if statistic == "mean" else partial(summed, weights=every)
     total |= {n: of_statistic(n) for n in money.in_the_statistic(names) if n not in total}
     if "hedged_share" in names:
         total["hedged_share"] = averaged("hedged_share")
@@ -118,15 +125,23 @@ def added_up(sites: Sequence[Columns], statistic: str) -> Columns:
 def stand_in(name: str, site: Columns) -> Any:
     """What a column holds for a site that lacks it, because only other sites have that input."""
     if name in _AS_VOLUME:
-        return site["volume"] - (site.get("generation", 0) if _is_net(name, site) else 0)
+        is_net = name == "open_volume" and not _only_generates(site)
+        return site["volume"] - is_net * site.get("generation", 0)
     if name in (*money.IN_MONEY, "generation", "hedged_share") or name.endswith("_part"):
         return 0.0
     return "" if name == "scenario" else np.nan
 
 
-def _is_net(name: str, site: Columns) -> bool:
-    """Generation lowers the open volume of a load. Alone it is the volume itself, negated."""
-    return name == "open_volume" and not np.allclose(site["volume"], -site.get("generation", 0))
+def _only_generates(site: Columns) -> bool:
+    """The volume of such a site is its output, with a minus sign."""
+    output = site.get("generation", 0)
+    return bool(np.any(output)) and np.allclose(site["volume"], -output)
+
+
+def _counted(sites: Sequence[Columns]) -> BoolArray:
+    """The sites that make up the total's volume. As in one site, it is the load if there is any."""
+    consumes = np.array([not _only_generates(site) for site in sites])
+    return consumes if consumes.any() else ~consumes
 
 
 def _common_windows(sites: Sequence[Columns], levels: int) -> list[IntArray]:
@@ -147,7 +162,7 @@ def _check_deliveries(sites: Sequence[Columns], statistic: str) -> None:
             f"the window {sites[0]['horizon'][apart.argmax()]} is not the same at every site. "
             "Name the deliveries with --period."
         )
-    volumes = np.array([site["volume"] for site in sites]).T
+    volumes = np.array([site["volume"] for site in sites])[_counted(sites)].T
     for label, by_site in zip(sites[0]["horizon"], volumes, strict=True):
         if statistic == "mean" and near_zero(by_site):
             raise DataError(f"over all sites, {label} {NO_MEAN_PRICE}")

@@ -73,3 +73,8 @@ def test_a_top_level_without_prices_is_no_other_market(tmp_path):
 def test_a_wrong_table_is_named(tmp_path, text, said):
     with pytest.raises(UsageError, match=said):
         configured(tmp_path, text)
+
+
+def test_a_model_takes_the_place_of_all_prices_and_of_since(tmp_path):
+    settings = configured(tmp_path, 'since = "1w"' + COMPANY, model="company.model")
+    assert not settings.since and not any(site_settings(settings, s).prices for s in settings.site)

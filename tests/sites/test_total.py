@@ -189,3 +189,18 @@ def test_loads_that_moved_together_go_on_doing_so(abroad):
 
     assert added_share(meter(1) + 0.2 * meter(2)) > 0.9
     assert 0.6 < added_share(meter(2)) < 0.82
+
+
+@pytest.mark.parametrize("statistic", ["sum", "mean"])
+def test_a_plant_counts_the_same_in_a_site_of_its_own(statistic):
+    hedges = pd.DataFrame({"period": ["2027"], "mw": 1, "price": 55})
+    works, park = (
+        {"load": meter(1), "fee": 20, "hedges": hedges},
+        {"generation": meter(2, 3), "ppa_price": 40},
+    )
+    apart = by_site(HOME, site={"works": works, "park": park}, statistic=statistic).loc["total"]
+    together = aggfc.interval(HOME, **works, **park, **COST | {"statistic": statistic}).iloc[0]
+    figures = [*BOUNDS, "expected", "volume", "volume_upper", "open_volume", "hedged_share"]
+    np.testing.assert_allclose(
+        apart[figures].astype(float), together[figures].astype(float), rtol=0.01
+    )
