@@ -1,4 +1,4 @@
-"""Prediction intervals for the average price of the coming weeks.
+"""Prediction intervals for the average power price, and for the cost of a position.
 
 >>> import aggfc
 >>> aggfc.interval("prices.csv", weather="weather.csv", period="M+1")  # doctest: +SKIP
@@ -12,7 +12,7 @@ from aggfc.errors import AggfcError, DataError, StaleDataError, UsageError
 from aggfc.version import VERSION as __version__
 
 if TYPE_CHECKING:
-    from aggfc.api import backtest, fit, inspect, interval, simulate
+    from aggfc.api import backtest, draws, fit, hedged_shares, inspect, interval, simulate
     from aggfc.evaluation.summary import summarise
     from aggfc.pipeline.model import Model
     from aggfc.storage.model_file import load_model, save_model
@@ -26,7 +26,9 @@ __all__ = [
     "UsageError",
     "__version__",
     "backtest",
+    "draws",
     "fit",
+    "hedged_shares",
     "inspect",
     "interval",
     "load_model",

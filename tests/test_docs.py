@@ -31,6 +31,7 @@ def commands_on_the_samples():
 def test_every_command_and_option_is_documented():
     text = options_page.PAGE.read_text("utf-8")
     assert text == options_page.page(), "run: python scripts/options_page.py"
+    assert options_page.KEYWORDS.read_text("utf-8") == options_page.keywords(), "run it again"
     program = typer.main.get_command(make_app([*COMMANDS, "--help-all"]))
     for name, command in program.commands.items():
         assert f"aggfc {name} " in text

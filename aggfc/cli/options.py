@@ -7,7 +7,7 @@ from typing import Any, get_origin
 import typer
 
 from aggfc.settings.config import MISPLACED, TYPES
-from aggfc.settings.options import OPTIONS, default_of, flag
+from aggfc.settings.options import OPTIONS, default_in_words, flag
 
 _NEGATED = "no_"
 _SHORT = {"output": ["-o"], "quiet": ["-q"]}
@@ -76,13 +76,3 @@ def spread_forecasts(arguments: list[str]) -> list[str]:
 
 def _parameter(name: str, annotation: Any, declared: Any) -> Parameter:
     return Parameter(name, Parameter.KEYWORD_ONLY, default=declared, annotation=annotation)
-
-
-def default_in_words(name: str, command: str) -> str:
-    default = default_of(name, command)
-    if not default:
-        return ""
-    items = default if isinstance(default, tuple) else (default,)
-    return (
-        " Default: " + ",".join(f"{v:g}" if isinstance(v, float) else str(v) for v in items) + "."
-    )

@@ -1,6 +1,8 @@
 """Notes and warnings, sent to whoever listens: the terminal, a report or a worker's result."""
 
 import logging
+import sys
+import traceback
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -17,9 +19,16 @@ class Message(NamedTuple):
     text: str
 
 
+def _depth_of_caller() -> int:
+    """The `stacklevel`, for the function that asks, of the line that first called into aggfc."""
+    stack = traceback.walk_stack(sys._getframe(1))
+    modules = [str(frame.f_globals.get("__name__")) for frame, _ in stack]
+    return max(at for at, name in enumerate(modules) if name.partition(".")[0] == "aggfc") + 2
+
+
 def _tell_python_caller(message: Message) -> None:
     if message.kind == "warning":
-        warnings.warn(message.text, AggfcWarning, stacklevel=4)
+        warnings.warn(message.text, AggfcWarning, stacklevel=_depth_of_caller())
     else:
         logging.getLogger("aggfc").info(message.text)
 

@@ -141,7 +141,7 @@ def _when_known(driver: Driver) -> pd.Series:
 def _read_all(given: Any, options: ReadOptions, zone: str) -> list[Driver]:
     """Columns of one name are pieces of one driver, unless they differ on days that they share."""
     groups: dict[str, list[Driver]] = {}
-    for source in given if isinstance(given, tuple) else [given]:
+    for source in given if isinstance(given, tuple | list) else [given]:
         for each in read_drivers(source, options, zone):
             groups.setdefault(each.name, []).append(each)
     drivers = []

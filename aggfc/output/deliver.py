@@ -12,6 +12,7 @@ from aggfc.output.formats import TABLE_SUFFIXES, encode
 from aggfc.pipeline.result import Result
 from aggfc.settings.config import named
 from aggfc.settings.options import Settings, flag
+from aggfc.settings.sites import IN_MEMORY
 from aggfc.storage.files import obstacle_to_writing, write_all
 from aggfc.storage.model_file import encode_model
 
@@ -28,7 +29,8 @@ _WRITES_FOR = {"fit": "model", "interval": "forecasts"}
 
 
 def named_outputs(settings: Settings) -> dict[str, str]:
-    return {option: name for option in _SUFFIXES if (name := getattr(settings, option))}
+    names = {option: getattr(settings, option) for option in _SUFFIXES}
+    return {option: name for option, name in names.items() if name and name != IN_MEMORY}
 
 
 def check_outputs(settings: Settings, command: str, config: str | None) -> None:

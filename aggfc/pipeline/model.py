@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from aggfc.core import clock
 from aggfc.core.dataset import Dataset
 from aggfc.core.spans import listed
 from aggfc.errors import UsageError
@@ -62,6 +63,14 @@ class Model:
     @property
     def markets(self) -> "tuple[Model, ...]":
         return self, *self.other_markets
+
+    def __repr__(self) -> str:
+        origin, zone = max(each.origin for each in self.fits), self.fits[0].prices.timeline.zone
+        lines = [f"aggfc model that forecasts from {clock.show(origin, zone)}"]
+        for title, facts in self.describe().items():
+            lines.append(title)
+            lines += [f"  {topic}: {text}".replace("\n", "\n    ") for topic, text in facts.items()]
+        return "\n".join(lines)
 
     def describe(self) -> dict[str, dict[str, str]]:
         """What each fit learnt, by topic."""

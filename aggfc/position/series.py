@@ -21,7 +21,7 @@ _NO_DIMENSION = re.compile(r"%|percent|-|1|p\.?u\.?|share|weight", re.IGNORECASE
 def read_series(
     given: Any, option: str, options: ReadOptions, unit: str | None
 ) -> tuple[Volumes, str]:
-    """From a tuple of paths, a pandas object or a list of tables.
+    """From a tuple of paths, a pandas object or a list of those.
 
     The unit is one of energy or power, or empty if nothing names one.
     """

@@ -67,11 +67,11 @@ def read_weather(
 
 
 def read_volumes(
-    given: tuple[str, ...] | list[Table] | pd.Series | pd.DataFrame,
+    given: tuple[str, ...] | list | pd.Series | pd.DataFrame,
     options: ReadOptions,
     unit: str | None = None,
 ) -> _volumes.Volumes:
-    """One series of energy or power, from paths, from loaded tables or from a pandas object.
+    """One series of energy or power, from a tuple of paths, a pandas object or a list of those.
 
     `unit` overrides the one that they state.
     """
@@ -79,8 +79,7 @@ def read_volumes(
     if isinstance(given, tuple):
         return joining.read_joined(given, options, lambda t: _volumes.from_tables(t, options, unit))
     title = f"the {options.via.strip('-').removesuffix('-read') or 'volumes'}"
-    tables = given if isinstance(given, list) else [frames.read_frame(title, given)]
-    return _volumes.from_tables(tables, options, unit)
+    return _volumes.from_tables(frames.read_frames(title, given), options, unit)
 
 
 def read_any(paths: Sequence[str], options: ReadOptions) -> Dataset:
@@ -96,16 +95,16 @@ def read_any(paths: Sequence[str], options: ReadOptions) -> Dataset:
 
 
 def from_pandas(
-    data: pd.Series | pd.DataFrame,
+    data: pd.Series | pd.DataFrame | list,
     options: ReadOptions,
     *,
     weather: bool = False,
     prices: Dataset | None = None,
     history: Dataset | None = None,
 ) -> Dataset:
-    """The same for a pandas object, whose times are its index or a column."""
+    """The same for a pandas object, whose times are its index or a column, or a list of them."""
     options = checked(options)
     if weather:
-        table = frames.read_frame("the weather data", data)
-        return _weather.from_tables([table], options, prices, history)
-    return _prices.from_tables([frames.read_frame("the price data", data)], options)
+        tables = frames.read_frames("the weather data", data)
+        return _weather.from_tables(tables, options, prices, history)
+    return _prices.from_tables(frames.read_frames("the price data", data), options)

@@ -329,3 +329,11 @@ def flag(name: str) -> str:
 
 def default_of(name: str, command: str) -> Any:
     return COMMAND_DEFAULTS.get(command, {}).get(name, getattr(Settings, name))
+
+
+def default_in_words(name: str, command: str) -> str:
+    """The sentence that ends an option's help, where it has a default to state."""
+    default = default_of(name, command)
+    items = default if isinstance(default, tuple) else (default,)
+    texts = [f"{item:g}" if isinstance(item, float) else str(item) for item in items]
+    return f" Default: {','.join(texts)}." if default else ""

@@ -47,7 +47,7 @@ def read_meter(
 ) -> Dataset:
     """A meter's readings as power: in MW, or in kW if the prices are per kWh.
 
-    `given` is a tuple of paths, a pandas object or tables that are already loaded. `option` is
+    `given` is a tuple of paths, a pandas object or a list of those. `option` is
     `load` for what the meter took from the grid, or `generation` for what it fed in. `unit`
     overrides that of the file. Rows from the instant `cut` on are left out. Without prices there is
     no forecast, so what would prevent one is only a warning.

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -87,6 +88,18 @@ def _damage_refused(file: str) -> Iterator[None]:
     except (pa.ArrowException, OSError, ValueError, IndexError) as error:
         cause = str(error).strip().partition("\n")[0][:150]
         raise DataError(f"{file} is a damaged Parquet file ({cause}). Save it again.") from None
+
+
+def titled(title: str, data: Any) -> list[tuple[str, Any]]:
+    """A pandas object or each of a list of them, with what messages call it."""
+    if not isinstance(data, list):
+        return [(title, data)]
+    return [(f"{title}, item {number}", each) for number, each in enumerate(data, 1)]
+
+
+def read_frames(title: str, data: Any) -> list[Table]:
+    """The items of a list are read like several files."""
+    return [read_frame(*each) for each in titled(title, data)]
 
 
 def read_frame(title: str, data: pd.Series | pd.DataFrame) -> Table:

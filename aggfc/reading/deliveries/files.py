@@ -120,10 +120,12 @@ def _are_periods(found: list[Deliveries]) -> bool:
 def _tables(given: Any, kind: Kind, options: ReadOptions) -> list[Table]:
     if isinstance(given, tuple):
         tables = formats.load_lists(given, options, may_be_empty=kind.has_sides)
-    elif kind.has_sides and isinstance(given, pd.DataFrame) and given.empty:
-        return []
     else:
-        tables = [with_units_row(_table_of(given, kind))]
+        items = frames.titled(f"the table of {kind.noun}", given)
+        items = [(title, data) for title, data in items if not (kind.has_sides and data.empty)]
+        if not items:
+            return []
+        tables = [with_units_row(_table_of(title, data, kind)) for title, data in items]
     if not any(map(len, tables)) and not any(role(n) == "price" for t in tables for n in t.names):
         raise DataError(f"{tables[0].title} has no rows with a number.")
     for table in (table for table in tables if len(table) > kind.most_rows and not options.where):
@@ -138,7 +140,7 @@ def _too_many(table: Table, count: int, kind: Kind) -> DataError:
     )
 
 
-def _table_of(data: pd.Series | pd.DataFrame, kind: Kind) -> Table:
+def _table_of(title: str, data: pd.Series | pd.DataFrame, kind: Kind) -> Table:
     """A pandas period keeps its length, and an index of years counts as a column."""
     if isinstance(data, pd.Series):
         data = data.to_frame((*kind.needs, "value")[0] if data.name is None else data.name)
@@ -149,7 +151,7 @@ def _table_of(data: pd.Series | pd.DataFrame, kind: Kind) -> Table:
             data = data.set_axis(data.index.astype(str))
         periods = [name for name, own in data.dtypes.items() if isinstance(own, pd.PeriodDtype)]
         data = data.astype(dict.fromkeys(periods, str))
-    return frames.read_frame(f"the table of {kind.noun}", data)
+    return frames.read_frame(title, data)
 
 
 def _deliveries(table: Table, kind: Kind, options: ReadOptions) -> Deliveries:
