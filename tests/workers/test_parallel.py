@@ -98,6 +98,9 @@ def test_a_cluster_gives_the_same_bytes_although_a_worker_dies(cli, files, clust
     assert not any("aggfc" in name for names in client.run(_plugins).values() for name in names)
     simulate = [*SIMULATE, "--trials", "6"]
     assert printed(*simulate, "--cluster", address) == printed(*simulate)
+    Path("sites.toml").write_text(f"load = '{files.prices}'\n[site.a]\n[site.b]\nhistory = '30w'")
+    sites = ["interval", files.prices, "--config", "sites.toml", "--horizon", "1w", "--draws", 200]
+    assert cli(*sites, "--format", "csv", "--cluster", address).stdout_bytes == printed(*sites)
 
     def kill_partway(done, total):
         if done == 3 < total:
