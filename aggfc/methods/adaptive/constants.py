@@ -49,6 +49,8 @@ INTRADAY_WEEKS = 156
 """Weeks of patterns that are kept. Cost."""
 INTRADAY_HALF_LIFE = 4
 """Weeks after which a week counts half in the recent pattern. Form."""
+INTRADAY_SEASON_WEEKS = 7
+"""The weeks around the same week of an earlier year that make the season's pattern. Form."""
 INTRADAY_RECENT_SHARE, INTRADAY_WEEKLY_FADE = 0.7, 0.88
 """The recent pattern's share against last year's in the first week, and its decay. Form."""
 DRIFT_PRIOR_WEEKS, DRIFT_YEARS = 10, 2
@@ -83,7 +85,7 @@ FEWEST_BLOCKS = 8
 """Prediction errors without which no candidate can be weighted. Cost."""
 WHOLLY_PASSING = 0.1
 """A recent day's spike and outlier, in y, from which it does not move the walk at all. Form."""
-LIKELIHOOD_DEGREES = 10
+LIKELIHOOD_DEGREES = 10.0
 """Degrees of freedom of Student's t in the likelihood, so that no one error decides. Form."""
 LIKELIHOOD_TEMPERING = 0.7
 """Below 1, because no candidate is the truth and the best should not take all the weight. Form."""

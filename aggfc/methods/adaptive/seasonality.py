@@ -127,7 +127,8 @@ class IntradayPattern:
     def _rule(self, origins: IntArray, leads: IntArray) -> FloatArray:
         """Recent weeks give way to the same season a year earlier, where there is one."""
         recent, around = self._summaries
-        earlier = origins + leads - 52 * ((leads + 4) // 52 + 1)
+        last_needed = leads + tuned.INTRADAY_SEASON_WEEKS // 2 + 1
+        earlier = origins + leads - 52 * (last_needed // 52 + 1)
         recent_share = tuned.INTRADAY_RECENT_SHARE * tuned.INTRADAY_WEEKLY_FADE**leads
         seasonal = np.where(earlier >= 0, 1 - recent_share, 0)[:, None]
         usual = around[np.maximum(earlier, 0)]
@@ -164,7 +165,7 @@ class IntradayPattern:
         ages = np.arange(len(self.weeks) + 1)[:, None] - np.arange(len(self.weeks))
         memory = np.where(ages > 0, 0.5 ** (np.abs(ages) / tuned.INTRADAY_HALF_LIFE), 0)
         recent = memory @ self.weeks / np.maximum(memory.sum(axis=1, keepdims=True), 1e-9)
-        return recent, moving_mean(self.weeks, 7)
+        return recent, moving_mean(self.weeks, tuned.INTRADAY_SEASON_WEEKS)
 
 
 def _waves(weeks: IntArray) -> FloatArray:
