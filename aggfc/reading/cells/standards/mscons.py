@@ -9,7 +9,7 @@ only their distinct texts are parsed one by one.
 import re
 from collections.abc import Callable, Iterator
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -37,28 +37,36 @@ _TIME = re.compile(r"(?:([01]\d|2[0-4])([0-5]\d)(?:00)?(?:([+-][01]\d)(?:00)?)?)
 class _Segments(NamedTuple):
     file: str
     texts: pa.Array
+    heads: pa.DictionaryArray
+    """The first characters of each, of which few are distinct."""
 
     def starting(self, *elements: str) -> IntArray:
-        found = pc.starts_with(self.texts, _ELEMENT.join(elements))
-        return np.flatnonzero(found.to_numpy(zero_copy_only=False))
+        found = pc.starts_with(self.heads.dictionary, _ELEMENT.join(elements))
+        return np.flatnonzero(found.to_numpy(zero_copy_only=False)[self.heads.indices.to_numpy()])
 
     def fields(self, place: int) -> list[list[str]]:
         """The components of each element, with empty ones for all that are left out."""
         elements = self.texts[place].as_py().split(_ELEMENT) + [""] * 3
         return [element.split(_COMPONENT) + [""] * 3 for element in elements]
 
-    def parsed(self, places: IntArray, part: slice, parse: Callable[[str], object]) -> FloatArray:
-        """The numbers that `parse` gives for a part of each segment."""
-        cut = pc.utf8_slice_codeunits(self.texts.take(places), part.start, part.stop)
-        texts, which = distinct(cut, trimmed=False)
-        numbers = []
+    def times(self, code: str) -> tuple[FloatArray, set[bool]]:
+        """The time in each DTM segment of a code, else NaN; and whether they have offsets."""
+        places = self.starting("DTM", code + _COMPONENT)
+        own = self.texts.take(places)
+        days = self._parsed(places, pc.utf8_slice_codeunits(own, 8, 16), _midnight)
+        clocks = self._parsed(places, pc.utf8_slice_codeunits(own, 16), _time_of_day).reshape(-1, 2)
+        times = np.full(len(self.texts), np.nan)
+        times[places] = days + clocks[:, 0]
+        return times, {zoned for zoned in (False, True) if zoned in clocks[:, 1]}
+
+    def _parsed(self, places: IntArray, parts: pa.Array, parse: Callable[[str], Any]) -> FloatArray:
+        (texts, which), numbers = distinct(parts, trimmed=False), []
         for text in texts:
             try:
                 numbers.append(parse(text))
-            except (ValueError, IndexError):
-                raise self.fault(
-                    places[(which == len(numbers)).argmax()], "cannot be read"
-                ) from None
+            except ValueError:
+                place = places[(which == len(numbers)).argmax()]
+                raise self.fault(place, "cannot be read") from None
         return np.array(numbers, float)[which]
 
     def fault(self, place: int, cause: str) -> DataError:
@@ -74,15 +82,8 @@ def read(file: str, data: bytes) -> Table:
     segments = _split(file, data)
     readings = segments.starting("QTY", "")
     values, unit_codes = _quantities(segments, readings)
-    edges, zoned = [], set[bool]()
-    for code in ("163", "164"):
-        places = segments.starting("DTM", code + _COMPONENT)
-        clocks = segments.parsed(places, slice(16, 99), _time_of_day).reshape(-1, 2)
-        times = np.full(len(segments.texts), np.nan)
-        times[places] = segments.parsed(places, slice(8, 16), _midnight) + clocks[:, 0]
-        edges.append(times)
-        zoned |= set(np.unique(clocks[:, 1]) > 0)
-    if len(zoned) > 1:
+    (all_starts, zoned), (all_ends, ends_zoned) = segments.times("163"), segments.times("164")
+    if len(zoned | ends_zoned) > 1:
         raise DataError(
             f"{file} has times with and without an offset. Ask the sender for one form."
         )
@@ -91,9 +92,9 @@ def read(file: str, data: bytes) -> Table:
         own = slice(*np.searchsorted(readings, [opening[-1], stop]))
         if not len(places := readings[own]):
             continue
-        starts, ends = (_first_after(places, stop, times) for times in edges)
+        starts, ends = (_first_after(places, stop, times) for times in (all_starts, all_ends))
         if step and np.isnan(starts).all():
-            first = np.fmax.reduce(edges[0][opening[0] : places[0]])
+            first = np.fmax.reduce(all_starts[opening[0] : places[0]])
             starts = first + step * np.arange(len(places))
         if np.isnan(starts).any():
             raise segments.fault(places[np.isnan(starts).argmax()], "has no start (DTM+163)")
@@ -123,10 +124,12 @@ def _split(file: str, data: bytes) -> _Segments:
     firsts = np.maximum.accumulate(np.where(np.diff(escapes, prepend=-2) > 1, escapes, 0))
     escapes = escapes[(escapes - firsts) % 2 == 0]
     text[escapes + 1] = np.frombuffer(bytes.maketrans(stand_ins, marks), "u1")[text[escapes + 1]]
-    whole = np.delete(text, escapes).tobytes()
+    text[escapes] = 0
+    whole = text.tobytes().translate(None, b"\0")
     check_size(file, whole.count(_END.encode()) // 3, 1)
     texts = pc.split_pattern(pa.array([whole], pa.large_string()), _END).flatten()[:-1]
-    segments = _Segments(file, pc.ascii_ltrim(texts, " \t"))
+    texts = pc.ascii_ltrim(texts, " \t") if b" " in whole or b"\t" in whole else texts
+    segments = _Segments(file, texts, pc.utf8_slice_codeunits(texts, 0, 8).dictionary_encode())
     kinds = [segments.fields(place)[2][0] for place in segments.starting("UNH", "")]
     if other := set(kinds) - {"MSCONS"}:
         raise NoTableError(f"{file} is the EDIFACT message {quoted(min(other))}. Ask for MSCONS.")
