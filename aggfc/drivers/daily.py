@@ -17,8 +17,8 @@ from aggfc.drivers.files import Driver, read_drivers
 from aggfc.errors import DataError
 from aggfc.reading import ReadOptions
 from aggfc.reading.deliveries.codes import as_meant
-from aggfc.reading.deliveries.grammar.headers import role
-from aggfc.reading.deliveries.grammar.words import values, words_in
+from aggfc.reading.deliveries.grammar.headers import PRICES, role
+from aggfc.reading.deliveries.grammar.words import having, values, words_in
 from aggfc.reading.units import differ
 
 _SPARSE_FROM = 5
@@ -50,10 +50,10 @@ def load_scenario(given: Any, options: ReadOptions, zone: str, units: dict[str, 
             name = _only_driver(each.name, *units)
         if name is None:
             continue
-        if each.unit and units[name] and differ(each.unit, units[name]):
+        if each.unit and (units[name] or each.unit == "%") and differ(each.unit, units[name]):
             raise DataError(
                 f'--future-drivers has "{each.name}" in {each.unit}, but the driver "{name}" is in '
-                f"{units[name]}. Give both in one unit."
+                f"{units[name] or 'no stated unit'}. Give both in one unit."
             )
         first, last = _periods(each)
         days = np.arange(first[0], last[-1] + 1)
@@ -78,9 +78,10 @@ def load_scenario(given: Any, options: ReadOptions, zone: str, units: dict[str, 
 def _only_driver(column: str, driver: str) -> str | None:
     """A scenario's only column is for the only driver, unless the two name different fuels."""
     own, other = (values(words_in(_plain(name)), "fuel") for name in (column, driver))
-    if own and other:
-        return driver if own == other else None
-    if own or not role(column):
+    if own and other and own != other:
+        return None
+    is_plain = own == other and not having(words_in(_plain(column)), "unknown")
+    if not (is_plain or (role(column) in PRICES and not own)):
         messages.warn(
             f'--future-drivers has "{column}", which is taken for the only driver, "{driver}". '
             "If that is right, give its column that name."

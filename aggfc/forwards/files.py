@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from aggfc.core.arrays import FloatArray
+from aggfc.core.arrays import BoolArray, FloatArray
 from aggfc.core.messages import collect, warn
 from aggfc.core.spans import counted
 from aggfc.errors import DataError
@@ -14,10 +14,12 @@ from aggfc.forwards.quotes import NO_QUOTES, Forwards
 from aggfc.reading.deliveries import amounts, leftovers
 from aggfc.reading.deliveries.columns import Kind
 from aggfc.reading.deliveries.files import read_deliveries
-from aggfc.reading.deliveries.grammar.names import NO_POWER_BLOCK
+from aggfc.reading.deliveries.grammar.names import NO_POWER_BLOCK, names_period
+from aggfc.reading.deliveries.grammar.words import having, in_prose
 from aggfc.reading.deliveries.table import Deliveries
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.table import quoted, quoted_list
+from aggfc.reading.table import distinct, quoted, quoted_list
+from aggfc.reading.units import price_in
 from aggfc.reading.values.numbers import numbers_of
 
 QUOTES = Kind("quotes", ("price",), NO_POWER_BLOCK, most_rows=5_000_000)
@@ -54,6 +56,7 @@ def _listing(found: Deliveries, price_unit: str) -> Listing:
     prices = np.mean([_prices(found, index) for index in columns], axis=0)
     if not len(priced := np.flatnonzero(~np.isnan(prices))):
         raise DataError(f"{found.table.title} has no quote with a price. Check the file.")
+    _refuse_subheadings(found, np.isnan(prices))
     found, prices = found.take(priced), prices[priced]
     sound = _sound_rows(found)
     found, prices = found.take(sound), prices[sound]
@@ -83,6 +86,7 @@ def _price_columns(found: Deliveries) -> list[int]:
     if len(sides) == 2 and not (any(tiers) or found.options.column):
         return sides
     unnamed = amounts.having_role(found, "", "group", "hours", "peak flag")
+    unnamed += [i for i in found.numeric if found.table.names[i].lower() == "power"]
     return [amounts.one_column(found, "quotes' prices", *tiers, unnamed)]
 
 
@@ -93,6 +97,18 @@ def _prices(found: Deliveries, index: int) -> FloatArray:
         count = counted(len(zeros), "row")
         warn(f"{found.table.at(zeros[0])}: a quote of 0 is taken as no quote ({count}).")
     return np.where(values == 0, np.nan, values)
+
+
+def _refuse_subheadings(found: Deliveries, unpriced: BoolArray) -> None:
+    """A row such as `Peak load` or `Prices in ct/kWh` has no price, but speaks for other rows."""
+    texts, codes = distinct(found.table.column(found.columns.name or 0))
+    for code in np.unique(codes[unpriced]).tolist():
+        text = texts[code]
+        if (having(in_prose(text), "hours", "fuel") or price_in(text)) and not names_period(text):
+            raise DataError(
+                f"{found.table.at(int((codes == code).argmax()))}: {quoted(text)} has no price, "
+                "and seems to describe other rows. Put that into a column or a header instead."
+            )
 
 
 def _sound_rows(found: Deliveries) -> np.ndarray:

@@ -1,13 +1,15 @@
 """Hedges as a view of tables of deliveries. A row that is in doubt is refused."""
 
 import re
+from itertools import groupby
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from aggfc.core import clock
-from aggfc.core.messages import note
+from aggfc.core.arrays import FloatArray
+from aggfc.core.messages import note, warn
 from aggfc.core.spans import DAY, counted, listed
 from aggfc.errors import DataError
 from aggfc.position.blocks import Block, blocks_of, quarter_hours
@@ -22,6 +24,7 @@ from aggfc.reading.deliveries.grammar.words import having, values
 from aggfc.reading.deliveries.table import Deliveries
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import quoted, quoted_list
+from aggfc.reading.time.parsed import DateOrderError
 from aggfc.reading.values.numbers import numbers_of
 from aggfc.windows.hours import Calendar
 from aggfc.windows.profile import in_unit_of_prices
@@ -105,7 +108,7 @@ def _book(found: Deliveries, price_unit: str) -> HedgeBook:
             'have the columns "period", "hours", "mw" (or "mwh", or "share") and "price".'
         )
     volumes = amounts.read_volumes(found, [*columns, *shares[:1]])
-    prices, days = numbers_of(table, price, options), found.dates[0] // DAY
+    prices, days = numbers_of(table, price, options), _trade_days(found)
     flowing = [bool(having(row.words, "as produced")) for row in found.rows.each()]
     # Beside a volume, a share only describes it, unless the row delivers whatever flows.
     by_share = ~np.isnan(volumes.percent) & (np.isnan(volumes.mw) & np.isnan(volumes.mwh) | flowing)
@@ -129,12 +132,39 @@ def _book(found: Deliveries, price_unit: str) -> HedgeBook:
         hedges.append(
             _with_side(found, row, Hedge(block, float(prices[row]), traded, float(share)))
         )
+    _review_totals(hedges)
     used = [price, *columns, *shares[: int(by_share.any())]]
     facts = leftovers.report(found, used, lambda row: _in_words(hedges[row]))
     dated = found.columns.dated
     traded_on = "none, so all are always held" if dated is None else quoted(table.names[dated])
     named = {"Volumes": quoted_list(table.names[i] for i in used[1:]), "Trade dates": traded_on}
     return HedgeBook(tuple(hedges), facts | {"Prices": quoted(table.names[price])} | named)
+
+
+def _trade_days(found: Deliveries) -> FloatArray:
+    """A forecast of today holds every hedge, so it need not wait for the order of the dates."""
+    try:
+        return found.dates[0] // DAY
+    except DateOrderError as error:
+        warn(f"{error}. Until then, these hedges are held at all times.")
+        return np.full(len(found), np.nan)
+
+
+def _review_totals(hedges: list[Hedge]) -> None:
+    """A row that has the volume and the mean price of the rows above it is their total."""
+    for _, run in groupby(hedges, lambda hedge: hedge.block.name):
+        *parts, last = run
+        amounts = np.array([np.fmax(h.block.power, h.block.energy) for h in (*parts, last)])
+        prices = np.array([hedge.price for hedge in parts])
+        if len(set(prices)) > 1 and np.allclose(
+            [amounts[:-1].sum(), amounts[:-1] @ prices],
+            [amounts[-1], amounts[-1] * last.price],
+            1e-4,
+        ):
+            warn(
+                f"{last.block.place}: this row looks like the total of the {len(parts)} rows above "
+                f"it, but it is counted as {_in_words(last)}. If it is a total, remove it."
+            )
 
 
 def _with_side(found: Deliveries, row: int, hedge: Hedge) -> Hedge:
@@ -146,7 +176,7 @@ def _with_side(found: Deliveries, row: int, hedge: Hedge) -> Hedge:
             f'{block.place}: {quoted(cell)} in column {quoted(header)} is neither "buy" nor '
             '"sell". '
             + (
-                f"Say which, as in {found.options.flag('means', f'{cell}=sell')}."
+                f"If it means sell, give {found.options.flag('means', f'{cell}=sell')}."
                 if cell
                 else "Write one of them."
             )

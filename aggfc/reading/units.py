@@ -58,6 +58,11 @@ _VOLUME = re.compile(
     rf"(?:{_PER}(?P<span>.+)| ?(?P<yearly>p\.? ?a\.?))?",
     re.IGNORECASE,
 )
+_VOLUME_IN_NAME = re.compile(
+    r"(?i)(?<![^\W\d_])(?<!/)"
+    r"(?:[kmgt]?wh|[kmg]w|(?:kilo|mega|giga)-?watt\w*(?:[ -]hours?)?|watt[ -]?hours?)(?![^\W\d_])"
+    rf"(?:{_PER}(?:1/[24] ?h|\d+ ?[^\W\d_]+|(?:half|quarter).hour|[^\W_]+)| ?p\.? ?a\b\.?)?"
+)
 _PRICE = re.compile(
     r"(?P<money>(?:(?<![a-z])(?:c|ct|cents?) )?[^\s\[\](){},;:/_=|\"'-]{1,20})"
     rf"(?:(?P<slash> ?/ ?)|(?P<per>{_PER})|[ _])"
@@ -140,10 +145,16 @@ def volume_in(text: str) -> str:
     a caller refuses it and never takes it for MWh.
     """
     text = _PRICE.sub(lambda match: "" if _price(match) else match[0], text)
-    symbol = r"[kmgt]?wh|[kmg]w|(?:kilo|mega|giga)-?watt\w*(?:[ -]hours?)?|watt[ -]?hours?"
-    rest = rf"{_PER}(?:1/[24] ?h|\d+ ?[^\W\d_]+|(?:half|quarter).hour|[^\W_]+)| ?p\.? ?a\b\.?"
-    match = re.search(rf"(?i)(?<![^\W\d_])(?<!/)(?:{symbol})(?![^\W\d_])(?:{rest})?", text)
-    return standard(match[0].replace("_", " ")) if match else ""
+    match = _VOLUME_IN_NAME.search(text)
+    unit = standard(match[0].replace("_", " ")) if match else ""
+    return f"{factor} {unit}" if unit and (factor := multiplier_in(text)) else unit
+
+
+def multiplier_in(text: str) -> str:
+    """A word such as `thousands` or `Mio`, which makes a unit beside it another one."""
+    words = r"thousands?|tsd|tausend|tys|milliers|miles|migliaia|millions?|millionen|mio|mln"
+    found = re.search(rf"(?i)(?<![\w.,])(?:{words}|1[.,' ]?000|000s?)(?![\w,]|\.\d)", text)
+    return found[0] if found else ""
 
 
 def price_in(text: str) -> str:
@@ -156,6 +167,12 @@ def money_per_other(text: str) -> str:
     unit = bracketed(text)
     money, slash, _ = unit.partition("/")
     return unit if slash and re.fullmatch(_KNOWN_MONEY, money.strip(), re.IGNORECASE) else ""
+
+
+def without_units(text: str) -> str:
+    """A name without the units of price or volume, the currencies and the per cent signs in it."""
+    text = _PRICE.sub(lambda match: " " if _price(match) else match[0], text)
+    return CURRENCY.sub(" ", _VOLUME_IN_NAME.sub(" ", text))
 
 
 def _price(match: re.Match[str]) -> str:

@@ -59,6 +59,8 @@ BASE_LAYOUTS = {
     "bid and ask": "date,contract,bid,ask|@,Jan-27,95,96|@,Q1-27,89,91|@,Cal-27,69.5,70.5",
     "the date in the title": "Settlement prices of 18.12.2026||contract,price|Jan-27,95.5"
     "|Q1-27,90|Cal-27,70",
+    "words before the date": "Closing prices 18/12/2026|contract,Settle yesterday,price"
+    "|Jan-27,1,95.5|Q1-27,1,90|Cal-27,1,70",
     "the last of a day": "time,contract,price|@ 17:00,Jan-27,95.5|@ 09:00,Jan-27,99"
     "|@ 17:00,Q1-27,90|@ 17:00,Cal-27,70",
     "no header": "@,Jan-27,95.5|@,Q1-27,90|@,Cal-27,70",
@@ -244,6 +246,8 @@ def test_a_prefix_picks_one_of_two_markets(read):
         ("date,contract,price,currency|@,Cal-27,300,PLN", "PLN"),
         ("date,contract,price,unit|@,Cal-27,70,EUR/MWh|@,Q1-27,80,GBP/MWh", "GBP"),
         ("date,contract,price|@,Cal-27,seventy|@,Q1-27,80", "line 2"),
+        ("period,price|Baseload,|Jan-27,99|Peakload,|Feb-27,135", "describe other rows"),
+        ("date,contract,price|@,Jan-27/Feb-27,2.5", "names no|not understood"),
         ("date,contract,price|@,Foo,70", "names no"),
         ("date,contract,price|@,Cal-27,", "no rows with a number"),
         ("date,contract,a,b|@,Cal-27,70,71", "--forwards-read column=a or"),

@@ -100,8 +100,8 @@ def test_a_plain_peak_hedge_on_another_markets_clock_is_warned_of(cost):
         (HEADER + "2024-07,base,1,60\n2024-08,solar,1,60\n", r"line 3: .*names no known hours"),
         (HEADER + "2024-07,base,1,60\n2024-08,base,1,sixty\n", r"line 3: .*not a number"),
         (
-            "period,hours,mw,price\n2024-07,276,1,60\n",
-            r'line 2: .*"276" in column "hours" names no known hours',
+            "period,hours,mw,price\n2024-07,HT,1,60\n",
+            r'line 2: .*"HT" in column "hours" names no known hours',
         ),
         ("period,mw\n2024-07,1\n", "Add a column for the price"),
         ("period,lots,price\n2024-07,1,60\n", "no volume in a known unit"),

@@ -28,6 +28,8 @@ def table(tmp_path):
         "Plan in kWh\nmonth,volume\n2025-01,900000\n2025-02,700000\n2025-03,500000\n",
         "Site of 5 MW\nmonth,volume\n2025-01,900\n2025-02,700\n2025-03,500\n",
         "Year,Jan,Feb,Mar,Total\n2025,900,700,500,2100\n2026,1,2,3,6\n",
+        "Month,Budget 2025 (MWh)\nJan,900\nFeb,700\nMar,500\n",
+        "Budget 2025\nmonth,MWh\nJan,900\nFeb,700\nMar,500\n",
         "year,month,mwh\n2025,1,900\n2025,2,700\n2025,3,500\n",
         "year,month,volume\n2025,January,900\n2025,February,700\n2025,March,500\n",
         "date,MWh\n2025-01-01,900\n2025-02-01,700\n2025-03-01,500\n",

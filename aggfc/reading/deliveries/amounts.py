@@ -35,7 +35,7 @@ def one_column(found: Deliveries, what: str, *tiers: list[int]) -> int:
     """The column that the user named, or else the only one in the first tier that has any."""
     chosen = found.asked[:1] or next(filter(None, tiers), [])
     if len(chosen) != 1:
-        others = (index for index in found.numeric if role(found.table.names[index]) != "volume")
+        others = (i for i in found.numeric if not units.volume_in(found.table.names[i]))
         names = [found.table.names[index] for index in chosen or others]
         flags = " or ".join(found.options.flag("column", name) for name in names[:4])
         raise DataError(
@@ -137,9 +137,10 @@ def read_volumes(
             place = f"{table.at(row)}: column {quoted(table.names[index])}"
             target, factor = _converted(stated[row] or assumed, names[row], place)
             if not np.isnan(getattr(volumes, target)[row]):
+                ignores = (found.options.flag("ignore", table.names[each]) for each in columns)
                 raise DataError(
-                    f"{place} is one of several columns of volumes. Leave out the others, as in "
-                    f"{found.options.flag('ignore', table.names[index])}."
+                    f"{table.at(row)}: there are several columns of volumes. Keep the right one, "
+                    f"and leave out each other one: {' or '.join(ignores)}."
                 )
             getattr(volumes, target)[row] = values[row] * factor
     return volumes

@@ -8,7 +8,7 @@ import pyarrow as pa
 
 from aggfc.reading.deliveries.grammar.headers import role, with_role
 from aggfc.reading.options import ReadOptions
-from aggfc.reading.table import Table, column_names, distinct, is_text
+from aggfc.reading.table import Table, column_names, distinct, folded, is_text
 from aggfc.reading.time.month_names import AMBIGUOUS, in_english
 
 _PEAK_FLAGS = dict.fromkeys(("1", "true", "yes", "y"), "peak")
@@ -22,8 +22,8 @@ _NUMBERED = {"quarter": "Q", "month": "M", "week": "W"}
 
 def with_users_meanings(table: Table, options: ReadOptions) -> Table:
     """Without the columns and words of `ignore`, and with those of `means` translated."""
-    dropped = {index for name in options.ignore for index in table.find(name)}
-    table = only_columns(table, [i for i in range(len(table.names)) if i not in dropped])
+    dropped = set(map(folded, options.ignore))
+    table = only_columns(table, [i for i, n in enumerate(table.names) if folded(n) not in dropped])
     if not (options.ignore or options.means):
         return table
     return _reworded(table, lambda text: as_meant(text, options))
@@ -32,7 +32,7 @@ def with_users_meanings(table: Table, options: ReadOptions) -> Table:
 def as_meant(text: str, options: ReadOptions) -> str:
     pairs = (entry.partition("=")[::2] for entry in (*options.means, *options.ignore))
     for word, meaning in pairs:
-        whole_word = rf"(?i)(?<![^\W_]){re.escape(word.strip())}(?![^\W_])"
+        whole_word = rf"(?i)(?<![^\W_]){re.escape(word.strip())}(?![^\W_]|\+)"
         text = re.sub(whole_word, meaning.strip().replace("\\", r"\\"), text)
     return text.strip()
 
@@ -45,7 +45,7 @@ def with_codes_in_words(table: Table) -> Table:
             continue
         cells = {cell.lower() for cell in table.sample(index, 200)}
         codes = _codes_of(role(header), cells, has_year)
-        if cells and cells <= set(codes):
+        if cells and (cells <= set(codes) or role(header) == "side"):
             table = _rewritten(table, index, lambda text, codes=codes: codes.get(_code(text), text))  # type: ignore[misc]
         elif any(re.search(r"\bbl\b", cell) for cell in cells):
             table = _rewritten(table, index, lambda text: re.sub(r"(?i)\bPL\b", "Peak", text))

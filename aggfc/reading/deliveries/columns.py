@@ -101,7 +101,8 @@ def holds_times(table: Table, index: int) -> bool:
     header, sample = table.names[index], table.sample(index)
     suggested = role(header) in ("start", "end", "traded", "date") or "dat" in header.lower()
     kinds = {"written", "compact", "serial", "epoch"} if suggested else {"written", "compact"}
-    timely = 2 * sum(time_kind(cell) in kinds for cell in sample) > len(sample)
+    single = [cell for cell in sample if len(re.findall(r"\d\.\d\d?\.\d{4}", cell)) < 2]
+    timely = 2 * sum(time_kind(cell) in kinds for cell in single) > len(sample)
     return timely or pa.types.is_timestamp(table.types[index])
 
 
@@ -124,7 +125,11 @@ def _share_of_names(sample: list[str], index: int, header: Role) -> float:
     may_be_year = header in PERIODS or (index == 0 and header != "id")
     if not sample or (all(map(NUMBER.fullmatch, sample)) and not may_be_year):
         return 0
-    return sum(time_kind(c) != "written" and names_period(c) for c in sample) / len(sample)
+    return sum(map(_is_name, sample)) / len(sample)
+
+
+def _is_name(cell: str) -> bool:
+    return names_period(cell) and (time_kind(cell) != "written" or ".." in read_name(cell).period)
 
 
 def _rank(header: Role, sample: list[str]) -> tuple[bool, bool, bool]:

@@ -22,9 +22,14 @@ from aggfc.reading.deliveries.columns import (
     is_part_of_year,
 )
 from aggfc.reading.deliveries.grammar.headers import PERIODS, role, with_role
-from aggfc.reading.deliveries.grammar.names import EXAMPLES, is_relative, parse_contract
+from aggfc.reading.deliveries.grammar.names import (
+    EXAMPLES,
+    is_relative,
+    names_period,
+    parse_contract,
+)
 from aggfc.reading.deliveries.grammar.words import tidy, words_in
-from aggfc.reading.deliveries.layout import a_row_for_each, with_date_of_title
+from aggfc.reading.deliveries.layout import a_row_for_each, with_date_of_title, with_year_of_title
 from aggfc.reading.deliveries.table import Deliveries
 from aggfc.reading.options import ReadOptions, checked
 from aggfc.reading.table import NoTableError, Table, distinct, quoted, quoted_list
@@ -51,6 +56,8 @@ def read_deliveries(given: Any, kind: Kind, options: ReadOptions) -> list[Delive
     for table in (table for table, miss in picked if not miss):
         try:
             own = _deliveries(with_users_meanings(table, options), kind, options)
+            siblings = any(t.file == table.file and t.sheet != table.sheet for t, _ in picked)
+            own = replace(own, has_sibling_sheets=siblings)
             found.append(_with_prefix(own, prefixes) if prefixes else own)
         except NoTableError as error:
             strays.append((table.title, error))
@@ -156,6 +163,9 @@ def _table_of(title: str, data: pd.Series | pd.DataFrame, kind: Kind) -> Table:
 
 def _deliveries(table: Table, kind: Kind, options: ReadOptions) -> Deliveries:
     headers = table.names
+    if not find_columns(table, kind, options).has_periods and _part_of_year(table):
+        is_across = any(map(names_period, headers))
+        table = table if is_across or not table.preamble else with_year_of_title(table)
     table, asked, layout = a_row_for_each(table, kind, options)
     if not len(table):
         raise NoTableError(f"{table.title} has no rows with a number.")
@@ -171,8 +181,7 @@ def _deliveries(table: Table, kind: Kind, options: ReadOptions) -> Deliveries:
         is_once = is_plain and len(distinct(table.column(columns.dated))[0]) == len(table)
         found = as_months if is_once and as_months.rows.periods.reading else found
     if not found.columns.has_periods:
-        cells = (cell for index in range(len(table.names))[:3] for cell in table.sample(index))
-        for part in filter(is_part_of_year, [*table.names, *cells]):
+        if part := _part_of_year(table):
             raise DataError(
                 f"{table.title} has {quoted(part)}, and periods need their year. Write 2027-01, or "
                 'add a column "year".'
@@ -186,6 +195,12 @@ def _deliveries(table: Table, kind: Kind, options: ReadOptions) -> Deliveries:
             "end, or a column for each period."
         )
     return found
+
+
+def _part_of_year(table: Table) -> str:
+    """A header or a cell such as `Jan` or `Q1`, if there is any."""
+    cells = (cell for index in range(len(table.names))[:3] for cell in table.sample(index))
+    return next(filter(is_part_of_year, [*table.names, *cells]), "")
 
 
 def _with_prefix(found: Deliveries, conditions: list[str]) -> Deliveries:

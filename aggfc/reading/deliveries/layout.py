@@ -6,13 +6,14 @@ columns form groups, and one operation stacks the groups below each other.
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 
+from aggfc.core.arrays import BoolArray
 from aggfc.reading import units
 from aggfc.reading.deliveries.codes import only_columns, with_codes_in_words
 from aggfc.reading.deliveries.columns import Kind, find_columns, holds_numbers, is_part_of_year
@@ -23,11 +24,15 @@ from aggfc.reading.options import ReadOptions
 from aggfc.reading.patterns import COMPACT_DATE, WRITTEN_DATE
 from aggfc.reading.portals import GENERIC
 from aggfc.reading.table import Table, column_names, distinct, is_text
+from aggfc.reading.time.month_names import month_number
 from aggfc.reading.values.stated_units import unit_of
 
 _REPEAT = re.compile(r" \(column \d+\)$")
 _DATE = re.compile(rf"(?<![\d.])(?:{WRITTEN_DATE}|{COMPACT_DATE})(?!\d)")
-_TOTAL = re.compile(r"(grand )?total[e]?|average|mean|sum|summe|gesamt|razem|totaal", re.IGNORECASE)
+_TOTAL_WORD = (
+    r"(grand |sub-?|weighted )?(totale?|average)|mean|(zwischen)?summe|gesamt|razem|totaal"
+)
+_TOTAL = re.compile(rf"(?i)sum|durchschnitt|({_TOTAL_WORD})\b.{{0,12}}|.{{0,12}} ({_TOTAL_WORD})")
 
 
 class Group(NamedTuple):
@@ -64,20 +69,44 @@ def titles(table: Table) -> list[str]:
 
 def with_date_of_title(table: Table) -> Table:
     """People keep a file or a sheet for each day's quotes."""
-    found = ({match[0] for match in _DATE.finditer(title)} for title in titles(table))
-    dates = next(filter(None, found), set())
-    if len(dates) != 1:
+
+    def dates_in(title: str) -> list[str]:
+        # Else "prices 18/12" would pass for a date.
+        words = re.findall(r"[^\W\d_]{3,}", title) if _DATE.search(title) else []
+        for word in (word for word in words if not month_number(word)):
+            title = title.replace(word, ";")
+        return _DATE.findall(title)
+
+    return _with_title_as_column(table, "trade date in the title", dates_in)
+
+
+def with_year_of_title(table: Table) -> Table:
+    """A budget's rows may be plain months, under the title `Budget 2027`."""
+    return _with_title_as_column(table, "year", re.compile(r"\b20\d\d\b(?![-/.]\d)").findall)
+
+
+def _with_title_as_column(table: Table, header: str, find: Callable[[str], list[str]]) -> Table:
+    """Only if the nearest title that has such a text has just one."""
+    found = set(next(filter(None, map(find, titles(table))), []))
+    if len(found) != 1:
         return table
-    everything = Group(dict(zip(table.names, range(len(table.names)), strict=True)), {})
-    groups = [everything._replace(labels={"trade date in the title": dates.pop()})]
-    return replace(_stacked(table, groups, groups), units=table.units)
+    groups = [Group({name: i for i, name in enumerate(table.names)}, {header: found.pop()})]
+    return replace(_stacked(table, groups, groups), units=table.units, preamble=table.preamble)
 
 
 def _without_totals(table: Table) -> Table:
     """Also without the header that pasted files repeat."""
     texts, codes = distinct(table.column(0))
     is_note = np.array([bool(_TOTAL.fullmatch(t)) or t == table.names[0] for t in texts], bool)
-    return table.take(np.flatnonzero(~is_note[codes])) if 0 < is_note.sum() < len(texts) else table
+    rows = is_note[codes]
+    if role(table.names[0]) == "party" and rows.any():
+        # Total is also a supplier, whose rows are filled in like any other.
+        filled = np.array([_filled(table, [index]) for index in range(len(table.names))])
+        rows &= (
+            ~filled[filled[:, ~rows].all(axis=1)].all(axis=0)
+            | np.equal(texts, table.names[0])[codes]
+        )
+    return table.take(np.flatnonzero(~rows)) if 0 < rows.sum() < len(table) else table
 
 
 def _turned(table: Table) -> Table:
@@ -103,14 +132,14 @@ def _blocks(table: Table, kind: Kind, options: ReadOptions) -> list[Group]:
     """The same headers come again, perhaps under a line that names each block's hours or period."""
     names = [_REPEAT.sub("", name) for name in table.names]
     above = [*(table.preamble[-1] if table.preamble else ()), *[""] * len(names)][: len(names)]
-    tells = [bool(names_period(cell) or having(in_prose(cell), "hours")) for cell in above]
+    tells = [bool(names_period(cell) or having(in_prose(cell), "hours", "side")) for cell in above]
     groups: dict[str | int, Group] = {}
     if len({cell for cell, telling in zip(above, tells, strict=True) if telling}) > 1:
         label = ""
         for index, name in enumerate(names):
             label = above[index] * tells[index] if above[index].strip() else label
             if label:
-                header = "contract" if names_period(label) else "hours"
+                header = "contract" if names_period(label) else "type"
                 groups.setdefault(label, Group({}, {header: label})).columns[name] = index
         return list(groups.values())
     counts, seen = Counter(names), Counter[str]()
@@ -126,9 +155,8 @@ def _blocks(table: Table, kind: Kind, options: ReadOptions) -> list[Group]:
 def _periods_across(table: Table, kind: Kind, options: ReadOptions) -> list[Group]:
     """Beside a column of years, the headers may be `Jan` or `Q1`, and the other way round."""
     found = find_columns(table, kind, options)
-    has_years = (
-        found.name is not None and not found.parts and role(table.names[found.name]) == "year"
-    )
+    years = table.sample(found.name) if found.name is not None and not found.parts else []
+    has_years = bool(years) and all(map(str.isdigit, years))
     if found.has_periods and not has_years:
         return []
     is_period = is_part_of_year if has_years else lambda n: names_period(n) or _DATE.fullmatch(n)
@@ -173,7 +201,9 @@ def _hours_across(table: Table, kind: Kind, options: ReadOptions) -> list[Group]
     plain = {role(table.names[index]) for index in numeric if not hours[index]}
     if set(kind.needs) <= plain | ({"price"} if "settlement" in plain else set()):
         return []
-    return _by_word(table, numeric, "hours")
+    groups = _by_word(table, numeric, "hours")
+    # In a plan, a lone "peak kW" is more likely the highest demand.
+    return groups if len(groups) > 1 or "price" in kind.needs else []
 
 
 def _sides_across(table: Table, kind: Kind, options: ReadOptions) -> list[Group]:
@@ -213,7 +243,7 @@ def _stacked(table: Table, groups: list[Group], chosen: list[Group]) -> Table:
     """The rows of each chosen group that hold anything, beside the columns of no group."""
     grouped = {index for group in groups for index in group.columns.values()}
     common = only_columns(table, [i for i in range(len(table.names)) if i not in grouped])
-    rows = [np.flatnonzero(_filled(table, group)) for group in chosen]
+    rows = [np.flatnonzero(_filled(table, group.columns.values())) for group in chosen]
     order = np.argsort(np.concatenate(rows), kind="stable")
     common = common.take(np.concatenate(rows)[order])
     pieces: dict[str, list[pa.Array | None]] = {}
@@ -237,9 +267,9 @@ def _stacked(table: Table, groups: list[Group], chosen: list[Group]) -> Table:
     )
 
 
-def _filled(table: Table, group: Group) -> np.ndarray:
+def _filled(table: Table, columns: Iterable[int]) -> BoolArray:
     filled = np.zeros(len(table), bool)
-    for index in group.columns.values():
+    for index in columns:
         cells = table.column(index)
         texts, codes = distinct(cells) if is_text(cells.type) else ([], np.empty(0, np.int64))
         filled |= np.array(list(map(bool, texts)))[codes] if texts else np.array(cells.is_valid())

@@ -7,11 +7,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from datetime import time
-from typing import NamedTuple
 
 import numpy as np
 
-from aggfc.core.arrays import BoolArray
+from aggfc.core.arrays import BoolArray, IntArray
 from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, some
 from aggfc.errors import DataError
@@ -34,7 +33,7 @@ from aggfc.reading.deliveries.grammar.words import (
     tidy,
     values,
 )
-from aggfc.reading.deliveries.layout import titles
+from aggfc.reading.deliveries.headings import Leftover, in_headings
 from aggfc.reading.deliveries.rows import Cells
 from aggfc.reading.deliveries.table import Deliveries
 from aggfc.reading.table import distinct, folded, quoted, quoted_list
@@ -44,12 +43,6 @@ _FEW_KINDS = 8
 """With more different cells than this, and few repeats, a column holds names and sorts nothing."""
 _HARMLESS: tuple[Role, ...] = ("id", "remark", "party", "aside")
 _VALUATIONS: tuple[Role, ...] = ("settlement", "close", "last", "bid", "ask")
-
-
-class Leftover(NamedTuple):
-    row: int
-    what: str
-    remedy: str
 
 
 def report(
@@ -62,7 +55,7 @@ def report(
     table, rows = found.table, found.rows
     picked = set(map(folded, found.options.where_columns))
     used = {*found.columns.used, *values_used, *unit_columns(table)}
-    leftovers = [*_in_titles(found, values_used), *_in_areas(found, picked), *_in_dates(found)]
+    leftovers = [*in_headings(found, values_used), *_in_areas(found, picked), *_in_dates(found)]
     leftovers += _in_parties(found)
     for index, header in enumerate(table.names):
         if folded(header) in picked or not table.sample(index):
@@ -130,14 +123,12 @@ def _in_words(found: Deliveries, index: int, cells: Cells) -> Iterator[Leftover]
         return
     cell, word = cells.texts[cells.codes[row]], unknown[cells.codes[row]][0]
     example = "sell" if found.kind.has_sides and not is_telling else "peak"
-    advice = f"say what it means, as in {flag('means', f'{word}={example}')}"
+    advice = f"If it means {example}, for example, give {flag('means', f'{word}={example}')}"
     if is_telling:
         others = dict.fromkeys(each for own in unknown for each in own if each != word)
         what = f"in {quoted(cell)} in column {quoted(header)}, {quoted(word)} is not understood"
         what += f", and neither is {quoted_list(others, 8)}" if others else ""
-        yield Leftover(
-            row, what, f"If that is right, give {flag('ignore', word)}. If not, {advice}."
-        )
+        yield Leftover(row, what, f"If that is right, give {flag('ignore', word)}. {advice}.")
         return
     kinds = list(filter(None, cells.texts))
     is_many = len(kinds) > _FEW_KINDS and 2 * len(kinds) > len(found)
@@ -146,9 +137,9 @@ def _in_words(found: Deliveries, index: int, cells: Cells) -> Iterator[Leftover]
     if is_many or is_constant or (are_ids and not any(map(names_period, kinds))):
         return
     if len(kinds) > 1:
-        advice = f"pick rows with {flag('where', f'{header}={kinds[0]}')}, or {advice}"
+        advice += f". To count only some rows, give {flag('where', f'{header}={kinds[0]}')}"
     what = f"column {quoted(header)} is not understood, and holds {quoted_list(kinds, _FEW_KINDS)}"
-    yield Leftover(row, what, f"If that is right, give {flag('ignore', header)}. If not, {advice}.")
+    yield Leftover(row, what, f"If that is right, give {flag('ignore', header)}. {advice}.")
 
 
 def _in_remarks(found: Deliveries, header: str, cells: Cells) -> Iterator[Leftover]:
@@ -175,7 +166,7 @@ def _in_values(found: Deliveries, index: int) -> Iterator[Leftover]:
         return
     texts, codes = distinct(table.column(index))
     counts_rows = len(found) > 2 and texts == [str(n + 1) for n in range(len(found))]
-    if counts_rows or _repeats_delivery(found, index):
+    if counts_rows or _repeats_delivery(found, index) or _gives_length(found, texts, codes):
         return
     advice = "If not, work it into the other columns."
     if is_dated and found.columns.dated is None:
@@ -183,6 +174,19 @@ def _in_values(found: Deliveries, index: int) -> Iterator[Leftover]:
     what = f"column {quoted(header)} is not used, and holds {quoted_list(filter(None, texts), 3)}"
     row = _first_row(Cells(texts, codes, []), texts) or 0
     yield Leftover(row, what, f"If that is right, give {flag('ignore', header)}. {advice}")
+
+
+def _gives_length(found: Deliveries, texts: list[str], codes: IntArray) -> bool:
+    """Whether each number is its row's days or hours. Those of a peak row are not known here."""
+    for row, code in zip(found.rows.each(), codes, strict=True):
+        first, end, hours, _ = parse_contract(row.name or "1970", EPOCH)
+        count = int(texts[code]) if texts[code].isdigit() else -np.inf
+        days, is_part = (end - first).days, hours != "base"
+        if not (
+            count == days or abs(count - 24 * days) <= 1 or (is_part and days < count < 24 * days)
+        ):
+            return False
+    return True
 
 
 def _in_parties(found: Deliveries) -> Iterator[Leftover]:
@@ -243,25 +247,8 @@ def _in_areas(found: Deliveries, picked: set[str]) -> Iterator[Leftover]:
         pick = f"{header}={cells.texts[first]}" if is_group else f"prefix={word}"
         shown = quoted_list((cells.texts[code] for code in sorted(kinds.values())), 5)
         what = f"column {quoted(header)} tells places apart ({shown}), and all of them are counted"
-        remedy = f"Pick one with {found.options.flag('where', pick)}, or repeat that for several."
+        remedy = f"Pick one with {found.options.flag('where', pick)}. Repeat that to keep several."
         yield Leftover(int((cells.codes == second).argmax()), what, remedy)
-
-
-def _in_titles(found: Deliveries, values_used: list[int]) -> Iterator[Leftover]:
-    """A title or a value's header may show that the whole table is for gas, or lists sales."""
-    kind, flag = found.kind, found.options.flag
-    lacks_sides = kind.has_sides and not any(having(r.words, "side") for r in found.rows.different)
-    known = set(map(tidy, found.options.ignore))
-    for text in (*(found.table.names[index] for index in values_used), *titles(found.table)):
-        words = tuple(word for word in in_prose(text) if word.text not in known)
-        fuels, sides = having(words, "fuel"), having(words, "side")
-        if fuels and "fuel" in kind.refuses and "power" not in values(words, "harmless"):
-            ignores = " ".join(flag("ignore", as_written(word, text)) for word in fuels)
-            remedy = f"A fuel belongs in --drivers. If these {kind.noun} are right, give {ignores}."
-            yield Leftover(0, f"{quoted(text.strip())} names a fuel", remedy)
-        elif lacks_sides and values(sides, "side") == {"sell"}:
-            remedy = f'Add a column "side", or give {flag("ignore", as_written(sides[0], text))}.'
-            yield Leftover(0, f"{quoted(text.strip())} speaks of a sale, but no row does", remedy)
 
 
 def _in_dates(found: Deliveries) -> Iterator[Leftover]:

@@ -5,9 +5,10 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 
 from aggfc.core.arrays import IntArray
-from aggfc.reading.deliveries.columns import CLOCK_TIME, Columns, Kind, holds_numbers, holds_times
+from aggfc.reading.deliveries.columns import CLOCK_TIME, Columns, holds_numbers, holds_times
 from aggfc.reading.deliveries.dates import Periods, periods_of_dates, with_months
 from aggfc.reading.deliveries.grammar.headers import PERIODS, role
 from aggfc.reading.deliveries.grammar.hours import as_label
@@ -19,7 +20,7 @@ from aggfc.reading.deliveries.grammar.names import (
     read_hours,
     read_name,
 )
-from aggfc.reading.deliveries.grammar.words import Word, having, in_prose, values, words_in
+from aggfc.reading.deliveries.grammar.words import Word, having, in_prose, tidy, values, words_in
 from aggfc.reading.deliveries.layout import titles
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table, distinct, is_text
@@ -63,14 +64,14 @@ class Rows(NamedTuple):
         return [self.different[code] for code in self.codes]
 
 
-def read_rows(table: Table, found: Columns, kind: Kind, options: ReadOptions) -> Rows:
+def read_rows(table: Table, found: Columns, options: ReadOptions) -> Rows:
     periods = _periods(table, found, options)
     own = [_name(text).words for text in periods.texts]
     beside_dates = _settled_by_dates(periods) if found.end is not None else ()
     cells = {
         index: _cells(table, index, beside_dates)
         for index in range(len(table.names))
-        if index not in found.used and _holds_words(table, index, kind)
+        if index not in found.used and _holds_words(table, index)
     }
     telling = [each for each in cells.values() if any(map(_tell, each.words))]
     periods, by_title = _with_title(table, periods, [*own, *(w for c in telling for w in c.words)])
@@ -116,7 +117,8 @@ def _periods(table: Table, found: Columns, options: ReadOptions) -> Periods:
 def _with_part(year: str, *parts: str) -> str:
     """Beside a month, its quarter adds nothing."""
     finer = [part for part in parts if part and not re.fullmatch(r"[Qq][1-4]", part)]
-    return " ".join([*(finer or parts), year]).strip()
+    before, digits, after = year.partition("20") if any(parts) else ("", "", year)
+    return f"{before} {' '.join(finer or parts)} {digits}{after}".strip()
 
 
 def _with_times_of_day(days: str, *times: str) -> str:
@@ -147,9 +149,8 @@ def _tell(words: tuple[Word, ...]) -> bool:
     return any(word.meaning not in ("harmless", "unknown") for word in words)
 
 
-def _holds_words(table: Table, index: int, kind: Kind) -> bool:
-    """A book's column of hours is never passed over, even if it only counts them."""
-    if role(table.names[index]) == "hours" and kind.has_sides:
+def _holds_words(table: Table, index: int) -> bool:
+    if role(table.names[index]) == "group" and not pa.types.is_floating(table.types[index]):
         return True
     is_other = holds_times(table, index) or index in unit_columns(table)
     # 5x16 begins like a number.
@@ -191,12 +192,14 @@ def _cells(table: Table, index: int, beside_dates: tuple[str, ...]) -> Cells:
     if header in ("party", "aside") and meanings != {"side"}:
         return Cells(texts, codes, [()] * len(texts))
     if are_ids or (header == "remark" and not is_label and meanings != {"side"}):
-        whole = [() if having(words, "unknown") else words for words in found]
-        return Cells(texts, codes, [having(words, *NO_POWER_BLOCK) for words in whole])
+        return Cells(texts, codes, list(map(_plain_refusals, found)))
+    if header == "group":
+        areas = [(Word("area", tidy(text), tidy(text)),) * bool(text) for text in texts]
+        return Cells(
+            texts, codes, [_plain_refusals(w) or a for w, a in zip(found, areas, strict=True)]
+        )
 
     def counted(word: Word) -> Word:
-        if header == "group" and word.meaning not in NO_POWER_BLOCK:
-            return word._replace(meaning="area", value=word.text)
         if word.meaning == "other period":
             return word._replace(meaning="harmless" if word.value in beside_dates else "unknown")
         if word.meaning == "length" and (beside_dates or not trusts_length):
@@ -204,6 +207,12 @@ def _cells(table: Table, index: int, beside_dates: tuple[str, ...]) -> Cells:
         return word
 
     return Cells(texts, codes, [tuple(map(counted, words)) for words in found])
+
+
+def _plain_refusals(words: tuple[Word, ...]) -> tuple[Word, ...]:
+    """`Gas` and `cancelled` count wherever they stand, unlike `Gas & Power` or `Oil mill`."""
+    is_more = having(words, "unknown") or "power" in values(words, "harmless")
+    return () if is_more else having(words, *NO_POWER_BLOCK)
 
 
 def _words(text: str) -> tuple[Word, ...]:

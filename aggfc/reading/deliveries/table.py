@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 
@@ -10,12 +11,13 @@ from aggfc.errors import DataError
 from aggfc.reading.deliveries.columns import Columns, Kind, holds_numbers
 from aggfc.reading.deliveries.dates import local_times
 from aggfc.reading.deliveries.grammar.headers import role
-from aggfc.reading.deliveries.grammar.names import EXAMPLES, is_relative
+from aggfc.reading.deliveries.grammar.names import EXAMPLES, NO_POWER_BLOCK, is_relative
 from aggfc.reading.deliveries.grammar.words import Meaning, Word, as_written, having
 from aggfc.reading.deliveries.rows import Row, Rows, read_rows
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table, quoted
 
+_MOST_OFFERS = 4
 _REFUSALS: dict[Meaning, str] = {
     "fuel": "is no contract for power",
     "as produced": 'delivers whatever flows, so it needs a "share" in per cent, and no volume',
@@ -34,6 +36,8 @@ class Deliveries:
     kind: Kind
     options: ReadOptions
     layout: str
+    has_sibling_sheets: bool = False
+    """Whether the table is one of several sheets of a workbook."""
 
     def __len__(self) -> int:
         return len(self.table)
@@ -43,7 +47,7 @@ class Deliveries:
 
     @cached_property
     def rows(self) -> Rows:
-        return read_rows(self.table, self.columns, self.kind, self.options)
+        return read_rows(self.table, self.columns, self.options)
 
     @cached_property
     def dates(self) -> tuple[FloatArray, str]:
@@ -94,14 +98,14 @@ class Deliveries:
         if word.meaning == "other period":
             return (
                 f"{quoted(word.text)} in column {quoted(header)} names no known hours. Write base, "
-                f"peak, offpeak or others that --hours takes. Or say what it means, as in "
-                f"{flag('means', f'{word.text}=peak')}, or give {flag('ignore', header)}."
+                f"peak, offpeak or others that --hours takes. If it means peak, give "
+                f"{flag('means', f'{word.text}=peak')}. If it is no set of hours, give "
+                f"{flag('ignore', header)}."
             )
-        others = [t for t, w in zip(cells.texts, cells.words, strict=True) if word not in w]
-        picks = bool(others) and index != self.columns.name
-        pick = (
-            f", or pick the others with {flag('where', f'{header}={others[0]}')}" if picks else ""
-        )
+        sound = (not having(words, *NO_POWER_BLOCK) for words in cells.words)
+        others = [flag("where", f"{header}={text}") for text in compress(cells.texts, sound)]
+        picks = 0 < len(others) <= _MOST_OFFERS and index != self.columns.name
+        pick = f", or pick the others with {' '.join(others)}" if picks else ""
         return (
             f"{quoted(cell)} in column {quoted(header)} "
             f"{_REFUSALS[word.meaning]}. Remove the row{pick}. If the word {quoted(written)} "

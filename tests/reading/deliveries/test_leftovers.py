@@ -3,6 +3,7 @@
 import re
 import shlex
 
+import pandas as pd
 import pytest
 
 import aggfc
@@ -39,6 +40,14 @@ def advice(said):
         ("period,position,mw,price|Q1-27,short,1,40|Q1-27,long,1,40", [-BASE, BASE]),
         ("period,description,mw,price|Q1-27,Vente,1,40|Q1-27,Achat,1,40", [-BASE, BASE]),
         ("period,mw,price|Sell Q1-27,1,40", [-BASE]),
+        (";Buy;;Sell;|period;MW;price;MW;price|Q1-27;2;100;1;130", [2 * BASE, -BASE]),
+        ("Supplier,period,mw,price|EDF,Q1-27,1,80|Total,Jan-27,5,90|Total,,6,", [BASE, 5 * 744]),
+        ("id,period,mwh,price|1,2027,200,100|2,2027,200,80|Subtotal,2027,400,90", [200, 200]),
+        ("period,mw,price,portfolio,site|Q1-27,1,40,Gas & Power,Oil mill", [BASE]),
+        ("period,mw,hours,price|Q1-27,1,2160,40", [BASE]),
+        ("period,Monthly volume (MWh),price|Jan-27,100,40", [100]),
+        ("period,mw,price|01.01.2027 - 31.03.2027,1,40", [BASE]),
+        ("period,mw,price|I kw. 2027,1,40|1T 2027 Tranche 2,1,40", [BASE, BASE]),
         ("period,Buy MW,Sell MW,price|Q1-27,1,,40|Q1-27,,2,40", [BASE, -2 * BASE]),
         ("period,mw,price|Enero 2027,1,40|Février 2027,1,40", [744, 672]),
         ("period,mw,price|listopad 2027,1,40|styczeń 2027,1,40", [720, 744]),
@@ -95,6 +104,11 @@ def test_what_is_ordinary_is_read_without_a_word(book, text, mwh):
         ("period,mw,price,ostopäivä|Q1-27,1,40,2026-06-30", "ostopäivä", "time-column", [BASE]),
         ("period,mw,price,valid until|Q1-27,1,40,2027-02-15", "valid until", "ignore", [BASE]),
         ("period,sold MW,price|Q1-27,1,40", "sold MW", "ignore", [BASE]),
+        ("period,Monatsmenge (MWh),price|2027,100,40", "Monatsmenge", "ignore", [100]),
+        ("period,Weekend MW,price|Q1-27,1,40", "Weekend", "ignore", [BASE]),
+        ("period,mwh,Total price (EUR)|Q1-27,100,4000", "Total", "ignore", [100]),
+        ("In thousands|period,mwh,price|Q1-27,1,40", "thousands", "ignore", [1]),
+        ("period,mw,hours,price|Q1-27,1,768,40", "768", "ignore", [BASE]),
         ("period,gas MW,price|Q1-27,1,40", "gas MW", "ignore", [BASE]),
         ("period,mw,price,comment|Q1-27,1,40,sold back", "sold back", "ignore", [BASE]),
         ("period,buyer,seller,mw,price|Q1-27,A,B,1,40|Q1-27,B,A,1,40", "seller", "ignore", None),
@@ -110,11 +124,14 @@ def test_a_leftover_is_named_and_its_advice_settles_it(book, text, named, offer,
 @pytest.mark.parametrize(
     ("text", "words"),
     [
+        ("Produkt;MW;Preis;Verkaufsdatum|Q1-27;2;100;13.03.2026", "speaks of a sale"),
+        ("id,period,mwh,price|1,2027,20,10|2,2027,20,8|Yhteensä,2027,40,9", "like the total"),
+        ("date,period,mw,price|02/03/2026,Q1-27,1,40", "date-order=dmy"),
         ("start,mw,price|2027-01-01,1,40", "does not say how long it lasts"),
         ("start,end,mw,price|2027-01-01 08:00,2027-03-31 20:00,1,40", "only for some hours"),
     ],
 )
-def test_dates_that_can_mean_two_things_are_reported(book, text, words):
+def test_rows_that_can_mean_two_things_are_reported(book, text, words):
     assert words in book(text)[1]
 
 
@@ -141,6 +158,7 @@ def test_a_row_that_is_something_else_is_refused_with_advice(book, text, named, 
     [
         ("period,mw,price|G3BY 2027-01,1,20", "no contract for power"),
         ("period,volume [MWh/t],price|Q1-27,100,40", 'unknown unit "MWh/t"'),
+        ("period,Menge in Tsd. MWh,price|Q1-27,1,40", 'unknown unit "Tsd MWh"'),
         ("period,mw,price [EUR/therm]|Q1-27,1,40", "no price of power"),
         ("period,share,price|Q1-27,0.3,40", "whether they are per cent"),
         ("period,hours,MWh per day,price|Q1-27,peak,12,40", "on how many days"),
@@ -152,6 +170,15 @@ def test_a_row_that_is_something_else_is_refused_with_advice(book, text, named, 
 def test_what_is_only_partly_understood_is_an_error(book, text, words):
     with pytest.raises(aggfc.DataError, match=words):
         book(text)
+
+
+def test_sheets_sort_rows_as_a_column_does(tmp_path):
+    rows = pd.DataFrame({"period": ["Q1-27"], "mw": 1, "price": 40})
+    with pd.ExcelWriter(tmp_path / "h.xlsx") as sheets:
+        for name in ("Hedges 2027", "Eladások"):
+            rows.to_excel(sheets, sheet_name=name, index=False)
+    said = heard(aggfc.inspect, hedges=tmp_path / "h.xlsx")[1]
+    assert said.count("warning") == 1 and '"Eladások"' in said
 
 
 def test_a_sheet_or_a_file_named_peak_holds_peak(book):

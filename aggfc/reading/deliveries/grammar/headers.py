@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import Literal
 
 from aggfc.reading import units
+from aggfc.reading.deliveries.grammar.words import Word, words_in
 from aggfc.reading.table import Table
 from aggfc.reading.time.month_names import without_accents
 
@@ -52,14 +53,18 @@ _ROLES: tuple[tuple[Role, str], ...] = (
         "remark",
         r"descri|beschreibung|^(\w+ )?(book|buch|portfolio|desk|strategy|strategie|source)$",
     ),
+    (
+        "remark",
+        r"cost cent|kostenstelle",
+    ),
     ("id", r"\b(id|identifier|ref|reference|ticket|isin|uti|ric|symbol|index|unnamed)\b|nummer"),
-    ("id", r"(\bn[or]\.?|\bnumber|#|\bn°)$|^(row|line|pos|position|tranche|deal|trade|lfd.*)$"),
+    ("id", r"(\bno\.?|nr\.?|\bnumber|#|\bn°)$|^(row|line|pos|position|tranche|deal|trade|lfd.*)$"),
     ("aside", r"expir|(last|first) ?trad|letzter|update|modified|created|payment|invoice|billing"),
     (
         "aside",
         r"\bdue\b|\bmtm\b|mark to|\bp ?& ?l\b|\bpnl\b|notional|^(market|current) (price|value)",
     ),
-    ("aside", r"interest|(?<!ex)change|\bprev|\b(open|high|low|trades|d-1)\b"),
+    ("aside", r"interest|(?<!ex)change|\bprev|yesterday|vortag|\b(open|high|low|trades|d-1)\b"),
     ("aside", rf"^(grand )?(total|sum|summe|gesamt){_IN_MONEY}"),
     ("aside", rf"(\b(costs?|amount|montant|valeur|importe)|kosten|betrag|wert){_IN_MONEY}"),
     ("side", r"^(side|direction|richtung|sens)$|buy(er)?\W*sell|kauf\W*verkauf|^[a-z] ?/ ?[sv]$"),
@@ -84,9 +89,9 @@ _ROLES: tuple[tuple[Role, str], ...] = (
     ("peak flag", r"^(is|on)? ?peak( ?load)?\??$"),
     ("share", r"\b(share|anteil|percent(age)?|pct|quota)\b|%"),
     ("group", r"\b(area|zone|country|region|hub|market|marktgebiet|site|location|plant|standort)$"),
-    ("group", r"^(entity|legal entity|company|gesellschaft|werk|meter)$"),
-    ("bid", r"\bbid\b"),
-    ("ask", r"\b(ask|offer)\b"),
+    ("group", r"^(entity|legal entity|company|gesellschaft|werk|meter|bilanzkreis|regelzone)$"),
+    ("bid", r"\b(bid|geld)\b"),
+    ("ask", r"\b(ask|offer|brief)\b"),
     ("settlement", r"settle|abrechnung"),
     ("price", r"price|preis|prix|pre[cz]|pri[js]|strike|\bcena\b|hinta|\bpret\b"),
     ("close", r"clos|schluss|cours|kurs|quote|\bmid\b|value"),
@@ -101,6 +106,24 @@ _ROLES: tuple[tuple[Role, str], ...] = (
     ("kind", r"type|\btyp\b|kind|length|duration|\bart\b"),
 )
 """The first pattern that is found in a header gives its role."""
+_VALUE_NAME = re.compile(
+    r"(liefer|vertrags|plan|strom|energie|arbeits|fest|fix|netto|einkaufs|kauf|bezugs|gesamt)?"
+    r"(volum(en?)?|quantit[ye]|qty|menge|size|leistung|capacity|amount|verbrauch|bedarf|preis)"
+    r"|consum\w*|consommation|usage|demand|verbruik|zuzycie|wolumen|cantidad|quantita|potenza|moc"
+    r"|puissance|potencia|vermogen|effekt|energi[ae]|pri(ces?|x|js|s)|pre[cz]\w\w?o|cena|hinta|pret"
+    r"|strike|rate|contracted|hedged|agreed|expected|planned|fixe|fijo|fisso|net|netto|unit|value"
+    r"|volym|m[aeæ]e?ngde|maara|hoeveelheid|quantidade|ilosc|mnozstvi|kulutus|forbruk|forbrug"
+    r"|share|anteil|percent|in|en|of|de|per|column|\d"
+)
+"""Plain names of a price, a volume or a share, which change nothing."""
+_SPANS = (
+    (1 / 24, r"hourly|stund|horai|horari"),
+    (1, r"dai|day|tag|journ|diari|dzien"),
+    (7, r"week(?!end)|woch|hebdo|seman"),
+    (30.4, r"month|monat|mensu|mensil|maand|miesi"),
+    (91.3, r"quart|trimes|kwart"),
+    (365.2, r"annu|year|jahr|anual|jaar|roczn"),
+)
 
 
 @lru_cache(maxsize=4096)
@@ -118,6 +141,17 @@ def role(header: str) -> Role:
 
 def with_role(table: Table, *roles: Role) -> list[int]:
     return [index for index, header in enumerate(table.names) if role(header) in roles]
+
+
+def qualifiers(header: str) -> tuple[Word, ...]:
+    """The words of a value's header beside its unit and its plain name, such as `volume`."""
+    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", units.without_units(header))
+    return tuple(word for word in words_in(text) if not _VALUE_NAME.fullmatch(word.text.lower()))
+
+
+def span_in(word: str) -> float:
+    """The days that a word such as `monthly` or `Jahresmenge` speaks of, or 0."""
+    return next((days for days, stems in _SPANS if re.match(stems, word.lower())), 0)
 
 
 def buyer_and_seller(table: Table) -> list[int]:

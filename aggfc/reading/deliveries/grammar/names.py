@@ -33,7 +33,9 @@ _FULL_YEAR = r"(?P<year>(?:19|20)\d\d)"
 _MONTH = r"[^\W\d]{3,}"
 _GAP = r"(?: DEL? |[-/. ']{0,3})"
 _ISO_DAY = r"\d{4}-\d\d-\d\d"
-_TO = r" ?(?:\.\.|TO|BIS|[-/]) ?"
+_TO = r" ?(?:\.\.|TO|BIS|-) ?"
+_DOTTED_DAY = r"(\d\d?)\.(\d\d?)\.(\d{4})"
+_ROMAN = {"I": 1, "II": 2, "III": 3, "IV": 4}
 _WEEK = r"(?:W|WK|WEEK|KW|CW)"
 _QUARTER = r"(?:QUARTER|QUARTAL|TRIMESTRE|KWARTAAL|KVARTAL)"
 _SEASON = r"(?P<season>SUM|SUMMER|SOM|SOMMER|WIN|WINTER)"
@@ -131,7 +133,9 @@ def read_name(name: str) -> Name:
 def read_hours(text: str) -> tuple[Word, ...]:
     """The words of a text that must name hours, unless it is empty."""
     words = words_in(text)
-    if (label := as_label(text)) and {word.meaning for word in words} != {"hours"}:
+    if (label := as_label(re.sub(r"(?i)^mo ?- ?fr\b", "Mon-Fri", text))) and {
+        word.meaning for word in words
+    } != {"hours"}:
         return (Word("hours", label, text.strip()),)
     if text.strip() and not having(words, "hours"):
         raise ContractError(f'has "{text.strip()}" for its hours, which is not understood')
@@ -258,20 +262,33 @@ def _part(match: re.Match[str]) -> str:
     return f"{_year(match)}-{number:02}" if unit in ("M", "") else f"{_year(match)}-Q{number}"
 
 
+def _roman_quarter(match: re.Match[str]) -> str:
+    return f"{_year(match)}-Q{_ROMAN[match['number']]}"
+
+
+def _dotted_days(match: re.Match[str]) -> str:
+    """With dots, the day comes first in every language."""
+    days = match.groups()[:3], match.groups()[3:]
+    return "..".join(f"{year}-{month:0>2}-{day:0>2}" for day, month, year in days)
+
+
 def _relative(match: re.Match[str]) -> str:
     return f"{re.sub('[CJ]', 'Y', match['unit'][0])}+{match['lead'] or 1}"
 
 
 _FORMS: tuple[tuple[str, Callable[[re.Match[str]], str]], ...] = (
-    (rf"({_ISO_DAY}){_TO}({_ISO_DAY})", lambda m: f"{m[1]}..{m[2]}"),
+    (rf"({_ISO_DAY})(?:{_TO}|/)({_ISO_DAY})", lambda m: f"{m[1]}..{m[2]}"),
+    (rf"{_DOTTED_DAY}{_TO}{_DOTTED_DAY}", _dotted_days),
+    (rf"((?:19|20)\d\d){_TO}((?:19|20)\d\d)", lambda m: f"{m[1]}..{m[2]}"),
     (r"\d{4}(?:-[QW]?\d\d?)?\.\.\d{4}(?:-[QW]?\d\d?)?", lambda m: m[0]),
     (_ISO_DAY, lambda m: m[0]),
     (r"(?P<unit>[DWMQY]|DAY|WK|WEEK|MONTH|QUARTER|YR|YEAR|CAL) ?\+ ?(?P<lead>\d\d?)", _relative),
     (r"FRONT[- ]?(?P<unit>WEEK|MONTH|QUARTER|QUARTAL|MONAT|YEAR|JAHR)(?P<lead>)", _relative),
     (r"(?P<unit>DAY|WEEK|MONTH|QUARTER|YEAR)[- ]AHEAD(?P<lead>)", _relative),
-    (rf"(?P<unit>[QTH])(?P<number>[1-4]){_GAP}{_YEAR}", _part),
+    (rf"(?P<unit>[QTH]|KV)(?P<number>[1-4]){_GAP}{_YEAR}", _part),
     (rf"(?P<unit>Q|{_QUARTER})[- ](?P<number>[1-4])[-/ ]{_YEAR}", _part),
-    (rf"(?P<number>[1-4])(?P<unit>[QH]){_GAP}{_YEAR}", _part),
+    (rf"(?P<number>[1-4])(?P<unit>[QTH]){_GAP}{_YEAR}", _part),
+    (rf"(?P<number>I{{1,3}}|IV)\.? (?:{_QUARTER}|KW\.?){_GAP}{_YEAR}", _roman_quarter),
     (rf"(?P<number>[1-4])(?:\.|[A-Z]{{1,2}})? (?P<unit>{_QUARTER}){_GAP}{_YEAR}", _part),
     (rf"(?:WE|WKE?ND|WEEKEND)[- ]?(?P<number>\d\d?)[-/. ']{{1,3}}{_YEAR}", _weekend),
     (rf"(?P<unit>{_WEEK}|M)[- ]?(?P<number>\d\d?)[-/. ']{{1,3}}{_YEAR}", _part),
