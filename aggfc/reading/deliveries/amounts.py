@@ -65,7 +65,7 @@ def unit_of_prices(found: Deliveries, columns: list[int], price_unit: str) -> st
     stated = [(index, unit) for index, unit in stated if units.is_price(unit) or unit == "$"]
     stated += [
         (index, text)
-        for index, owner in stated_units.unit_columns(table).items()
+        for index, owner in found.unit_columns.items()
         if role(owner) != "volume"
         for text in distinct(table.column(index))[0]
         if _is_money(text)
@@ -105,7 +105,7 @@ def _own_units(found: Deliveries, index: int) -> list[str]:
 def unit_in_rows(found: Deliveries, index: int, rows: IntArray) -> str:
     """The unit of a column of any quantity, which a column of units may state for these rows."""
     table = found.table
-    stated = [table.cell(column, int(rows[0])) for column in stated_units.unit_columns(table)]
+    stated = [table.cell(column, int(rows[0])) for column in found.unit_columns]
     return next(filter(None, [*_own_units(found, index)[::-1], *stated[:1]]), "")
 
 
@@ -197,7 +197,7 @@ def _units_by_row(found: Deliveries, index: int) -> list[str]:
     own = _header_unit(found, index) or ("%" if role(table.names[index]) == "share" else "")
     # Beside columns of both MW and MWh, a column of units cannot say whose it is.
     is_alone = own != "%" and not (own and len(volume_columns(found, [])) > 1)
-    for column, owner in stated_units.unit_columns(table).items() if is_alone else ():
+    for column, owner in found.unit_columns.items() if is_alone else ():
         texts, codes = distinct(table.column(column))
         if any(texts) and role(owner) not in PRICES and not any(map(_is_money, texts)):
             return [texts[code] or own for code in codes]

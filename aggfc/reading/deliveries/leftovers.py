@@ -37,7 +37,6 @@ from aggfc.reading.deliveries.headings import Leftover, in_headings
 from aggfc.reading.deliveries.rows import Cells
 from aggfc.reading.deliveries.table import Deliveries
 from aggfc.reading.table import distinct, folded, quoted, quoted_list
-from aggfc.reading.values.stated_units import unit_columns
 
 _FEW_KINDS = 8
 """With more different cells than this, and few repeats, a column holds names and sorts nothing."""
@@ -54,7 +53,7 @@ def report(
     """
     table, rows = found.table, found.rows
     picked = set(map(folded, found.options.where_columns))
-    used = {*found.columns.used, *values_used, *unit_columns(table)}
+    used = {*found.columns.used, *values_used, *found.unit_columns}
     leftovers = [*in_headings(found, values_used), *_in_areas(found, picked), *_in_dates(found)]
     leftovers += _in_parties(found)
     for index, header in enumerate(table.names):

@@ -16,6 +16,7 @@ from aggfc.reading.deliveries.grammar.words import Meaning, Word, as_written, ha
 from aggfc.reading.deliveries.rows import Row, Rows, read_rows
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table, quoted
+from aggfc.reading.values.stated_units import unit_columns
 
 _MOST_OFFERS = 4
 _REFUSALS: dict[Meaning, str] = {
@@ -62,6 +63,12 @@ class Deliveries:
         table, used = self.table, self.columns.used
         free = (i for i, name in enumerate(table.names) if i not in used and role(name) != "id")
         return [index for index in free if holds_numbers(table, index)]
+
+    @cached_property
+    def unit_columns(self) -> dict[int, str]:
+        """Those that give a unit row by row, each with the name of the value that it is for."""
+        found = unit_columns(self.table).items()
+        return {index: owner for index, owner in found if index not in self.columns.used}
 
     @property
     def asked(self) -> list[int]:
