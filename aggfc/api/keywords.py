@@ -92,9 +92,9 @@ class _IntervalBacktest(TypedDict, total=False):
 class _FitIntervalBacktest(TypedDict, total=False):
     fee: float | None
     ppa_price: float | None
-    history: Span | None
     floor: float | None
     cap: float | None
+    history: Span | None
     covariates: str | None
     decay: float | None
     nar_decay: float | None
@@ -168,11 +168,11 @@ class Backtest(
     _InspectIntervalBacktestSimulate,
     total=False,
 ):
+    realised_weather: bool | None
     start: Time | None
     end: Time | None
     every: Span | None
     summary: File | None
-    realised_weather: bool | None
     forecasts: File | Iterable[File] | None
     min_coverage: float | None
     max_shortfall: float | None

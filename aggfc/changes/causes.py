@@ -133,8 +133,8 @@ def _in_weather(then: Outlook, site: Site, book: Book, weather: Dataset | None) 
     if not (weather and any(load.fit.weather for load in book.loads.values())):
         return book
     position = replace(site.inputs.position, fits={n: load.fit for n, load in book.loads.items()})
-    scene = then.job.scene(then.task.origin)._replace(future_weather=weather)
-    return open_book(position, site.settings, scene, book.windows.members)
+    context = then.job.context_at(then.task.origin)._replace(future_weather=weather)
+    return open_book(position, site.settings, context, book.windows.members)
 
 
 def _quotes_effect(then: Outlook, now: Outlook) -> Effect:

@@ -39,8 +39,8 @@ def since_task(market: MarketJob, task: Task, record: Record) -> list[SiteForeca
     held_back = {site.name: site for site in earlier.sites}
     for site, book in books:
         with aside.about(market.subjects(task.column, [site]), task.method):
-            own, scene = held_back[site.name], earlier.scene(earlier_task.origin)
-            opened = open_book(own.inputs.position, own.settings, scene, book.windows.members)
+            own, context = held_back[site.name], earlier.context_at(earlier_task.origin)
+            opened = open_book(own.inputs.position, own.settings, context, book.windows.members)
             earlier_books.append((own, opened))
     before, changes = forecast_books(earlier, earlier_task, earlier_books, aside), {}
     if before:

@@ -71,7 +71,7 @@ def run_backtest(job: Job) -> tuple[pd.DataFrame, list[Failure]]:
             f"Not scored, being past the last price or mostly gaps: {counted(unscored, 'window')}."
         )
     for site in job.sites:
-        _name_idle_hedges(parts, site.inputs, site.settings)
+        _name_idle_hedges(parts, site.inputs, site.settings.holidays)
     if settings.realised_weather:
         for rows in parts:
             rows["future_weather"] = np.full(len(rows["level"]), "realised", object)
@@ -79,11 +79,11 @@ def run_backtest(job: Job) -> tuple[pd.DataFrame, list[Failure]]:
     return to_table(parts, job.zone), record.failures
 
 
-def _name_idle_hedges(parts: list[Columns], inputs: Inputs, settings: Settings) -> None:
+def _name_idle_hedges(parts: list[Columns], inputs: Inputs, holidays: str | None) -> None:
     timeline = inputs.prices.timeline
     ends = np.concatenate([np.column_stack([rows["start"], rows["end"]]) for rows in parts])
     spans = timeline.containing(ends.ravel()).reshape(-1, 2)
-    calendar = Calendar(settings.holidays, inputs.prices.source.has_zone)
+    calendar = Calendar(holidays, inputs.prices.source.has_zone)
     warn_of_idle(outside(inputs.position.hedges, spans, timeline, calendar))
 
 

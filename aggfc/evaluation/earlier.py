@@ -24,8 +24,8 @@ from aggfc.pipeline.tables import (
     to_table,
     window_keys,
 )
-from aggfc.position.book import Position, Scene, open_book
-from aggfc.settings.options import Settings
+from aggfc.position.book import OriginContext, Position, open_book
+from aggfc.settings.options import Question
 from aggfc.settings.sites import TOTAL
 from aggfc.sites import money
 from aggfc.sites.total import added_up, stand_in
@@ -66,7 +66,7 @@ def score_earlier(job: Job) -> pd.DataFrame:
         _check_position(rows, site.inputs.position)
         names = _match_series(list(rows.series.unique()), site.inputs.prices.names)
         for key, group in rows.groupby(["origin", "series", *(["zone"] if "zone" in rows else [])]):
-            found, count = _score(group, site.inputs, names[key[1]], site.settings)
+            found, count = _score(group, site.inputs, names[key[1]], site.settings.holidays)
             parts.append(money.converted(found, site, table.statistic.iloc[0]))
             changed += count
     if changed:
@@ -221,7 +221,7 @@ def _match_series(forecast: list[str], available: tuple[str, ...]) -> dict[str, 
 
 
 def _score(
-    rows: pd.DataFrame, inputs: Inputs, column: int, settings: Settings
+    rows: pd.DataFrame, inputs: Inputs, column: int, holidays: str | None
 ) -> tuple[Columns, int]:
     """The outcome for each `row` of the table, and how many rows were made with other hedges."""
     series, first = inputs.prices.column(column), rows.iloc[0]
@@ -233,9 +233,10 @@ def _score(
         for start, end, label in zip(rows.start, rows.end, hours, strict=True)
     ]
     position = replace(inputs.position, live=False)
-    scene = Scene(timeline, Calendar(settings.holidays, series.source.has_zone), is_backtest=True)
-    settings = replace(settings, statistic=first.statistic)
-    book = open_book(position, settings, scene, list(dict.fromkeys(asked)))
+    context = OriginContext(timeline, Calendar(holidays, series.source.has_zone), is_backtest=True)
+    book = open_book(
+        position, Question(statistic=first.statistic), context, list(dict.fromkeys(asked))
+    )
     windows = book.windows
     places = {(w.stretch.label, w.hours): place for place, w in enumerate(windows.members)}
 

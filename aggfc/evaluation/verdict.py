@@ -9,7 +9,7 @@ from aggfc.core.spans import counted, listed
 from aggfc.evaluation.significance import FEWEST_INDEPENDENT, Timing, diebold_mariano
 from aggfc.evaluation.summary import ALL_AT_ONCE
 from aggfc.pipeline.tables import SIGNIFICANT, instants, window_keys
-from aggfc.settings.options import Settings
+from aggfc.settings.options import BacktestSettings
 
 _WORRYING_SHORTFALL = 10
 """Points of coverage. A shortfall this large is no reassurance, even where it could be chance."""
@@ -128,7 +128,7 @@ def _ranking(table: pd.DataFrame) -> list[str]:
     return [f"{best} was best, with {gain:.0%} less Winkler loss than {second}; {sure}."]
 
 
-def broken_thresholds(summary: pd.DataFrame, settings: Settings) -> list[str]:
+def broken_thresholds(summary: pd.DataFrame, settings: BacktestSettings) -> list[str]:
     broken = []
     for (series, method), cells in summary.groupby(["series", "method"], sort=False):
         who, top = f'{method} on "{series}"', cells.level.max()

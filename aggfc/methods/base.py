@@ -15,7 +15,7 @@ from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import parse_span
 from aggfc.covariates.past import PastWeather
 from aggfc.forwards.quotes import Quotes
-from aggfc.settings.options import Settings
+from aggfc.settings.options import FitSettings
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class MethodOptions:
     """In seconds."""
 
     @classmethod
-    def of(cls, settings: Settings) -> "MethodOptions":
+    def of(cls, settings: FitSettings) -> "MethodOptions":
         """Pick these few out of all the settings."""
         values = {each.name: getattr(settings, each.name) for each in fields(cls)}
         values["estimator"] = settings.estimator[0]

@@ -20,7 +20,7 @@ from aggfc.pipeline.tables import instants
 from aggfc.position.files import hours_held
 from aggfc.reading.deliveries.grammar.names import parse_contract
 from aggfc.reading.deliveries.grammar.periods import EPOCH
-from aggfc.settings.options import Settings, flag
+from aggfc.settings.options import FitSettings, Question, Settings, flag
 from aggfc.windows.build import stretches
 from aggfc.windows.hours import hour_labels, needs_region, review_hours
 from aggfc.windows.markets import TWO_PEAKS, market_of
@@ -36,7 +36,7 @@ def on_hours(settings: Settings, data: Inputs) -> None:
     review_hours(_hours_in_use(settings, data), data.prices, settings.holidays)
 
 
-def _hours_in_use(settings: Settings, data: Inputs) -> list[str]:
+def _hours_in_use(settings: Question, data: Inputs) -> list[str]:
     named = [stretch.hours for stretch in periods(settings.period, data.prices.end, "UTC")]
     labels = hour_labels(settings.hours, False) + named + hours_held(data.position)
     # Elsewhere, a quote's plain peak is taken for that of the prices' market.
@@ -125,7 +125,7 @@ def _last_reading(weather: Dataset, expected: int) -> int | None:
     return last_value_end(weather) if np.isnan(since.values).all() else None
 
 
-def on_idle_covariates(fitted: Fitted, data: Inputs, settings: Settings, end: int) -> None:
+def on_idle_covariates(fitted: Fitted, data: Inputs, settings: FitSettings, end: int) -> None:
     """Say what was given, but does not reach a forecast up to the instant `end`."""
     method = METHODS[fitted.method]
     if MethodOptions.of(settings).wants_weather:

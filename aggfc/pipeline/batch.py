@@ -193,7 +193,9 @@ def run_batch(
     tasks, record, results = [task for each in rounds for task in each], Record.of(job.settings), []
     for at, market in enumerate(job.markets):
         own = [task for task in tasks if task.market == at and not market.stored]
-        screening.name_suspects(market.inputs.prices, _histories(market, own), market.settings)
+        screening.name_suspects(
+            market.inputs.prices, _histories(market, own), market.settings.limits
+        )
     outcomes = run_tasks(_attempt, (function, job), tasks, job.settings)
     for each in rounds:
         found = []
@@ -215,7 +217,7 @@ def _histories(market: MarketJob, tasks: Sequence[Task]) -> dict[int, tuple[int,
     """By column, the instants between which its prices are fitted."""
     spans: dict[int, tuple[int, int]] = {}
     for origin, column, method, _ in tasks:
-        start = origin - history_span(method, market.settings)
+        start = origin - history_span(method, market.settings.history)
         first, last = spans.get(column, (start, origin))
         spans[column] = min(first, start), max(last, origin)
     return spans

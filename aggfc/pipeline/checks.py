@@ -85,9 +85,12 @@ def parse_since(text: str) -> Span | datetime:
 
 
 def check_methods(settings: Settings, names: Iterable[str], *, has_sites: bool) -> None:
+    in_names = any(each.hours != "base" for each in periods(settings.period, _ANY_ORIGIN, "UTC"))
     needs = {
         "sites": Serves.JOINT_DRAWS if has_sites else None,
-        "--period": Serves.UNBROKEN if settings.period else None,
+        "--period": (Serves.ANY_WEIGHTS if in_names else Serves.UNBROKEN)
+        if settings.period
+        else None,
         "--hours": Serves.ANY_WEIGHTS if set(settings.hours) - {"base"} else None,
         "--by": Serves.ANY_WEIGHTS if settings.by else None,
         "--profile": Serves.ANY_WEIGHTS if settings.profile else None,

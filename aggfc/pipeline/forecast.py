@@ -22,8 +22,8 @@ from aggfc.position.book import Book
 from aggfc.position.pricing.cost import JointDraws, Outcomes, price_book
 from aggfc.position.pricing.hedging import compare_shares, tradable
 from aggfc.position.pricing.market import Market
-from aggfc.settings.options import Settings
-from aggfc.windows.build import Windows
+from aggfc.settings.options import FitSettings, Question, Settings
+from aggfc.windows.build import Windows, names_hours
 from aggfc.windows.known import warn_of_unpriced_hours
 
 Columns = dict[str, Any]
@@ -82,8 +82,7 @@ def generator(seed: int, *keys: str | int) -> np.random.Generator:
     return np.random.default_rng([seed, *(zlib.crc32(str(key).encode()) for key in keys)])
 
 
-def history_span(method: str, settings: Settings) -> int:
-    given = settings.history
+def history_span(method: str, given: str | None) -> int:
     return parse_span(given).seconds if given else METHODS[method].default_history
 
 
@@ -92,7 +91,7 @@ def fit_series(
     origin: int,
     weather: PastWeather | None,
     method: str,
-    settings: Settings,
+    settings: FitSettings,
     keep: int = 0,
     drivers: Dataset | None = None,
 ) -> Fitted:
@@ -102,7 +101,7 @@ def fit_series(
     """
     timeline, chosen = series.timeline, METHODS[method]
     stop = timeline.position(origin)
-    first = max(stop - history_span(method, settings) // timeline.step, 0)
+    first = max(stop - history_span(method, settings.history) // timeline.step, 0)
     present = np.flatnonzero(~np.isnan(series.rows(first, stop).values[:, 0]))
     if len(present) * timeline.step < _TOLERATED_SHARE * chosen.least_history:
         raise DataError(
@@ -144,7 +143,7 @@ def simulate_market(
     fitted: Fitted,
     books: Sequence[Book],
     future_weather: Dataset | None,
-    settings: Settings,
+    settings: Question,
     scenario: Dataset | None = None,
     curve: Curve | None = None,
 ) -> Market:
@@ -189,7 +188,7 @@ def _rows(
     fitted: Fitted, book: Book, outcomes: Outcomes, future: Future, settings: Settings
 ) -> Columns:
     prediction, known, count = outcomes.prediction, outcomes.known, len(settings.level)
-    quantiles, draws = _quantiles(prediction, future, settings), prediction.draws
+    quantiles, draws = _quantiles(prediction, future, settings.simultaneous), prediction.draws
     by_window = _describe_windows(fitted, book.windows, settings) | {"point": quantiles[count]}
     by_window["expected"] = np.nan if prediction.expected is None else prediction.expected
     if settings.forwards or settings.quote:
@@ -242,15 +241,15 @@ def _check_horizon(fitted: Fitted, windows: Windows) -> None:
         )
 
 
-def _quantiles(prediction: Prediction, future: Future, settings: Settings) -> FloatArray:
-    if not settings.simultaneous or prediction.draws is None:
+def _quantiles(prediction: Prediction, future: Future, simultaneous: bool) -> FloatArray:
+    if not simultaneous or prediction.draws is None:
         return prediction.quantiles
     band = simultaneous_quantiles(prediction.draws, future.probabilities)
     side = np.sign(future.probabilities - 0.5)[:, None]
     return np.where(side * (band - prediction.quantiles) > 0, band, prediction.quantiles)
 
 
-def _describe_windows(fitted: Fitted, windows: Windows, settings: Settings) -> Columns:
+def _describe_windows(fitted: Fitted, windows: Windows, settings: Question) -> Columns:
     stretches = [window.stretch for window in windows.members]
     columns: Columns = {
         "series": np.array(fitted.prices.names[0], object),
@@ -264,7 +263,7 @@ def _describe_windows(fitted: Fitted, windows: Windows, settings: Settings) -> C
     }
     if settings.period:
         columns["period"] = np.array([stretch.name for stretch in stretches], object)
-    if settings.hours or settings.by:
+    if names_hours(settings):
         columns["hours"] = np.array([window.hours for window in windows.members], object)
         columns["zone"] = np.array(windows.timeline.zone, object)
     if settings.simultaneous:

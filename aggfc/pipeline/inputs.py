@@ -23,7 +23,7 @@ from aggfc.position.book import Position
 from aggfc.position.files import read_position
 from aggfc.reading import ReadOptions
 from aggfc.settings.config import TYPES, checked_value
-from aggfc.settings.options import Settings, flag
+from aggfc.settings.options import InputSettings, Settings, flag
 
 Frames = Mapping[str, Any]
 """Pandas objects that stand in for files, under the name of the option."""
@@ -50,12 +50,12 @@ class Inputs:
     forwards: Forwards | None = None
 
 
-def price_options(settings: Settings) -> ReadOptions:
+def price_options(settings: InputSettings) -> ReadOptions:
     given = {name: getattr(settings, name) for name in READ_OPTIONS}
     return ReadOptions(**given, limits=settings.limits)
 
 
-def load_prices(settings: Settings, frames: Frames) -> Dataset:
+def load_prices(settings: InputSettings, frames: Frames) -> Dataset:
     origin = None if settings.as_of is None else clock.parse_time(settings.as_of, "--as-of")
     options = replace(price_options(settings), before=origin)
     if "prices" in frames:
@@ -67,7 +67,7 @@ def load_prices(settings: Settings, frames: Frames) -> Dataset:
 
 def load_weather(
     name: str,
-    settings: Settings,
+    settings: InputSettings,
     frames: Frames,
     prices: Dataset | None = None,
     history: Dataset | None = None,
@@ -85,7 +85,7 @@ def load_weather(
 
 
 def load_inputs(
-    settings: Settings, frames: Frames, prices: Dataset, fitted_weather: tuple[str, ...] = ()
+    settings: InputSettings, frames: Frames, prices: Dataset, fitted_weather: tuple[str, ...] = ()
 ) -> Inputs:
     """The weather that goes with the prices, on steps no shorter than theirs.
 
@@ -105,7 +105,9 @@ def load_inputs(
     return Inputs(prices, weather, future, weather_names=() if history is None else history.names)
 
 
-def load_position(settings: Settings, frames: Frames, prices: Dataset, held: Position) -> Position:
+def load_position(
+    settings: InputSettings, frames: Frames, prices: Dataset, held: Position
+) -> Position:
     """`held` is a model's position, in which each option that is given replaces its own part."""
     with collect():
         cut = as_of(settings, prices)
@@ -116,7 +118,7 @@ def load_position(settings: Settings, frames: Frames, prices: Dataset, held: Pos
 
 
 def with_drivers(
-    data: Inputs, settings: Settings, frames: Frames, fitted: dict[str, str] | None = None
+    data: Inputs, settings: InputSettings, frames: Frames, fitted: dict[str, str] | None = None
 ) -> Inputs:
     """With a model there are no past drivers, only their names and units in `fitted`."""
     zone, units = data.prices.timeline.zone, fitted or {}
@@ -151,7 +153,7 @@ def load_forwards(
     return replace(forwards, live=cut is None)
 
 
-def side_options(settings: Settings, option: str, zone: str | None) -> ReadOptions:
+def side_options(settings: InputSettings, option: str, zone: str | None) -> ReadOptions:
     """Reading options given as KEY=VALUE, for a file other than the prices."""
     options = ReadOptions(tz=zone, via=flag(option))
     known = [name for name in READ_OPTIONS if TYPES[name] is not bool]
@@ -188,7 +190,7 @@ def last_value_end(series: Dataset, before: int | None = None) -> int | None:
     return series.timeline.instant(int(present[-1]) + 1) if len(present) else None
 
 
-def as_of(settings: Settings, prices: Dataset) -> int | None:
+def as_of(settings: InputSettings, prices: Dataset) -> int | None:
     """The instant of `--as-of`, moved on to the start of a step."""
     if settings.as_of is None:
         return None
@@ -200,7 +202,7 @@ def as_of(settings: Settings, prices: Dataset) -> int | None:
     return origin
 
 
-def check_age(prices: Dataset, settings: Settings) -> None:
+def check_age(prices: Dataset, settings: InputSettings) -> None:
     """Age is counted up to `--as-of` where that is given, and otherwise up to now."""
     if settings.max_age is None:
         return

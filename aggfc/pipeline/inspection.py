@@ -2,8 +2,10 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from aggfc import reading
 from aggfc.core import clock
@@ -23,10 +25,19 @@ from aggfc.position.load.meter import read_meter
 from aggfc.reading import gaps
 from aggfc.reading.deliveries.files import series_or_deliveries
 from aggfc.reading.options import ReadOptions
-from aggfc.settings.options import Settings
+from aggfc.settings.options import InputSettings, Settings
 from aggfc.windows.hours import Calendar
 from aggfc.windows.profile import in_unit_of_prices, step_hours
 from aggfc.workers.record import describe_failures, unreadable
+
+
+class Shown(NamedTuple):
+    """One input as a table, and in words by kind and topic."""
+
+    table: pd.DataFrame
+    facts: dict[str, dict[str, str]]
+    prices: Dataset | None = None
+    error: DataError | None = None
 
 
 def inspect(settings: Settings, frames: Frames) -> Result:
@@ -35,16 +46,18 @@ def inspect(settings: Settings, frames: Frames) -> Result:
     prices = first.prices if first else None
     found = [first] if first else []
     if forwards := inputs.load_forwards(settings, frames, prices):
-        found.append(_quotes(settings, forwards))
+        found.append(_quotes(forwards))
     readers = {"hedges": _hedges, "load": _meter, "generation": _meter, "profile": _profile}
     readers |= {"drivers": _drivers, "weather": _weather}
     for option, read in readers.items():
         found += [read(option, settings, frames, prices)] if getattr(settings, option) else []
-    facts = {kind: topics for result in found for kind, topics in result.inputs.items()}
-    return replace(found[0], inputs=facts) if found else _prices(settings, frames)
+    table, _, _, error = found[0] if found else _prices(settings, frames)
+    facts = {kind: topics for shown in found for kind, topics in shown.facts.items()}
+    origin = prices.end if prices else None
+    return Result("inspect", settings, table, prices, facts, origin, error=error)
 
 
-def _prices(settings: Settings, frames: Frames) -> Result:
+def _prices(settings: InputSettings, frames: Frames) -> Shown:
     """Files that are given as prices may also turn out to be weather or quotes."""
     if "prices" in frames or not settings.prices:
         data = inputs.load_prices(settings, frames)
@@ -55,22 +68,22 @@ def _prices(settings: Settings, frames: Frames) -> Result:
         if not isinstance(found, Dataset):
             forwards = quotes_of(found)
             quotes.check_age(forwards, settings, None, settings.tz or "UTC")
-            return _quotes(settings, forwards)
+            return _quotes(forwards)
         data = found
     inputs.check_age(data, settings)
     facts = {"Data": describe_dataset(data) | data.source.details}
     lost = describe_failures(unreadable(data), data.timeline.zone)
     error = DataError("\n".join(lost)) if lost else None
     table = data.to_frame().reset_index(allow_duplicates=True)
-    return Result("inspect", settings, table, data, facts, data.end, error=error)
+    return Shown(table, facts, data, error)
 
 
-def _quotes(settings: Settings, forwards: Forwards) -> Result:
+def _quotes(forwards: Forwards) -> Shown:
     facts = {"Quotes": describe_quotes(forwards)}
-    return Result("inspect", settings, quotes_table(forwards), inputs=facts)
+    return Shown(quotes_table(forwards), facts)
 
 
-def _hedges(option: str, settings: Settings, frames: Frames, prices: Dataset | None) -> Result:
+def _hedges(option: str, settings: InputSettings, frames: Frames, prices: Dataset | None) -> Shown:
     """A row for each hedge, with its hours, its side and its MWh."""
     unit = prices.units[0] if prices else ""
     book = read_hedges(
@@ -79,25 +92,25 @@ def _hedges(option: str, settings: Settings, frames: Frames, prices: Dataset | N
     timeline, calendar = _clock(settings, prices)
     table = hedges_table(book.hedges, timeline.start, timeline.zone, calendar, unit)
     facts = {"Hedges": book.facts | describe_hedges(table)}
-    return Result("inspect", settings, table, inputs=facts)
+    return Shown(table, facts)
 
 
-def _meter(option: str, settings: Settings, frames: Frames, prices: Dataset | None) -> Result:
+def _meter(option: str, settings: InputSettings, frames: Frames, prices: Dataset | None) -> Shown:
     given, unit = frames.get(option, getattr(settings, option)), getattr(settings, f"{option}_unit")
     power = read_meter(given, _options(option, settings, prices), unit, prices, None, option)
-    return _energy(option, settings, power, describe_dataset(power) | power.source.details)
+    return _energy(option, power, describe_dataset(power) | power.source.details)
 
 
-def _profile(option: str, settings: Settings, frames: Frames, prices: Dataset | None) -> Result:
+def _profile(option: str, settings: InputSettings, frames: Frames, prices: Dataset | None) -> Shown:
     given, options = frames.get(option, (settings.profile,)), _options(option, settings, prices)
     found = read_profile(given, options, settings.profile_unit, "")
     if isinstance(found, Dataset):
-        return _energy(option, settings, found, describe_dataset(found) | found.source.details)
+        return _energy(option, found, describe_dataset(found) | found.source.details)
     power = replace(found.spread(*_clock(settings, prices), None), units=("MW",))
-    return _energy(option, settings, power, found.describe())
+    return _energy(option, power, found.describe())
 
 
-def _energy(option: str, settings: Settings, power: Dataset, facts: dict[str, str]) -> Result:
+def _energy(option: str, power: Dataset, facts: dict[str, str]) -> Shown:
     """A row for each step, with its energy in MWh."""
     hours = step_hours(power.timeline, 0, len(power))
     mwh = power.values[:, 0] * in_unit_of_prices(power.units[0], "") * hours
@@ -107,35 +120,35 @@ def _energy(option: str, settings: Settings, power: Dataset, facts: dict[str, st
     yearly = total * YEAR / covered
     energy = f"{total:,.7g} MWh in {in_words(covered)}, which is {yearly:,.7g} MWh a year"
     table = replace(power, values=mwh[:, None], names=("mwh",)).to_frame().reset_index()
-    return Result("inspect", settings, table, inputs={option.title(): facts | {"Energy": energy}})
+    return Shown(table, {option.title(): facts | {"Energy": energy}})
 
 
-def _drivers(option: str, settings: Settings, frames: Frames, prices: Dataset | None) -> Result:
+def _drivers(option: str, settings: InputSettings, frames: Frames, prices: Dataset | None) -> Shown:
     """The past values, and the scenario if there is one."""
     stand_in = Dataset(_clock(settings, prices)[0], np.empty((0, 1)), ("",), ("",))
     data = inputs.with_drivers(inputs.Inputs(prices or stand_in), settings, frames)
-    return _datasets(settings, {"Drivers": data.drivers, "Scenario": data.scenario})
+    return _datasets({"Drivers": data.drivers, "Scenario": data.scenario})
 
 
-def _weather(option: str, settings: Settings, frames: Frames, prices: Dataset | None) -> Result:
+def _weather(option: str, settings: InputSettings, frames: Frames, prices: Dataset | None) -> Shown:
     past = inputs.load_weather(option, settings, frames, prices)
     future = inputs.load_weather("future_weather", settings, frames, prices, past)
-    return _datasets(settings, {"Weather": past, "Future weather": future})
+    return _datasets({"Weather": past, "Future weather": future})
 
 
-def _datasets(settings: Settings, kinds: dict[str, Dataset | None]) -> Result:
+def _datasets(kinds: dict[str, Dataset | None]) -> Shown:
     given = {kind: data for kind, data in kinds.items() if data is not None}
     table = next(iter(given.values())).to_frame().reset_index(allow_duplicates=True)
     facts = {kind: describe_dataset(data) for kind, data in given.items()}
-    return Result("inspect", settings, table, inputs=facts)
+    return Shown(table, facts)
 
 
-def _options(option: str, settings: Settings, prices: Dataset | None) -> ReadOptions:
+def _options(option: str, settings: InputSettings, prices: Dataset | None) -> ReadOptions:
     zone = prices.timeline.zone if prices and prices.source.has_zone else settings.tz
     return inputs.side_options(settings, f"{option}_read", zone)
 
 
-def _clock(settings: Settings, prices: Dataset | None) -> tuple[Timeline, Calendar]:
+def _clock(settings: InputSettings, prices: Dataset | None) -> tuple[Timeline, Calendar]:
     """Quarter hours from the end of the prices, or else from today, on the local clock."""
     zone = prices.timeline.zone if prices else settings.tz or "UTC"
     start = prices.end if prices else clock.now() // DAY * DAY

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from aggfc.covariates.past import PastWeather, screened_weather
+from aggfc.methods.base import MethodOptions
 from aggfc.pipeline import advice
 from aggfc.pipeline.forecast import Fitted
 from aggfc.pipeline.inputs import Inputs
-from aggfc.position.book import Book, Scene, open_book
+from aggfc.position.book import Book, OriginContext, open_book
 from aggfc.settings.options import Settings
 from aggfc.windows.hours import Calendar
 from aggfc.workers.record import Failure
@@ -65,19 +66,19 @@ class MarketJob:
         advice.on_price_like(found)
         return past
 
-    def scene(self, origin: int) -> Scene:
+    def context_at(self, origin: int) -> OriginContext:
         prices = self.inputs.prices
-        return Scene(
+        return OriginContext(
             prices.timeline.starting_at(prices.timeline.position(origin)),
             Calendar(self.settings.holidays, prices.source.has_zone),
             self.is_backtest,
-            self.weather(origin),
+            self.weather(origin) if MethodOptions.of(self.settings).wants_weather else None,
             self.inputs.future_weather,
         )
 
     def book(self, site: Site, origin: int) -> Book:
         def make() -> Book:
-            return open_book(site.inputs.position, site.settings, self.scene(origin))
+            return open_book(site.inputs.position, site.settings, self.context_at(origin))
 
         return self.once_per_origin(("book", site.name), origin, make)
 

@@ -19,7 +19,7 @@ from aggfc.methods.base import Fit
 from aggfc.methods.registry import METHODS
 from aggfc.reading import ReadOptions
 from aggfc.reading.deliveries.grammar.periods import to_date
-from aggfc.settings.options import Settings
+from aggfc.settings.options import InputSettings, Settings
 from aggfc.windows.hours import Calendar, hour_labels
 from aggfc.windows.markets import TWO_PEAKS, market_of
 
@@ -32,7 +32,7 @@ def load_forwards(
 ) -> Forwards | None:
     """`frame` is a pandas object that stands in for the files, or None."""
     typed = parse_typed(settings.quote)
-    market = _own_market(settings, prices) if prices else None
+    market = _own_market(settings.hours, prices) if prices else None
     if not settings.forwards:
         return Forwards(NO_QUOTES, typed, market=market) if typed else None
     given = settings.forwards if frame is None else frame
@@ -40,9 +40,9 @@ def load_forwards(
     return replace(read, undated=read.undated + typed, market=market)
 
 
-def _own_market(settings: Settings, prices: Dataset) -> str | None:
+def _own_market(hours: tuple[str, ...], prices: Dataset) -> str | None:
     """A run that asks for a plain peak gets quotes of just those hours."""
-    if {"peak", "offpeak"} & set(hour_labels(settings.hours, False)):
+    if {"peak", "offpeak"} & set(hour_labels(hours, False)):
         return None
     market = market_of(prices)
     return None if market in TWO_PEAKS else market
@@ -57,7 +57,7 @@ def for_backtest(forwards: Forwards) -> Forwards:
     return replace(forwards, live=False)
 
 
-def check_age(forwards: Forwards, settings: Settings, origin: int | None, zone: str) -> None:
+def check_age(forwards: Forwards, settings: InputSettings, origin: int | None, zone: str) -> None:
     """A quote ages from the end of its day, up to `origin` where that is given, or else to now."""
     files = forwards.facts.get("Files")
     if settings.max_age is None or not files:

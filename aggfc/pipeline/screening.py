@@ -11,7 +11,6 @@ from aggfc.core.messages import warn
 from aggfc.core.spans import DAY, in_words, listed, some
 from aggfc.errors import DataError
 from aggfc.reading.series.suspect import FEW_STEPS
-from aggfc.settings.options import Settings
 
 _ROUNDING = 1e-6
 """The share by which a value stored in single precision may miss a limit."""
@@ -40,7 +39,9 @@ def check_limits(prices: Dataset, floor: float | None, cap: float | None) -> Non
         )
 
 
-def name_suspects(prices: Dataset, spans: dict[int, tuple[int, int]], settings: Settings) -> None:
+def name_suspects(
+    prices: Dataset, spans: dict[int, tuple[int, int]], limits: tuple[float, ...]
+) -> None:
     """Warn of faults in each column between two instants. A value at a stated limit is none."""
     flat, huge = [], []
     for column, span in spans.items():
@@ -53,14 +54,14 @@ def name_suspects(prices: Dataset, spans: dict[int, tuple[int, int]], settings: 
             is_tail = (
                 end - start > FEW_STEPS and np.isnan(whole.values[max(first, 0) + end :]).all()
             )
-            if not (is_tail or _at_limit(values[start], settings)):
+            if not (is_tail or _at_limit(values[start], limits)):
                 length = (end - start) * prices.timeline.step
                 text = f"is {values[start]:g} for {in_words(length)} from {_when(series, start)}"
                 flat.append((length, f"{name} {text}"))
         huge += [
             (abs(values[step]), f"{name} is {values[step]:,.10g} at {_when(series, step)}")
             for step in _huge_values(values)
-            if not _at_limit(values[step], settings)
+            if not _at_limit(values[step], limits)
         ]
     for found, what in (
         (flat, "A feed that fails often repeats a value"),
@@ -103,8 +104,8 @@ def _huge_values(values: FloatArray) -> list[int]:
     return np.flatnonzero(sizes > least).tolist()
 
 
-def _at_limit(value: float, settings: Settings) -> bool:
-    return any(abs(value - limit) <= _ROUNDING * abs(limit) for limit in settings.limits)
+def _at_limit(value: float, limits: tuple[float, ...]) -> bool:
+    return any(abs(value - limit) <= _ROUNDING * abs(limit) for limit in limits)
 
 
 def _when(prices: Dataset, step: int) -> str:

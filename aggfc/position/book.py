@@ -14,13 +14,12 @@ from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import DAY, listed
 from aggfc.covariates.past import PastWeather
 from aggfc.errors import DataError
-from aggfc.methods.base import MethodOptions
 from aggfc.position.hedges import Hedge, hedge_legs, warn_of_idle
 from aggfc.position.legs import Flows, Leg, net, with_legs
 from aggfc.position.load.forecast import LoadFit, LoadForecast, fit_load, flow_of, forecast_load
 from aggfc.position.plan import Plan
 from aggfc.position.review import check_metered, review_hedged_shares
-from aggfc.settings.options import Settings
+from aggfc.settings.options import Question
 from aggfc.windows.build import Window, Windows, ask_windows, weigh
 from aggfc.windows.hours import Calendar
 from aggfc.windows.profile import energy, near_zero
@@ -29,8 +28,8 @@ _LEAST_METERED = 0.9
 """The share of a window's steps without which its cost is not known."""
 
 
-class Scene(NamedTuple):
-    """What a position is set against."""
+class OriginContext(NamedTuple):
+    """What is known at one origin, beside the position itself."""
 
     timeline: Timeline
     """Step 0 begins at the origin."""
@@ -85,12 +84,11 @@ class Position:
         today = timeline.wall(0, 1)[0] // DAY
         return tuple(hedge for hedge in self.hedges if self.live or hedge.traded <= today)
 
-    def fitted(self, settings: Settings, scene: Scene) -> "Position":
+    def fitted(self, context: OriginContext) -> "Position":
         """With a fit for each meter, which is all that the past weather is needed for."""
-        weather = scene.weather if MethodOptions.of(settings).wants_weather else None
         fits = {
             name: self.fits.get(name)
-            or fit_load(meter, scene.timeline, weather, settings.holidays, name)
+            or fit_load(meter, context.timeline, context.weather, context.calendar.holidays, name)
             for name, meter in self.meters.items()
         }
         return replace(self, fits=fits)
@@ -129,10 +127,13 @@ class Book(NamedTuple):
 
 
 def open_book(
-    position: Position, settings: Settings, scene: Scene, asked: list[Window] | None = None
+    position: Position,
+    settings: Question,
+    context: OriginContext,
+    asked: list[Window] | None = None,
 ) -> Book:
     """For the windows that the settings ask for, or else those in `asked`."""
-    timeline, calendar, is_backtest = scene[:3]
+    timeline, calendar, is_backtest = context[:3]
     profile = position.profile
     if profile and profile.end <= timeline.start and not is_backtest:
         raise DataError(
@@ -144,7 +145,7 @@ def open_book(
     windows = weigh(asked, timeline, profile, calendar, settings.statistic, skip_unfit=is_backtest)
     if not (position.has_volumes and windows.members):
         return Book(windows)
-    windows, flows, loads = _with_meters(position, settings, scene, windows)
+    windows, flows, loads = _with_meters(position, settings.statistic, context, windows)
     flow = position.volume_flow
     hedges, idle = hedge_legs(windows, position.held_at(timeline), calendar, flow)
     legs = [*(Leg(name, 1, name) for name in flows), *hedges]
@@ -160,18 +161,18 @@ def open_book(
 
 
 def _with_meters(
-    position: Position, settings: Settings, scene: Scene, windows: Windows
+    position: Position, statistic: str, context: OriginContext, windows: Windows
 ) -> tuple[Windows, Flows, dict[str, LoadForecast]]:
     """The windows with the expected volume, all flows, and the forecasts of uncertain ones."""
-    timeline, calendar, is_backtest = scene[:3]
+    timeline, calendar, is_backtest = context[:3]
     weighed = partial(weigh, timeline=timeline, calendar=calendar, skip_unfit=is_backtest)
-    fits, plan = position.fitted(settings, scene).fits, position.plan
-    forecast = partial(forecast_load, timeline=timeline, weather=scene.future_weather)
+    fits, plan = position.fitted(context).fits, position.plan
+    forecast = partial(forecast_load, timeline=timeline, weather=context.future_weather)
     curves, loads = {"load": position.profile} if position.profile else {}, {}
     for name, meter in position.meters.items():
         shapes_plan = plan if name == "load" else None
         steps = shapes_plan.reach(timeline, calendar, windows.stop) if shapes_plan else windows.stop
-        load = forecast(meter, fits[name], steps=steps, holidays=settings.holidays, option=name)
+        load = forecast(meter, fits[name], steps=steps, holidays=calendar.holidays, option=name)
         if shapes_plan:
             curves[name] = shapes_plan.spread(timeline, calendar, load.as_profile())
             continue
@@ -180,9 +181,9 @@ def _with_meters(
         curves[name], loads[name] = load.as_profile(), load
     # Each curve in turn drops the windows that it does not cover. The volume's comes last.
     for name in sorted(curves, key=position.volume_flow.__eq__) if position.meters else ():
-        statistic = settings.statistic if name == position.volume_flow else "sum"
+        own = statistic if name == position.volume_flow else "sum"
         if windows.members:
-            windows = weighed(windows.members, profile=curves[name], statistic=statistic)
+            windows = weighed(windows.members, profile=curves[name], statistic=own)
     flows = {position.volume_flow: windows.volume}
     for name in curves.keys() - flows.keys():
         flows[name] = np.nan_to_num(energy(curves[name], timeline, windows.first, windows.stop))

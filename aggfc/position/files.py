@@ -24,7 +24,7 @@ from aggfc.reading.deliveries.grammar.names import parse_contract
 from aggfc.reading.deliveries.grammar.periods import EPOCH
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import quoted
-from aggfc.settings.options import Settings
+from aggfc.settings.options import InputSettings
 from aggfc.windows.hours import Calendar
 
 _LIKELY_PRICES = 1 / 8, 20
@@ -32,7 +32,7 @@ _LIKELY_PRICES = 1 / 8, 20
 
 
 def read_position(
-    settings: Settings,
+    settings: InputSettings,
     frames: Mapping[str, Any],
     options_of: Callable[[str], ReadOptions],
     prices: Dataset,
@@ -82,7 +82,7 @@ def read_position(
     return position
 
 
-def _check_options(settings: Settings, held: Position) -> None:
+def _check_options(settings: InputSettings, held: Position) -> None:
     has_load = bool(settings.profile or settings.load or held.profile or held.load)
     has_generation = bool(settings.generation or held.generation)
     if settings.hedges and not (has_load or has_generation):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from aggfc.core.arrays import FloatArray
-from aggfc.settings.options import Settings
+from aggfc.settings.options import ExperimentSettings
 
 _BURN_IN = 1000
 _MEMORY_LENGTH = 10_000
@@ -37,7 +37,9 @@ def autoregression(shocks: FloatArray, phi: float, regime_shift: float = 0.0) ->
     return np.array(values)
 
 
-def draw_errors(kind: str, size: int, settings: Settings, rng: np.random.Generator) -> FloatArray:
+def draw_errors(
+    kind: str, size: int, settings: ExperimentSettings, rng: np.random.Generator
+) -> FloatArray:
     lead = _MEMORY_LENGTH - 1 if kind == "long" else _BURN_IN
     shocks = settings.noise_scale * stable(settings.tail_index, lead + size, rng)
     if kind == "long":

@@ -6,7 +6,7 @@ from aggfc.pipeline.batch import Task, fit_task, run_batch
 from aggfc.pipeline.forecast import Fitted
 from aggfc.pipeline.job import Job, MarketJob, Site
 from aggfc.pipeline.model import Model, StoredSite, fit_options
-from aggfc.position.book import Position, Scene, open_book
+from aggfc.position.book import OriginContext, Position, open_book
 from aggfc.sites.facts import describe_job
 from aggfc.sites.run import tasks_at_origin
 from aggfc.workers.record import Failure, Record
@@ -47,12 +47,12 @@ def _as_stored(position: Position, origins: set[int]) -> Position:
     return replace(position, **meters, fits=position.fits if len(origins) == 1 else {})
 
 
-def _fit_position(site: Site, scene: Scene) -> Position:
+def _fit_position(site: Site, context: OriginContext) -> Position:
     """Tomorrow is forecast on trial, so that a meter which is too short fails now, not later."""
-    position = site.inputs.position.fitted(site.settings, scene)
+    position = site.inputs.position.fitted(context)
     if position.meters:
         meters = replace(position, profile=None, plan=None, hedges=())
-        open_book(meters, replace(site.settings, horizon=("1d",), statistic="sum"), scene)
+        open_book(meters, replace(site.settings, horizon=("1d",), statistic="sum"), context)
     return position
 
 
@@ -65,6 +65,6 @@ def _fit_market(
         sites = [site for site in market.sites if site.inputs.position.has_volumes]
         for site in sites:
             with record.about(market.subjects(task.column, [site]), task.method, task.origin):
-                positions[site.name] = _fit_position(site, market.scene(task.origin))
+                positions[site.name] = _fit_position(site, market.context_at(task.origin))
         return [(task.market, fitted, positions)] if len(positions) == len(sites) else []
     return []

@@ -19,7 +19,7 @@ from aggfc.methods.joint import simultaneous_quantiles
 from aggfc.pipeline.batch import SiteForecast
 from aggfc.pipeline.forecast import Columns, Forecast, bounds, generator, level_probabilities
 from aggfc.pipeline.job import Job
-from aggfc.settings.options import Settings
+from aggfc.settings.options import Question
 from aggfc.settings.sites import TOTAL
 from aggfc.sites import money
 from aggfc.sites.dependence import (
@@ -199,7 +199,7 @@ def _volumes(sites: Sequence[SiteForecast], job: Job, draws: FloatArray) -> Vari
 
 
 def _total_rows(
-    sites: Sequence[Columns], costs: FloatArray, volumes: FloatArray, settings: Settings
+    sites: Sequence[Columns], costs: FloatArray, volumes: FloatArray, settings: Question
 ) -> Columns:
     total, levels = added_up(sites, settings.statistic), len(settings.level)
     draws = _in_statistic(costs, volumes, settings.statistic)

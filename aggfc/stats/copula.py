@@ -44,7 +44,8 @@ def orders_by_window(first: Variable, second: Variable | None = None) -> IntArra
     simulations, count, _ = first.samples.shape
     turns = np.arange(1, count + 1)[:, None] * np.sqrt(_primes(2 * simulations - 1)) % 1
     pattern = np.linalg.qr(_normal_scores(np.column_stack([np.arange(count), turns])))[0].T
-    rows, draws = [first.samples], [_targets(first, pattern[:simulations])]
+    rows: list[np.ndarray] = [first.samples]
+    draws: list[np.ndarray] = [_targets(first, pattern[:simulations])]
     if second:
         rows = [second.samples, _ranks(rows[0], axis=1) // math.isqrt(count)]
         draws = [

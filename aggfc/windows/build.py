@@ -12,7 +12,7 @@ from aggfc.core.dataset import Dataset, Timeline
 from aggfc.core.spans import HOUR, in_words
 from aggfc.errors import DataError, UsageError
 from aggfc.reading.deliveries.grammar.hours import narrowed
-from aggfc.settings.options import Settings
+from aggfc.settings.options import Question
 from aggfc.windows.hours import Calendar, delivery_zone, hour_labels, hours_mask
 from aggfc.windows.periods import Stretch, check_count, horizon_spans, horizons, periods
 from aggfc.windows.profile import NO_MEAN_PRICE, energy, near_zero
@@ -80,38 +80,44 @@ class Windows:
 
 
 def stretches(
-    settings: Settings, timeline: Timeline, profile: Dataset | None, zone: str | None = None
+    question: Question, timeline: Timeline, profile: Dataset | None, zone: str | None = None
 ) -> list[Stretch]:
     """The horizons and periods asked for. `weigh` moves their ends to the edges of steps.
 
     Periods begin and end on the clock `zone`, where that is given.
     """
     origin, local = timeline.start, timeline.zone
-    if profile and not (settings.horizon or settings.period):
+    if profile and not (question.horizon or question.period):
         return [Stretch("profile", "", max(origin, profile.timeline.start), profile.end)]
-    entries = settings.horizon or (() if settings.period else DEFAULT_HORIZON)
+    entries = question.horizon or (() if question.period else DEFAULT_HORIZON)
     for span in horizon_spans(entries):
         if span.seconds % timeline.step:
             raise UsageError(
                 f"--horizon {span} is not a whole number of steps of {in_words(timeline.step)}. "
                 "Choose one that is."
             )
-    return horizons(entries, origin, local) + periods(settings.period, origin, local, zone)
+    return horizons(entries, origin, local) + periods(question.period, origin, local, zone)
 
 
-def build_windows(settings: Settings, timeline: Timeline) -> Windows:
+def names_hours(question: Question) -> bool:
+    """Whether some window may hold only some hours, through an option or its period's name."""
+    named = (stretch.hours for stretch in periods(question.period, 0, "UTC"))
+    return bool(question.hours or question.by) or any(hours != "base" for hours in named)
+
+
+def build_windows(question: Question, timeline: Timeline, holidays: str | None = None) -> Windows:
     """The windows at the origin where `timeline` starts, without a position."""
-    calendar = Calendar(settings.holidays)
-    asked = ask_windows(settings, timeline, None, calendar)
-    return weigh(asked, timeline, None, calendar, settings.statistic, skip_unfit=False)
+    calendar = Calendar(holidays)
+    asked = ask_windows(question, timeline, None, calendar)
+    return weigh(asked, timeline, None, calendar, question.statistic, skip_unfit=False)
 
 
 def ask_windows(
-    settings: Settings, timeline: Timeline, profile: Dataset | None, calendar: Calendar
+    question: Question, timeline: Timeline, profile: Dataset | None, calendar: Calendar
 ) -> list[Window]:
     """Each stretch with each set of hours, at the origin where `timeline` starts."""
-    labels = hour_labels(settings.hours, settings.by == "hour")
-    on_clock = cache(partial(stretches, settings, timeline, profile))
+    labels = hour_labels(question.hours, question.by == "hour")
+    on_clock = cache(partial(stretches, question, timeline, profile))
     return [
         Window(on_clock(delivery_zone(hours, timeline.zone, calendar))[position], hours)
         for position, stretch in enumerate(on_clock(timeline.zone))

@@ -13,7 +13,7 @@ from contextvars import ContextVar
 from typing import Any, TypeVar
 
 from aggfc.errors import DataError
-from aggfc.settings.options import Settings
+from aggfc.settings.options import OutputSettings
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -34,7 +34,7 @@ def run_tasks(
     function: Callable[[Shared, Task], Result],
     shared: Shared,
     tasks: Sequence[Task],
-    settings: Settings,
+    settings: OutputSettings,
 ) -> Iterator[Result]:
     """`function(shared, task)` for each task, in order. Each worker gets `shared` once."""
     if settings.cluster:

@@ -67,3 +67,10 @@ def test_prices_need_a_known_unit_to_give_a_cost():
         aggfc.interval(MARKET.prices.rename("price"), **options)
     with pytest.raises(aggfc.DataError, match='"p/therm", which is not understood'):
         aggfc.interval(MARKET.prices.rename("price [p/therm]"), **options)
+
+
+def test_the_hours_in_a_periods_name_reach_the_table():
+    table = aggfc.interval(MARKET.prices, period="Jul-24 Peak", level=80, draws=200)
+    assert (table.horizon[0], table.hours[0], table.steps[0]) == ("Jul-24 Peak", "peak", 276)
+    with pytest.raises(aggfc.UsageError, match="naive cannot serve"):
+        aggfc.interval(MARKET.prices, period="Jul-24 Peak", method="naive")

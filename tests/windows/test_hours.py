@@ -19,7 +19,7 @@ from tests.support import make_market
 def counts(hours, period, zone="UTC", **options):
     settings = Settings(period=(period,), hours=(hours,), **options)
     origin = int(pd.Timestamp(f"{int(period[:4]) - 1}-12-01", tz="UTC").timestamp())
-    return build_windows(settings, Timeline(origin, 3600, zone)).steps.tolist()
+    return build_windows(settings, Timeline(origin, 3600, zone), settings.holidays).steps.tolist()
 
 
 @pytest.mark.parametrize(
