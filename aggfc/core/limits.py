@@ -29,6 +29,12 @@ LAST_YEAR = 2200
 STRAY_DISTANCE = 300 * DAY
 """A first or last row further than this from a series shorter than the distance is a typo."""
 
+HEDGES = PLAN_ROWS = 10_000
+DRIVER_PERIODS = 100_000
+QUOTES = 5_000_000
+QUOTES_OF_A_DAY = 1_000
+"""The curve's equations grow with the square of this."""
+
 HORIZON = 5 * YEAR
 WINDOWS = 2_000
 WINDOW_CELLS = 25_000_000

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from aggfc.core import clock, messages
+from aggfc.core import clock, limits, messages
 from aggfc.core.dataset import Dataset, Source
 from aggfc.core.spans import DAY
 from aggfc.errors import DataError
@@ -24,7 +24,7 @@ from aggfc.reading.table import Table, distinct
 from aggfc.reading.values.columns import by_content
 from aggfc.reading.values.numbers import numbers_of, read_numbers
 
-DRIVERS = Kind("values by period", (), (), most_rows=100_000)
+DRIVERS = Kind("values by period", (), (), limits.DRIVER_PERIODS)
 
 
 class Driver(NamedTuple):

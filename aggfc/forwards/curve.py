@@ -27,7 +27,6 @@ Shape = Callable[[Timeline, int], FloatArray]
 
 _FURTHEST_DAYS = (limits.HORIZON + YEAR) // DAY + 2
 """A year that starts within reach of a window still counts."""
-_MOST_QUOTES = 1_000
 
 
 class Curve(NamedTuple):
@@ -75,9 +74,9 @@ def build_curve(
         return None
     rows = np.flatnonzero(latest_rows(known, today))
     latest = _in_market(known[rows], forwards.market)
-    if len(rows) > _MOST_QUOTES:
+    if len(rows) > limits.QUOTES_OF_A_DAY:
         raise DataError(
-            f"one day has {len(rows):,} quotes, and the limit is {_MOST_QUOTES:,}. "
+            f"one day has {len(rows):,} quotes, and the limit is {limits.QUOTES_OF_A_DAY:,}. "
             "Give distant days as weeks or months."
         )
     usable = (today < latest.end) & (latest.end <= today + _FURTHEST_DAYS)

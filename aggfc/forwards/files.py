@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from aggfc.core import limits
 from aggfc.core.arrays import BoolArray, FloatArray
 from aggfc.core.messages import collect, warn
 from aggfc.core.spans import counted
@@ -22,7 +23,7 @@ from aggfc.reading.table import distinct, quoted, quoted_list
 from aggfc.reading.units import price_in
 from aggfc.reading.values.numbers import numbers_of
 
-QUOTES = Kind("quotes", ("price",), NO_POWER_BLOCK, most_rows=5_000_000)
+QUOTES = Kind("quotes", ("price",), NO_POWER_BLOCK, limits.QUOTES)
 
 
 def read_quotes(given: Any, options: ReadOptions, price_unit: str = "") -> Forwards:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from aggfc.core import clock
+from aggfc.core import clock, limits
 from aggfc.core.arrays import FloatArray
 from aggfc.core.messages import note, warn
 from aggfc.core.spans import DAY, counted, listed
@@ -29,7 +29,7 @@ from aggfc.reading.values.numbers import numbers_of
 from aggfc.windows.hours import Calendar
 from aggfc.windows.profile import in_unit_of_prices
 
-HEDGES = Kind("hedges", ("price", "volume"), NO_POWER_BLOCK, most_rows=10_000, has_sides=True)
+HEDGES = Kind("hedges", ("price", "volume"), NO_POWER_BLOCK, limits.HEDGES, has_sides=True)
 _MOST_LISTED = 200
 _COLUMNS = ("start", "end", "hours", "mwh", "price", "traded", "side", "share", "contract", "place")
 

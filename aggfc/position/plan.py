@@ -17,7 +17,7 @@ from aggfc.windows.hours import Calendar
 from aggfc.windows.known import values_between
 from aggfc.windows.profile import step_hours
 
-PLAN = Kind("planned volumes", ("volume",), ("fuel",), most_rows=10_000)
+PLAN = Kind("planned volumes", ("volume",), ("fuel",), limits.PLAN_ROWS)
 
 
 @dataclass(frozen=True)

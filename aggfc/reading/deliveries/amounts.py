@@ -12,6 +12,7 @@ from aggfc.errors import DataError
 from aggfc.reading import units
 from aggfc.reading.deliveries.grammar.headers import PRICES, Role, role
 from aggfc.reading.deliveries.grammar.names import is_relative, parse_contract
+from aggfc.reading.deliveries.grammar.periods import MONTHS_IN
 from aggfc.reading.deliveries.table import Deliveries
 from aggfc.reading.portals import GENERIC
 from aggfc.reading.table import distinct, quoted, quoted_list
@@ -19,7 +20,6 @@ from aggfc.reading.values import stated_units
 from aggfc.reading.values.columns import choices
 from aggfc.reading.values.numbers import numbers_of, read_numbers
 
-_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _DAYS_IN = {"day": 1, "week": 7}
 
 
@@ -165,7 +165,7 @@ def _converted(unit: str, name: str, place: str) -> tuple[str, float]:
             f"{place} has {problem}. Give MW, MWh, kW or kWh, in a header such as "
             '"volume [MWh]" or in a column "unit".'
         )
-    if volume.span not in (*_DAYS_IN, *_MONTHS_IN):
+    if volume.span not in (*_DAYS_IN, *MONTHS_IN):
         return ("mw", volume.mwh / volume.hours) if volume.span else ("mwh", volume.mwh)
     if is_relative(name) or (volume.span == "day" and parse_contract(name).hours != "base"):
         raise DataError(
@@ -175,7 +175,7 @@ def _converted(unit: str, name: str, place: str) -> tuple[str, float]:
     first, end = parse_contract(name)[:2]
     if volume.span in _DAYS_IN:
         return "mwh", volume.mwh * (end - first).days / _DAYS_IN[volume.span]
-    return "mwh", volume.mwh * (_in_months(end) - _in_months(first)) / _MONTHS_IN[volume.span]
+    return "mwh", volume.mwh * (_in_months(end) - _in_months(first)) / MONTHS_IN[volume.span]
 
 
 def _in_months(day: date) -> float:

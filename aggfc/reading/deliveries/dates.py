@@ -15,7 +15,7 @@ from aggfc.errors import DataError
 from aggfc.reading.deliveries.columns import Columns, holds_times
 from aggfc.reading.deliveries.grammar.headers import role, says_excluded
 from aggfc.reading.deliveries.grammar.names import EXAMPLES, ContractError, parse_contract
-from aggfc.reading.deliveries.grammar.periods import EPOCH, to_date
+from aggfc.reading.deliveries.grammar.periods import EPOCH, MONTHS_IN, to_date
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import Table, distinct, quoted
 from aggfc.reading.time.parse_stamps import read_stamps
@@ -28,7 +28,6 @@ _DAY_NAMES = (
 _MONDAY = 4
 _NEAR_MIDNIGHT = 3 * HOUR
 """Europe's midnights lie up to so far from those of UTC, and Britain's day starts at 23:00."""
-_MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 
 
 class Periods(NamedTuple):
@@ -92,6 +91,7 @@ def periods_of_dates(table: Table, found: Columns, options: ReadOptions) -> Peri
     inclusive = _are_inclusive(first, stop, table.names[found.end]) & ~offsets.any(axis=0)
     inclusive &= holds_times(table, found.end)
     start = np.where(by_days, first * DAY, start)
+    # An end at 19:59 means 20:00.
     end = np.where(by_days, (stop + inclusive) * DAY, end + MINUTE * (end // MINUTE % 15 == 14))
     if (end <= start).any():
         raise DataError(
@@ -122,15 +122,15 @@ def _periods_of_starts(days: IntArray, header: str) -> Periods:
         if (edges == (months := edges.astype("datetime64[M]"))).all():
             break
     else:
-        return Periods([str(to_date(day)) for day in unique], codes)
+        return Periods([str(to_date(day)) for day in unique], codes, "", role(header) == "start")
     spacings = set(np.diff(months).astype(int).tolist())
     follow = spacings in ({1}, {3}, {12}) and not (months.astype(int) % min(spacings)).any()
-    length = _MONTHS_IN.get(role(header)) or (
+    length = MONTHS_IN.get(role(header)) or (
         min(spacings) if follow and len(unique) == len(days) else 1
     )
     texts = [f"{m}..{m + length - 1}" if length > 1 else str(m) for m in months - length * shift]
-    noun = next(name for name, count in _MONTHS_IN.items() if count == length)
-    is_sure = role(header) in _MONTHS_IN or 1 in spacings
+    noun = next(name for name, count in MONTHS_IN.items() if count == length)
+    is_sure = role(header) in MONTHS_IN or 1 in spacings
     return Periods(texts, codes, f"each date stands for a {noun}", not is_sure)
 
 
@@ -140,15 +140,12 @@ def _edges(table: Table, index: int, found: Columns, options: ReadOptions) -> In
     if holds_times(table, index) and all(texts):
         return local_times(table, index, found, options)[0].astype(np.int64)
     edges = []
-    for position, text in enumerate(texts):
+    # An empty cell among dates is the fault to name, so it comes first.
+    for position, text in sorted(enumerate(texts), key=lambda entry: bool(entry[1])):
         try:
             edge: datetime = parse_contract(text).edges[index == found.end]
         except ContractError as error:
-            row = (
-                int((codes == position).argmax())
-                if all(texts)
-                else int((codes == texts.index("")).argmax())
-            )
+            row = int((codes == position).argmax())
             raise DataError(
                 f"{table.at(row)}: {quoted(table.cell(index, row))} in column "
                 f"{quoted(table.names[index])} {error}. Write a date, or {EXAMPLES}."

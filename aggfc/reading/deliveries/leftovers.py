@@ -246,7 +246,8 @@ def _in_areas(found: Deliveries, picked: set[str]) -> Iterator[Leftover]:
         pick = f"{header}={cells.texts[first]}" if is_group else f"prefix={word}"
         shown = quoted_list((cells.texts[code] for code in sorted(kinds.values())), 5)
         what = f"column {quoted(header)} tells places apart ({shown}), and all of them are counted"
-        remedy = f"Pick one with {found.options.flag('where', pick)}. Repeat that to keep several."
+        remedy = f"Pick one with {found.options.flag('where', pick)}."
+        remedy += " Repeat that to keep several." * found.kind.has_sides
         yield Leftover(int((cells.codes == second).argmax()), what, remedy)
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 EPOCH = date(1970, 1, 1)
 _YEARS = range(1700, 2201)
+MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}
 _MONTHS = {"M": 1, "Q": 3, "Y": 12}
 _FORMS = (
     ("Y", r"(\d{4})"),
