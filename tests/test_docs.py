@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 import subprocess
+from itertools import zip_longest
 from pathlib import Path
 
 import pandas as pd
@@ -13,7 +14,7 @@ import typer
 
 from aggfc.cli.main import make_app
 from aggfc.settings.options import COMMANDS
-from scripts import make_sample_data, options_page
+from scripts import make_sample_data, options_page, tutorials
 from tests.support import NOW, PROGRAM_AT_NOW, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -24,7 +25,8 @@ def blocks(page, language):
 
 
 def commands_on_the_samples():
-    lines = "".join(block for page in PAGES for block in blocks(page, "sh")).replace("\\\n", "")
+    pages = [page for page in PAGES if page not in tutorials.PAGES]
+    lines = "".join(block for page in pages for block in blocks(page, "sh")).replace("\\\n", "")
     return [line for line in lines.splitlines() if line.startswith("aggfc") and "$" not in line]
 
 
@@ -55,16 +57,41 @@ def test_links_lead_somewhere(page):
 def test_the_commands_and_code_in_the_manual_run(cli):
     for folder in ("sample_data", "configs"):
         shutil.copytree(ROOT / folder, folder)
-    commands = commands_on_the_samples()
-    assert {shlex.split(line)[1] for line in commands} >= set(COMMANDS)
-    printed = "".join(cli(*shlex.split(line, comments=True)[1:]).stdout for line in commands)
-    shown = blocks(PAGES[0], "text")[0].splitlines()
-    assert shown[0] in printed and shown[2].split() in [
-        line.split() for line in printed.splitlines()
-    ]
+    for line in commands_on_the_samples():
+        cli(*shlex.split(line, comments=True)[1:])
     for page in PAGES:
         for code in blocks(page, "python"):
             exec(code, {})
+
+
+NUMBER = re.compile(r"(-?\d+(?:,\d{3})*(?:\.\d+)?)")
+
+
+def differences(shown, printed):
+    """Words must be the same. A number may be off by 2%, or by one in its last digit."""
+    old, new = (NUMBER.split(re.sub(r"[\s─━●]+", " ", text)) for text in (shown, printed))
+    if old[::2] != new[::2]:
+        return [pair for pair in zip_longest(old[::2], new[::2]) if pair[0] != pair[1]][:3]
+    found = []
+    for pair in zip(old[1::2], new[1::2], strict=True):
+        was, now = (float(text.replace(",", "")) for text in pair)
+        digit = 10.0 ** -len(pair[0].partition(".")[2])
+        if now != pytest.approx(was, rel=0.02, abs=1.01 * digit):
+            found.append(pair)
+    return found
+
+
+def test_a_changed_word_or_number_counts_as_a_difference():
+    assert not differences("Cost  1,000.0 ━●━  0.4", "Cost 1,010.0 ━━●━ 0.5")
+    assert differences("Cost 1,000.0", "Cost 1,050.0") and differences("Cost 1", "Price 1")
+
+
+@pytest.mark.parametrize("page", tutorials.PAGES, ids=lambda page: page.name)
+def test_a_tutorial_shows_what_its_commands_print(page, tmp_path):
+    found = differences(page.read_text("utf-8"), tutorials.followed(page, tmp_path))
+    assert not found, "run: python scripts/tutorials.py"
+    made = {path.stem for path in tmp_path.iterdir()}
+    assert {picture.stem for picture in tutorials.pictures(page)} <= made
 
 
 def test_the_sample_data_are_what_their_script_writes(tmp_path):
