@@ -16,6 +16,7 @@ from aggfc.changes.news import standing_still, with_later_quotes, with_later_wea
 from aggfc.core.arrays import FloatArray
 from aggfc.core.dataset import Dataset
 from aggfc.drivers.daily import known_at, scenario_from
+from aggfc.forwards.quotes import Forwards
 from aggfc.methods.base import MethodOptions
 from aggfc.methods.registry import METHODS
 from aggfc.pipeline.batch import Task, simulated
@@ -143,16 +144,24 @@ def _quotes_effect(then: Outlook, now: Outlook) -> Effect:
     if not (old and new and METHODS[then.task.method].uses_quotes):
         return _no_effect
     future = then.market.future
-    moved = with_later_quotes(old, new, future.timeline, now.market.future.timeline)
-    if moved is None:
+    sides = with_later_quotes(old, new, future.timeline, now.market.future.timeline)
+    if sides is None:
         return _no_effect
-    curve = curve_of(moved, then.fitted.prices, then.fitted.fit, settings.holidays)
-    if curve and then.market.curve:
-        curve = curve._replace(quotes=then.market.curve.quotes)
-    market = simulate_market(
-        then.fitted, then.books, future.weather, settings, future.drivers, curve
-    )
-    return _difference(market, then.market)
+
+    def with_quotes(forwards: Forwards | None) -> Market:
+        if forwards is None:
+            return then.market
+        curve = curve_of(forwards, then.fitted.prices, then.fitted.fit, settings.holidays)
+        if curve and then.market.curve:
+            curve = curve._replace(quotes=then.market.curve.quotes)
+        return simulate_market(
+            then.fitted, then.books, future.weather, settings, future.drivers, curve
+        )
+
+    effect = _difference(with_quotes(sides[1]), with_quotes(sides[0]))
+    # No quote can move what has been delivered since.
+    delivered = future.timeline.position(now.task.origin)
+    return lambda weights: effect(weights * (np.arange(weights.shape[1]) >= delivered))
 
 
 def _drivers_effect(then: Outlook, now: Outlook) -> Effect:

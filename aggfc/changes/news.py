@@ -41,19 +41,26 @@ def as_known_earlier(market: MarketJob, origin: int) -> MarketJob:
 
 def with_later_quotes(
     then: Forwards, now: Forwards, earlier: Timeline, later: Timeline
-) -> Forwards | None:
-    """The latest quotes, as if they had been those of the earlier origin. None if none has moved.
+) -> tuple[Forwards | None, Forwards] | None:
+    """The earlier and the latest quotes, both as of the earlier origin. None if none has moved.
 
-    A contract that is no longer quoted keeps its earlier price.
+    A contract that is no longer quoted keeps its earlier price. If its delivery has begun since,
+    both sides go without it. The first side is None where that changes nothing.
     """
-    day = int(earlier.wall(0, 1)[0]) // DAY
-    old, new = _latest(then, day), _latest(now, int(later.wall(0, 1)[0]) // DAY)
+    day, today = (int(timeline.wall(0, 1)[0]) // DAY for timeline in (earlier, later))
+    old, new = _latest(then, day), _latest(now, today)
     if not len(new):
-        return Forwards(NO_QUOTES) if len(old) else None
+        return (None, Forwards(NO_QUOTES)) if len(old) else None
     if _as_set(new) <= _as_set(old):
         return None
-    quotes = joined([old[adds_to(new, old)], new])
-    return Forwards(replace(quotes, quoted=np.full(len(quotes), day - 1)), market=now.market)
+
+    def of_earlier_day(quotes: Quotes) -> Forwards:
+        return Forwards(replace(quotes, quoted=np.full(len(quotes), day - 1)), market=now.market)
+
+    lingers = adds_to(new, old)
+    has_begun = lingers & (day <= old.start) & (old.start < today)
+    before = of_earlier_day(old[~has_begun]) if has_begun.any() else None
+    return before, of_earlier_day(joined([old[lingers & ~has_begun], new]))
 
 
 def _latest(forwards: Forwards, day: int) -> Quotes:

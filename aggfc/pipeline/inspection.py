@@ -86,9 +86,9 @@ def _quotes(forwards: Forwards) -> Shown:
 def _hedges(option: str, settings: InputSettings, frames: Frames, prices: Dataset | None) -> Shown:
     """A row for each hedge, with its hours, its side and its MWh."""
     unit = prices.units[0] if prices else ""
-    book = read_hedges(
-        frames.get(option, settings.hedges), _options(option, settings, prices), unit
-    )
+    given, options = frames.get(option, settings.hedges), _options(option, settings, prices)
+    of_output = bool(settings.generation) and not (settings.load or settings.profile)
+    book = read_hedges(given, options, unit, of_output)
     timeline, calendar = _clock(settings, prices)
     table = hedges_table(book.hedges, timeline.start, timeline.zone, calendar, unit)
     facts = {"Hedges": book.facts | describe_hedges(table)}

@@ -9,6 +9,7 @@ import numpy as np
 
 from aggfc.core import clock
 from aggfc.core.dataset import Dataset
+from aggfc.core.messages import warn
 from aggfc.core.spans import listed
 from aggfc.errors import UsageError
 from aggfc.forwards.quotes import Forwards
@@ -94,6 +95,11 @@ class Model:
             raise UsageError(
                 f'the model has no site "{unknown[0]}". It has {listed(held) or "none"}. '
                 "Run fit again with this config."
+            )
+        if given and (omitted := held.keys() - {table.name for table in given}):
+            warn(
+                f"the model also holds {listed(sorted(omitted))}, which this total leaves out. "
+                "To count a site, give it a table, even an empty one."
             )
         own = (
             held[name]._replace(options=options, exchange_rate=rate or held[name].exchange_rate)

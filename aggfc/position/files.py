@@ -16,7 +16,7 @@ from aggfc.position.hedge_table import read_hedges
 from aggfc.position.hedges import Hedge
 from aggfc.position.load.meter import read_meter
 from aggfc.position.plan import PLAN, Plan, plan_of
-from aggfc.position.review import warn_of_coarse_prices
+from aggfc.position.review import warn_of_coarse_prices, warn_of_fee_on_exports
 from aggfc.position.series import in_power, read_series
 from aggfc.reading import units
 from aggfc.reading.deliveries.files import series_or_deliveries
@@ -24,7 +24,7 @@ from aggfc.reading.deliveries.grammar.names import parse_contract
 from aggfc.reading.deliveries.grammar.periods import EPOCH
 from aggfc.reading.options import ReadOptions
 from aggfc.reading.table import quoted
-from aggfc.settings.options import InputSettings
+from aggfc.settings.options import InputSettings, flag
 from aggfc.windows.hours import Calendar
 
 _LIKELY_PRICES = 1 / 8, 20
@@ -74,17 +74,27 @@ def read_position(
         position = replace(position, **changes)
     if settings.hedges:
         given = frames.get("hedges", settings.hedges)
-        hedges = read_hedges(given, options_of("hedges_read"), unit).hedges
+        of_output = position.volume_flow == "generation"
+        hedges = read_hedges(given, options_of("hedges_read"), unit, of_output).hedges
         _review_prices(hedges, prices)
         position = replace(position, hedges=hedges)
     if position.has_volumes:
         _check_price_unit(prices)
+    if position.fee and position.is_uncertain and position.load:
+        warn_of_fee_on_exports(position.load if cut is None else position.load.before(cut))
     return position
 
 
 def _check_options(settings: InputSettings, held: Position) -> None:
     has_load = bool(settings.profile or settings.load or held.profile or held.load)
     has_generation = bool(settings.generation or held.generation)
+    for name in ("profile", "load", "generation", "hedges"):
+        is_held = getattr(held, name) and not getattr(settings, name)
+        for option in (f"{name}_read", f"{name}_unit") if is_held else ():
+            if getattr(settings, option, None):
+                raise UsageError(
+                    f"{flag(option)} cannot change what the model holds. Give {flag(name)} too."
+                )
     if settings.hedges and not (has_load or has_generation):
         raise UsageError(
             "--hedges needs the volume that they are for. Add --load or --profile, or --generation."

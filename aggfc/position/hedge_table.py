@@ -40,9 +40,12 @@ class HedgeBook(NamedTuple):
     """How the files were read, by topic."""
 
 
-def read_hedges(given: Any, options: ReadOptions, price_unit: str) -> HedgeBook:
-    """From a tuple of paths, or a pandas object."""
-    books = [_book(found, price_unit) for found in read_deliveries(given, HEDGES, options)]
+def read_hedges(
+    given: Any, options: ReadOptions, price_unit: str, of_output: bool = False
+) -> HedgeBook:
+    """From a tuple of paths, or a pandas object. `of_output` says that they hedge generation."""
+    tables = read_deliveries(given, HEDGES, options)
+    books = [_book(found, price_unit, of_output) for found in tables]
     hedges = tuple(hedge for book in books for hedge in book.hedges)
     if not hedges:
         note("No hedges are listed, so all of the volume is open.")
@@ -93,7 +96,7 @@ def _is_sale(hedge: Hedge) -> bool:
     return hedge.block.power < 0 or hedge.block.energy < 0 or hedge.share < 0
 
 
-def _book(found: Deliveries, price_unit: str) -> HedgeBook:
+def _book(found: Deliveries, price_unit: str, of_output: bool) -> HedgeBook:
     table, options = found.table, found.options
     priced = [i for i in with_role(table, "price") if i in found.numeric or not table.sample(i)]
     price = amounts.one_column(
@@ -132,6 +135,7 @@ def _book(found: Deliveries, price_unit: str) -> HedgeBook:
         hedges.append(
             _with_side(found, row, Hedge(block, float(prices[row]), traded, float(share)))
         )
+    hedges = _with_shares_sold(found, hedges) if of_output else hedges
     _review_totals(hedges)
     used = [price, *columns, *shares[: int(by_share.any())]]
     facts = leftovers.report(found, used, lambda row: _in_words(hedges[row]))
@@ -139,6 +143,21 @@ def _book(found: Deliveries, price_unit: str) -> HedgeBook:
     traded_on = "none, so all are always held" if dated is None else quoted(table.names[dated])
     named = {"Volumes": quoted_list(table.names[i] for i in used[1:]), "Trade dates": traded_on}
     return HedgeBook(tuple(hedges), facts | {"Prices": quoted(table.names[price])} | named)
+
+
+def _with_shares_sold(found: Deliveries, hedges: list[Hedge]) -> list[Hedge]:
+    """A share of a plant's output is sold, unless its row says otherwise."""
+    has_side = [bool(having(row.words, "side")) for row in found.rows.each()]
+    if (
+        len({np.sign(h.share) for h, own in zip(hedges, has_side, strict=True) if not own} - {0})
+        > 1
+    ):
+        raise DataError(
+            f"{found.table.title} has positive and negative shares of the generation, so it is not "
+            'clear which are sold. Add a column "side" with sell or buy.'
+        )
+    pairs = zip(hedges, has_side, strict=True)
+    return [hedge if own else hedge._replace(share=-abs(hedge.share)) for hedge, own in pairs]
 
 
 def _trade_days(found: Deliveries) -> FloatArray:

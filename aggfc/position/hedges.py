@@ -25,7 +25,8 @@ class Hedge(NamedTuple):
     traded: float = -np.inf
     """The day of the trade, counted from 1970 on the local clock."""
     share: float = 0
-    """The fraction of whatever flows in the block's hours, in place of its power or energy."""
+    """The fraction of whatever flows in the block's hours, in place of its power or energy.
+    It is negative for a sale."""
 
 
 def hedge_legs(
@@ -38,8 +39,8 @@ def hedge_legs(
     """
     asked, idle = np.count_nonzero(windows.inside, axis=0) > 0, []
     sums: dict[tuple[str | None, bool], FloatArray] = defaultdict(lambda: np.zeros((2, len(asked))))
-    # A share of generation is a sale. So if any is written as negative, the negative ones are.
-    direction = -1 if flow == "generation" and any(hedge.share < 0 for hedge in hedges) else 1
+    # Generation flows out, so selling a share of it is what fixes its price.
+    direction = -1 if flow == "generation" else 1
     for hedge in hedges:
         block = hedge.block._replace(power=1, energy=np.nan) if hedge.share else hedge.block
         first, stop, _ = block.steps(windows.timeline, calendar)

@@ -13,6 +13,8 @@ from aggfc.windows.build import Windows
 
 _MOST_HEDGED = 300
 """Per cent. A mistaken unit gives 400 or more: kWh in a quarter of an hour read as kW."""
+_LEAST_EXPORTS = 0.01
+"""Of the offtake. The fee is too low by at most this share."""
 _FLAT_ENOUGH = 0.05
 """The usual day of a volume counts as flat if its hours differ from its mean by less than this
 share. Such a shape moves the cost by about 1% at most."""
@@ -52,6 +54,18 @@ def review_hedged_shares(windows: Windows, shares: FloatArray) -> None:
             f"the hedges of {listed(windows.members[at].stretch.label for at in against)} add to "
             "the volume at spot, and so to the risk. A load is hedged by purchases, which are "
             "positive. Output belongs in --generation, and is hedged by sales, which are negative."
+        )
+
+
+def warn_of_fee_on_exports(load: Dataset) -> None:
+    """The forecast nets what is fed in against what is taken, but a bill does not."""
+    values = load.values[-(YEAR // load.timeline.step) :]
+    taken, fed_in = np.nansum(values.clip(0)), -np.nansum(values.clip(max=0))
+    if fed_in > _LEAST_EXPORTS * taken > 0:
+        warn(
+            f"the load feeds in {fed_in / taken:.0%} as much as it takes. The fee is charged on "
+            "the expected balance of each step, so it comes out too low. Give only the offtake as "
+            "--load, and the feed-in as --generation."
         )
 
 

@@ -34,10 +34,4 @@ def site_settings(settings: Settings, site: SiteTable) -> Settings:
     """The settings with which a run without sites would forecast this site alone."""
     dropped = _NOT_FOR_ANOTHER_MARKET if site.in_another_market else ()
     defaults = {name: getattr(Settings, name) for name in dropped}
-    own = replace(settings, **defaults | site.options, site=())
-    # A default that the site has no use for is no mistake.
-    if site.name and not (own.load or own.profile):
-        own = replace(own, fee=site.options.get("fee"))
-    if site.name and not own.generation:
-        own = replace(own, ppa_price=site.options.get("ppa_price"))
-    return own
+    return replace(settings, **defaults | site.options, site=())

@@ -28,7 +28,7 @@ Facts = dict[str, dict[str, str]]
 def inspect(settings: Settings, frames: Frames) -> Result:
     """The facts of each site's inputs. The table is that of the first site that can be read."""
     asked, record, found = requests(settings, frames), Record.of(settings), {}
-    for name, own, own_frames in asked:
+    for name, own, own_frames, _ in asked:
         with record.about([name]):
             found[name] = inspection.inspect(own, own_frames)
     record.relay(len(asked))

@@ -29,6 +29,8 @@ class Request(NamedTuple):
     name: str
     settings: Settings
     frames: Frames
+    own_options: frozenset[str]
+    """Those in its own table. The others are defaults from the top level."""
 
     def identity(self, option: str) -> Hashable:
         """Equal for two sites that give this option the same value, file or data."""
@@ -50,9 +52,8 @@ def requests(settings: Settings, frames: Frames) -> list[Request]:
             for name, frame in frames.items()
             if name in OPTIONS and getattr(own, name) and name not in table.options
         }
-        found.append(
-            Request(table.name, own, inherited | frames.get("site", {}).get(table.name, {}))
-        )
+        data = inherited | frames.get("site", {}).get(table.name, {})
+        found.append(Request(table.name, own, data, frozenset(table.options)))
     return found
 
 
@@ -85,7 +86,7 @@ def load_job(settings: Settings, frames: Frames, *, is_backtest: bool = False) -
 def _load_market(
     group: list[Request], model: Model | None, record: Record, is_backtest: bool
 ) -> MarketJob:
-    _, settings, frames = group[0]
+    _, settings, frames, _ = group[0]
     fits = model.selected(settings) if model else []
     if model:
         data = _beside_model(model, fits, settings, frames)
@@ -94,10 +95,11 @@ def _load_market(
     if group[0].name and len(data.prices.names) > 1:
         raise UsageError("a site has one series of prices. Choose it with one column.")
     sites = []
-    for name, own, frames in group:
+    for name, own, frames, own_options in group:
         with record.about([name]):
             own = model.as_fitted(own) if model else own
             held = model.position_of(name) if model else Position()
+            own = _without_idle_defaults(own, own_options, held) if name else own
             position = inputs.load_position(own, frames, data.prices, held)
             position = replace(position, live=position.live and not is_backtest)
             if name and not position.has_volumes:
@@ -109,6 +111,18 @@ def _load_market(
                 advice.on_settings(own, site.inputs)
             sites.append(site)
     return MarketJob(tuple(sites), is_backtest, model.fits if model else ())
+
+
+def _without_idle_defaults(
+    settings: Settings, own_options: frozenset[str], held: Position
+) -> Settings:
+    """A default that the site has no use for is no mistake."""
+    has_use = {
+        "fee": settings.load or settings.profile or held.load or held.profile,
+        "ppa_price": settings.generation or held.generation,
+    }
+    idle: dict[str, Any] = {n: None for n, use in has_use.items() if not (use or n in own_options)}
+    return replace(settings, **idle)
 
 
 def _from_files(settings: Settings, frames: Frames, is_backtest: bool) -> Inputs:
@@ -159,20 +173,23 @@ def _reviewed_beside_model(site: Site, model: Model, methods: list[str]) -> Site
 
 def _warn_of_shared_files(asked: list[Request]) -> None:
     """Such files are most often named at the top level, where they count for every site."""
-    hedges, markets = dict[Hashable, list[str]](), dict[Hashable, dict[Hashable, str]]()
+    shared, markets = dict[tuple[str, Hashable], list[str]](), dict[Hashable, dict[Hashable, str]]()
     for each in asked:
-        if each.settings.hedges:
-            key = each.identity("hedges"), each.settings.hedges_read
-            hedges.setdefault(key, []).append(each.name)
+        # Two sites may well have the same plan, if each names it. They cannot share one book.
+        for option in ("hedges", *sorted({"load", "generation", "profile"} - each.own_options)):
+            if getattr(each.settings, option):
+                key = each.identity(option), each.identity(f"{option}_read")
+                shared.setdefault((option, key), []).append(each.name)
         if each.settings.forwards or each.settings.quote:
             quoted = tuple(map(each.identity, ("forwards", "forwards_read", "quote")))
             series = tuple(map(each.identity, ("prices", "column", "where")))
             markets.setdefault(quoted, {}).setdefault(series, each.name)
-    for names in (names for names in hedges.values() if len(names) > 1):
-        warn(
-            f"the sites {listed(names)} have the same hedges, so the total counts them "
-            f"{len(names)} times. If they are one book, give it to one site only."
-        )
+    for (option, _), names in shared.items():
+        if len(names) > 1:
+            warn(
+                f"the sites {listed(names)} have the same {option}, so the total counts that file "
+                f"{len(names)} times. If it belongs to one site, name it only in that site's table."
+            )
     for names in (list(found.values()) for found in markets.values() if len(found) > 1):
         warn(
             f"the sites {listed(names)} have different prices but the same quotes. Give each "

@@ -9,6 +9,7 @@ from aggfc.core.spans import listed
 from aggfc.errors import UsageError
 from aggfc.pipeline.job import Job, Site
 from aggfc.reading import units
+from aggfc.settings.options import flag
 from aggfc.windows.profile import in_unit_of_prices, unit_of_power
 
 IN_THE_STATISTIC = (
@@ -60,7 +61,16 @@ def in_one_money(job: Job) -> Job:
 
     def converted(site: Site) -> Site:
         energy = in_unit_of_prices(unit_of_power(unit_of[site.name]), first)
-        return site._replace(money=rates[site.name] or 1.0, energy=energy)
+        own = next(table.options for table in job.settings.site if table.name == site.name)
+        site = site._replace(money=rates[site.name] or 1.0, energy=energy)
+        for option in ("fee", "ppa_price") if (site.money, energy) != (1, 1) else ():
+            if getattr(site.settings, option) and option not in own:
+                raise UsageError(
+                    f'the site "{site.name}" has prices in another currency or unit than the '
+                    f"total, so the {flag(option)[2:]} of the top level does not fit it. Give the "
+                    "site its own, in the unit of its prices."
+                )
+        return site
 
     unit = f"{money_of[home] if home else ''}/{unit_of_power(first)}h"
     return replace(job.with_sites(converted), unit=unit)

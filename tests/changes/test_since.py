@@ -162,3 +162,19 @@ def test_saved_forecasts_are_scored_with_or_without_a_comparison(tmp_path):
 def test_a_model_has_no_earlier_fit():
     with pytest.raises(aggfc.UsageError, match="Give the files instead"):
         aggfc.interval(model=aggfc.fit(MARKET.prices), since="1w")
+
+
+def test_a_quote_moves_only_what_is_still_to_be_delivered():
+    """March began between the two origins and is no longer quoted. Only April moves."""
+    noise = np.random.default_rng(1).normal(0, 5, 799)
+    prices = series(100 + noise, "2023-01-01", "D", name="price [EUR/MWh]")
+    rows = [("2025-02-21", "2025-03", 100), ("2025-02-21", "2025-04", 100)]
+
+    def run(price):
+        quotes = pd.DataFrame([*rows, ("2025-03-07", "2025-04", price)])
+        quotes.columns = ["date", "contract", "price"]
+        asked = {"period": "2025-03", "since": "2w", "level": 90, "draws": 400}
+        return aggfc.interval(prices, forwards=quotes, **asked).iloc[0]
+
+    moved, still = run(130), run(100)
+    assert moved.change_quotes == pytest.approx(moved.expected - still.expected, rel=0.5)

@@ -102,3 +102,27 @@ def test_daily_prices_cannot_value_an_hourly_shape(recwarn):
     assert not [each for each in recwarn if "daily" in str(each.message)]
     with pytest.warns(aggfc.AggfcWarning, match="prices are daily, but the load changes"):
         aggfc.interval(daily, load=MARKET.load, **OPTIONS)
+
+
+@pytest.mark.parametrize(
+    ("text", "share"),
+    [
+        ("period,share,price\n2025,-70%,55\n", 70),
+        ("period,side,share,price\n2025,buy,20%,55\n", -20),
+    ],
+)
+def test_the_side_of_a_plants_share_is_that_of_its_own_row(tmp_path, text, share):
+    assert row(generation=PLANT, hedges=written(tmp_path, text)).hedged_share == pytest.approx(
+        share
+    )
+
+
+def test_shares_of_a_plant_with_both_signs_need_a_side(tmp_path):
+    hedges = written(tmp_path, "period,share,price\n2025-03,50%,55\n2025-12,-20%,55\n")
+    with pytest.raises(aggfc.DataError, match='Add a column "side"'):
+        row(generation=PLANT, hedges=hedges)
+
+
+def test_a_fee_on_a_load_that_feeds_in_is_warned_of():
+    with pytest.warns(aggfc.AggfcWarning, match="feeds in .* too low"):
+        row(load=MARKET.load - 8, fee=40)
