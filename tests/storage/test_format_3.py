@@ -5,7 +5,6 @@ The fixture was made once, by `python -m tests.storage.test_format_3`. Never mak
 
 import numpy as np
 import pandas as pd
-import pytest
 
 import aggfc
 from tests.support import BOUNDS, ROOT, make_market
@@ -69,9 +68,6 @@ def test_a_job_that_is_stored_today_gives_its_forecast(tmp_path):
     check_fixture(tmp_path)
 
 
-@pytest.mark.skipif(
-    not (FIXTURES / "format-3.model").exists(), reason="format 3 has no fixture yet"
-)
 def test_the_released_model_gives_the_forecast_it_gave_then():
     check_fixture(FIXTURES)
 
