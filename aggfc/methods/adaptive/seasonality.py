@@ -106,7 +106,7 @@ class IntradayPattern:
         return self._rule(np.array([len(self.weeks)]), np.arange(week[-1] + 1))[week, slot]
 
     def errors(self, contrasts: FloatArray, week: IntArray, slot: IntArray) -> FloatArray:
-        """Replayed errors of each window, as rows whose outer products add up to their covariance.
+        """Replayed errors of each window. The rows' outer products add up to their mean product.
 
         `contrasts` are weights less their day's mean.
         """
@@ -127,7 +127,7 @@ class IntradayPattern:
     def _rule(self, origins: IntArray, leads: IntArray) -> FloatArray:
         """Recent weeks give way to the same season a year earlier, where there is one."""
         recent, around = self._summaries
-        last_needed = leads + tuned.INTRADAY_SEASON_WEEKS // 2 + 1
+        last_needed = leads + tuned.INTRADAY_SEASON_WEEKS // 2
         earlier = origins + leads - 52 * (last_needed // 52 + 1)
         recent_share = tuned.INTRADAY_RECENT_SHARE * tuned.INTRADAY_WEEKLY_FADE**leads
         seasonal = np.where(earlier >= 0, 1 - recent_share, 0)[:, None]
@@ -189,7 +189,7 @@ def fit_intraday(
 
 
 def sample_errors(errors: FloatArray, draws: int, rng: np.random.Generator) -> FloatArray:
-    """Student draws with the replayed covariance; fatter in the tails if replays are few."""
+    """Student draws on the scale of the replays; fatter in the tails if replays are few."""
     degrees = np.clip(len(errors), *tuned.REPLAY_DEGREES)
     tails = np.sqrt(degrees / rng.chisquare(degrees, (draws, 1)))
     return tails * (rng.standard_normal((draws, len(errors))) @ errors)

@@ -24,3 +24,11 @@ def test_a_steady_or_short_pattern_has_no_drift():
         pattern = IntradayPattern(weeks[:, None], drifts=True)
         still = replace(pattern, drifts=False)
         np.testing.assert_allclose(pattern.expected(week, slot), still.expected(week, slot))
+
+
+def test_the_season_comes_from_the_latest_year_that_has_all_seven_weeks():
+    # Each past week holds its own number, so the seven around one have that as their mean.
+    pattern = IntradayPattern(np.arange(156.0)[:, None])
+    week = np.arange(51)
+    source = pattern.expected(week, np.zeros(51, int))[47:]
+    assert source == pytest.approx(156 + week[47:] - [52, 52, 104, 104], abs=0.2)

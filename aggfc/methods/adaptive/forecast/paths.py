@@ -218,7 +218,7 @@ class Simulation:
         free, free_prices = self, prices
         if self.without_scenario:
             free = self.without_scenario
-            free_prices = free._prices(sampler)
+            free_prices = free._within_limits(free._prices(sampler))
         mean = free_prices.usual.mean(axis=1) + free_prices.expected_spikes[:, 0]
         chance = sampler.even(self.blocks.last_year_mean(prices.usual))
         weight, weekly = quotes.sample(self.unit * free.blocks.weekly(mean), chance)

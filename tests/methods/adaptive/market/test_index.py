@@ -92,6 +92,22 @@ def test_a_scenario_and_quotes_that_agree_count_once(fitted):
     assert both.point == pytest.approx(alone.point, rel=0.03)
 
 
+def test_beside_a_scenario_quotes_are_held_against_paths_within_the_cap():
+    prices, fuels = economy(0)
+    # Turned round in time, this history ends at its highest price, so the cap binds on many paths.
+    days = len(prices) - prices.argmax()
+    prices, fuels = (
+        each.reindex(prices.index).ffill()[::-1][:days].set_axis(prices.index[-days:])
+        for each in (prices, fuels)
+    )
+    model = aggfc.fit(prices, drivers=fuels, cap=prices.max())
+    asked = {"period": "2027", "quote": {"2027": 0.7 * prices.max()}}
+    over_soon = scenario(fuels.iloc[-1, 0], "2026-01-01", "2026-01-02")
+    alone, both = ask(model, **asked), ask(model, **asked, future_drivers=over_soon)
+    assert model.fits[0].fit.covariates
+    assert both.expected == pytest.approx(alone.expected, rel=0.02)
+
+
 def test_a_bad_tick_on_the_last_friday_is_passed_over():
     prices, fuels = economy(2)
     spoilt = fuels.copy()
