@@ -8,8 +8,7 @@ from types import SimpleNamespace  # noqa: E402
 import pytest  # noqa: E402
 from typer.testing import CliRunner  # noqa: E402
 
-from aggfc.cli.main import make_app  # noqa: E402
-from aggfc.cli.options import spread_forecasts  # noqa: E402
+from aggfc.cli.main import make_app, spread_forecasts  # noqa: E402
 from tests.support import NOW, make_market  # noqa: E402
 
 

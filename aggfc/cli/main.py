@@ -8,9 +8,7 @@ from typing import Any, NamedTuple
 import typer
 
 from aggfc.cli import process
-from aggfc.cli.options import given_options, signature, spread_forecasts
 from aggfc.errors import DataError
-from aggfc.settings.options import OPTIONS
 from aggfc.version import VERSION
 from aggfc.workers.parallel import BLAS_VARIABLES
 
@@ -70,6 +68,7 @@ def _root(
 
 def _command(name: str, parameters: Signature) -> Any:
     def run(**parsed: Any) -> None:
+        from aggfc.cli.options import given_options
         from aggfc.cli.running import execute
 
         raise typer.Exit(execute(name, given_options(parsed)))
@@ -92,11 +91,25 @@ def make_app(arguments: list[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"] + ["--help-all"] * wants_all},
     )
     for name, (purpose, example, everyday) in _HELP.items():
-        shown = OPTIONS if wants_all else everyday.split()
-        command = _command(name, signature(name, shown) if name in arguments else Signature())
+        parameters = Signature()
+        if name in arguments:
+            from aggfc.cli.options import signature
+
+            parameters = signature(name, None if wants_all else everyday.split())
+        command = _command(name, parameters)
         epilog = "" if wants_all else f"For all options, run: aggfc {name} --help-all"
         app.command(name, help=f"{purpose}\n\nExample: {example}", epilog=epilog)(command)
     return app
+
+
+def spread_forecasts(arguments: list[str]) -> list[str]:
+    """`--forecasts a b` becomes `--forecasts a --forecasts b`, so that a shell's glob works."""
+    spread: list[str] = []
+    for argument in arguments:
+        if spread[-2:-1] == ["--forecasts"] and not argument.startswith("-"):
+            spread.append("--forecasts")
+        spread.append(argument)
+    return spread
 
 
 def main() -> None:

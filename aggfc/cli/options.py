@@ -13,8 +13,8 @@ _NEGATED = "no_"
 _SHORT = {"output": ["-o"], "quiet": ["-q"]}
 
 
-def signature(command: str, shown: Container[str]) -> Signature:
-    """All options of a command, of which the help lists those in `shown`.
+def signature(command: str, shown: Container[str] | None) -> Signature:
+    """All options of a command, of which the help lists those in `shown`, or all if it is None.
 
     Every value arrives as text or None; `make_settings` converts and checks it.
     """
@@ -43,7 +43,7 @@ def signature(command: str, shown: Container[str]) -> Signature:
             metavar=option.metavar or " ",
             help=option.help + default_in_words(name, command),
             show_default=False,
-            hidden=name not in shown,
+            hidden=shown is not None and name not in shown,
             rich_help_panel=option.group,
         )
         parameters.append(
@@ -62,16 +62,6 @@ def given_options(parsed: dict[str, Any]) -> dict[str, Any]:
         for name, value in parsed.items()
         if value not in (None, False, [], ())
     }
-
-
-def spread_forecasts(arguments: list[str]) -> list[str]:
-    """`--forecasts a b` becomes `--forecasts a --forecasts b`, so that a shell's glob works."""
-    spread: list[str] = []
-    for argument in arguments:
-        if spread[-2:-1] == ["--forecasts"] and not argument.startswith("-"):
-            spread.append("--forecasts")
-        spread.append(argument)
-    return spread
 
 
 def _parameter(name: str, annotation: Any, declared: Any) -> Parameter:

@@ -68,14 +68,15 @@ def run_backtest(job: Job) -> tuple[pd.DataFrame, list[Failure]]:
         )
     if unscored := record.unscored // len(settings.methods):
         note(
-            f"Not scored, being past the last price or mostly gaps: {counted(unscored, 'window')}."
+            f"{counted(unscored, 'window')} cannot be scored, as the prices are not yet known or "
+            "mostly missing."
         )
     for site in job.sites:
         _name_idle_hedges(parts, site.inputs, site.settings.holidays)
     if settings.realised_weather:
         for rows in parts:
             rows["future_weather"] = np.full(len(rows["level"]), "realised", object)
-        warn("these forecasts saw the weather that followed, so they flatter a live run.")
+        warn("these forecasts knew the coming weather, so real forecasts will score worse.")
     return to_table(parts, job.zone), record.failures
 
 
@@ -118,7 +119,7 @@ def _origins_in(prices: Dataset, start: datetime, end: datetime | None, every: S
         )
     count = (last - first + DAY) // every.seconds + 1
     if count > limits.ORIGINS:
-        raise UsageError(f"that is over the limit of {limits.ORIGINS:,} origins. Widen --every.")
+        raise UsageError(f"that is over the limit of {limits.ORIGINS:,} origins. Raise --every.")
     times = (clock.shift(first, every, zone, times) for times in range(count))
     return [timeline.instant(timeline.position(time)) for time in times if time <= last]
 
@@ -143,9 +144,10 @@ def _first_origin(inputs: Inputs, settings: Settings) -> int:
     if load and load.timeline.start + LEAST_HISTORY > start + needed:
         raise DataError(
             f"this backtest needs {in_words(LEAST_HISTORY)} of meter readings before its first "
-            "origin, and some to score. Supply more."
+            "origin, and more readings after it. Give a longer meter file."
         )
     raise DataError(
-        f"this backtest needs {in_words(needed)} of prices before its first origin, and some to "
-        f"score; there are {in_words(prices.end - start)}. Supply more, or shorten --horizon."
+        f"this backtest needs {in_words(needed)} of prices before its first origin, and more "
+        f"after it, but there are only {in_words(prices.end - start)}. Give more prices, or "
+        "shorten --horizon."
     )

@@ -58,7 +58,8 @@ def score_earlier(job: Job) -> pd.DataFrame:
         )
     if ("site" in table) != bool(job.settings.site) or table.get("site", table.level).hasnans:
         raise DataError(
-            "forecasts made for sites must be scored with their config, and apart from the others."
+            "forecasts made for sites must be scored with their config, and apart from the others. "
+            "Give the same --config as for interval, and only the tables that it wrote."
         )
     parts, changed = [], 0
     for site in job.sites:
@@ -72,7 +73,7 @@ def score_earlier(job: Job) -> pd.DataFrame:
     if changed:
         warn(
             f"{counted(changed, 'row')} had other hedges than those given, and cannot be scored. "
-            'A column "traded" in the hedges tells which were held when.'
+            'A column "traded" in the hedges would tell which were held at each origin.'
         )
     outcomes = pd.concat(pd.DataFrame(part).set_index("row") for part in parts)
     table = table.join(outcomes) if not job.settings.site else _with_totals(table.join(outcomes))
@@ -82,7 +83,10 @@ def score_earlier(job: Job) -> pd.DataFrame:
     if result.empty:
         raise DataError("none of these forecasts can be scored yet. Wait for later prices.")
     if waiting := len(table) - len(result) - changed:
-        note(f"Not scored, being past the last price or mostly gaps: {counted(waiting, 'row')}.")
+        note(
+            f"{counted(waiting, 'row')} cannot be scored, as the prices are not yet known or "
+            "mostly missing."
+        )
     return result
 
 
@@ -142,7 +146,10 @@ def _check_position(table: pd.DataFrame, position: Position) -> None:
         ("ppa_cost", "--ppa-price", position.ppa_price),
     ):
         if (column in table and table[column].notna().any()) != (value is not None):
-            raise DataError(f"give {option} for the score only if the forecasts were made with it.")
+            raise DataError(
+                f"{option} differs between these forecasts and this backtest. Give it here if "
+                "they were made with it, and leave it out if they were not."
+            )
 
 
 def saved_tables(pattern: str) -> list[Path]:

@@ -24,7 +24,7 @@ def verdict(table: pd.DataFrame, summary: pd.DataFrame) -> list[str]:
     for method, cells in methods:
         lines += _coverage(method, cells) + _against_forward(method, cells)
     if "future_weather" in table:
-        lines.append("These forecasts saw the realised weather, which no live run can.")
+        lines.append("These forecasts knew the realised weather, which no real forecast does.")
     return lines
 
 
@@ -46,8 +46,8 @@ def _too_few(untested: pd.DataFrame) -> list[str]:
     if untested.empty:
         return []
     return [
-        "Cannot tell whether all intervals hold. Too few independent windows to tell "
-        f"(under {FEWEST_INDEPENDENT}) at {listed(_labels(untested))}. "
+        "Cannot tell whether all intervals hold, because there are fewer than "
+        f"{FEWEST_INDEPENDENT} independent windows for {listed(_labels(untested))}. "
         "A longer backtest would help."
     ]
 
@@ -87,7 +87,7 @@ def _coverage(method: str, cells: pd.DataFrame) -> list[str]:
     sound = cells[~unsure.groupby(windows).transform("any")]
     if not lines and len(sound):
         overall = ", ".join(
-            f"{_pooled(rows):.0f}% at {level:g}" for level, rows in sound.groupby("level")
+            f"{_pooled(rows):.0f}% at level {level:g}" for level, rows in sound.groupby("level")
         )
         where = f" at {listed(_labels(sound))}" if unsure.any() else ""
         lines.append(f"{method} showed no clear shortfall in coverage{where} (overall {overall}).")

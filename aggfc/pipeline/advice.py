@@ -50,7 +50,7 @@ def on_settings(settings: Settings, data: Inputs) -> None:
     prices = data.prices
     on_hours(settings, data)
     if unused := _unused_options(settings, data):
-        note(f"No effect on {listed(settings.methods)} as set up here: {listed(unused)}.")
+        note(f"In this run, these have no effect on {listed(settings.methods)}: {listed(unused)}.")
     unable = [name for name in settings.methods if not METHODS[name].uses_drivers]
     if settings.drivers and unable and not settings.forecasts:
         able = listed(name for name, method in METHODS.items() if method.uses_drivers)
@@ -73,13 +73,15 @@ def on_methods(table: pd.DataFrame) -> str:
         span = counted(limit // YEAR, "year") if limit >= YEAR else in_words(limit)
         low = listed(method.name for method in methods if method.undercovers_from)
         warn(
-            f"{listed(m.name for m in methods)}: tested only up to {span} ahead, so the stated "
-            f"coverage may not hold for {listed(table.horizon[reaches - _CLOCK_SLACK > limit])}."
-            + (f" Known to cover too little even sooner: {low}. adaptive does better." * bool(low))
+            f"the intervals of {listed(m.name for m in methods)} were tested only up to {span} "
+            f"ahead, so they may not hold for "
+            f"{listed(table.horizon[reaches - _CLOCK_SLACK > limit])}."
+            + (f" Those of {low} are too narrow even sooner. adaptive does better." * bool(low))
         )
     if not doubtful:
         return ""
-    caveat = f"Known to cover too little this far ahead: {listed(doubtful)}. adaptive does better."
+    caveat = f"This far ahead, the intervals of {listed(doubtful)} are known to be too narrow. "
+    caveat += "adaptive does better."
     note(caveat)
     return caveat
 
@@ -103,8 +105,8 @@ def on_early_ends(weather: Dataset | None, drivers: Dataset | None, last_price: 
     if weather and (end := _last_reading(weather, last_price - _LATE_AFTER)):
         warn(
             f"the weather ends at {clock.show(end, weather.timeline.zone)}, "
-            f"{in_words(last_price - end)} before the prices. What it did to them since is taken "
-            "for a move of the market. Fetch newer weather."
+            f"{in_words(last_price - end)} before the prices. Its effect on the later prices is "
+            "mistaken for a move of the market. Fetch newer weather."
         )
     if not drivers:
         return
@@ -116,7 +118,7 @@ def on_early_ends(weather: Dataset | None, drivers: Dataset | None, last_price: 
         if last_price - last > _LATE_AFTER + spacing:
             stopped.append(f'"{name}" on {clock.show(last, drivers.timeline.zone)[:10]}')
     if stopped:
-        warn(f"drivers end well before the prices: {listed(stopped)}. Fetch newer values.")
+        warn(f"some drivers end well before the prices: {listed(stopped)}. Fetch newer values.")
 
 
 def _last_reading(weather: Dataset, expected: int) -> int | None:
@@ -135,7 +137,7 @@ def on_idle_covariates(fitted: Fitted, data: Inputs, settings: FitSettings, end:
             kept = _kept(fitted, data.driver_units)
             idle += [f'"{name}"' for name in data.driver_units if name not in kept]
         if idle:
-            note(f"No effect on {method.name}, whose fit left out {listed(idle)}.")
+            note(f"The fit of {method.name} found no use for {listed(idle)}.")
     if future := data.future_weather:
         if not (method.uses_weather and _kept(fitted, future.names)):
             warn(f"--future-weather has no effect on {method.name}, which kept none of its series.")
@@ -191,18 +193,24 @@ def on_future_weather(future: Dataset | None, names: tuple[str, ...], origin: in
             "forecast starts. Fetch a newer one, or leave it out."
         )
     if unknown:
-        warn(f"future weather that the past weather lacks is ignored: {listed(unknown)}.")
+        warn(
+            f"--future-weather has columns that --weather lacks. They are ignored: "
+            f"{listed(unknown)}."
+        )
 
 
 def on_intervals(table: pd.DataFrame, data: Inputs, settings: Settings) -> None:
     origin, timeline = int(instants(table.origin).max()), data.prices.timeline
     if behind := table.series[instants(table.origin) <= origin - DAY].tolist():
-        warn(f"these end a day or more before the others, and start from there: {listed(behind)}.")
+        warn(
+            f"these series end a day or more before the others: {listed(behind)}. Their forecasts "
+            "start where their prices end."
+        )
     profile = data.position.profile
     asked = stretches(settings, timeline.starting_at(timeline.position(origin)), profile)
     answered = set(table.horizon)
     if empty := [each.label for each in asked if each.label not in answered]:
-        note(f"Left out, as they hold none of the hours asked for: {listed(empty)}.")
+        note(f"These windows have none of the hours asked for, and get no row: {listed(empty)}.")
     reaches_on = data.weather and data.weather.end > origin + DAY
     if reaches_on and not (settings.as_of or data.future_weather):
         note("Weather after the origin is not used. If it is a forecast, add --future-weather.")

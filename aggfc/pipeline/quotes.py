@@ -81,7 +81,7 @@ def warn_of_misfits(methods: Iterable[str], prices: Dataset) -> None:
     if unable := [name for name in methods if not METHODS[name].uses_quotes]:
         able = listed(name for name, method in METHODS.items() if method.uses_quotes)
         warn(
-            f"{listed(unable, 9)} cannot use quotes, which only fill the column forward. "
+            f"{listed(unable, 9)} cannot use quotes. They only appear in the column forward. "
             f"These can: {able}."
         )
     if len(prices.names) > 1:

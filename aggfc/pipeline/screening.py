@@ -65,13 +65,14 @@ def name_suspects(
         ]
     for found, what in (
         (flat, "A feed that fails often repeats a value"),
-        (huge, f"That is over {_TIMES_THE_MEDIAN:,} times the usual"),
+        (huge, f"That is over {_TIMES_THE_MEDIAN:,} times the usual size"),
     ):
         if found:
             worst = [text for _, text in sorted(found, key=lambda each: -each[0])]
             warn(
-                f"{some(worst, _MOST_NAMED, '; ')}. {what}, and the fit takes it as real. Blank "
-                "such rows or give --missing VALUE; if it is the market's limit, --floor or --cap."
+                f"{some(worst, _MOST_NAMED, '; ')}. {what}, and the fit takes it as real. If "
+                "it is wrong, empty those cells or give --missing VALUE. If it is the market's "
+                "limit, give --floor or --cap."
             )
 
 

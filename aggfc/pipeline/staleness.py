@@ -24,7 +24,7 @@ def check_origin(model: Model, fitted: Dataset, settings: Settings, frames: Fram
         difference = _difference(model, fitted, settings, frames)
         if difference and not on_purpose:
             raise DataError(
-                f"{difference}. Run fit again, or leave out --model; to forecast from {origin} "
+                f"{difference}. Run fit again, or leave out --model. To forecast from {origin} "
                 "all the same, leave out PRICES."
             )
         if difference:
@@ -54,7 +54,7 @@ def _difference(model: Model, fitted: Dataset, settings: Settings, frames: Frame
         known, end = last_value_end(old) or old.end, last_value_end(new) or 0
         if end > known:
             return (
-                f"{files} has prices up to {clock.show(end, zone)}, but the model's end at "
+                f"{files} has prices up to {clock.show(end, zone)}, but those of the model end at "
                 f"{clock.show(known, zone)}"
             )
         before, after = old.to_frame()[name].align(new.to_frame()[name], join="inner")

@@ -141,9 +141,12 @@ def test_a_signal_leaves_no_file_and_no_worker(tmp_path, number, send):
 @pytest.mark.parametrize(
     ("options", "note"),
     [
-        ("--estimator lad --folds 3", "No effect on adaptive as set up here: --estimator, --folds"),
+        ("--estimator lad --folds 3", "no effect on adaptive: --estimator, --folds"),
         ("--hours peak", "follow UTC"),
-        ("--hours peak --horizon 1d..3d --as-of 2025-02-15", "none of the hours asked for: 1d, 2d"),
+        (
+            "--hours peak --horizon 1d..3d --as-of 2025-02-15",
+            "hours asked for, and get no row: 1d, 2d",
+        ),
         ("--as-of 2025-02-15T10:20", "the origin is 2025-02-15 11:00"),
     ],
 )

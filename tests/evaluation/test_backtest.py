@@ -115,7 +115,7 @@ def test_a_method_that_always_breaks_down_fails_the_run(cli, files, monkeypatch)
 def test_realised_weather_is_labelled_and_helps(market):
     options = {"method": "clt", "horizon": "1w", "start": "2025-01-06", "history": "12w"}
     live = aggfc.backtest(market.prices, market.weather, **options)
-    with pytest.warns(aggfc.AggfcWarning, match="saw the weather"):
+    with pytest.warns(aggfc.AggfcWarning, match="knew the coming weather"):
         seen = aggfc.backtest(market.prices, market.weather, realised_weather=True, **options)
     assert "future_weather" not in live and set(seen.future_weather) == {"realised"}
     assert abs(seen.point - seen.actual).mean() < abs(live.point - live.actual).mean() / 2
@@ -127,7 +127,7 @@ def test_the_verdict_names_the_best_method_and_shortfalls(market):
     verdict = " ".join(aggfc.backtest(drifting, start="2024-08-26", **options).attrs["verdict"])
     assert "naive was best" in verdict
     assert "qtl covered less than its 90% at 1w (" in verdict
-    assert "Too few independent windows to tell (under 8) at 17w" in verdict
+    assert "fewer than 8 independent windows for 17w" in verdict
 
 
 @pytest.mark.parametrize(

@@ -32,16 +32,19 @@ def test_too_few_windows_lead_with_cannot_tell_and_vouch_for_nothing():
 
 def test_only_the_windows_that_were_tested_are_vouched_for():
     lines = said(scored(([1] * 9 + [0]) * 5, weeks=1), scored([1] * 50, weeks=52))
-    assert lines[0].startswith("Cannot tell") and "at 52w." in lines[0]
+    assert lines[0].startswith("Cannot tell") and "for 52w." in lines[0]
     assert lines[1:] == [
-        "adaptive showed no clear shortfall in coverage at 1w (overall 90% at 90)."
+        "adaptive showed no clear shortfall in coverage at 1w (overall 90% at level 90)."
     ]
 
 
 @pytest.mark.parametrize(
     ("covered", "line"),
     [
-        ([1] * 9 + [0], "adaptive showed no clear shortfall in coverage (overall 90% at 90)."),
+        (
+            [1] * 9 + [0],
+            "adaptive showed no clear shortfall in coverage (overall 90% at level 90).",
+        ),
         ([1] * 7 + [0] * 2, "Cannot tell whether adaptive holds its 90% at 1w (78%): that is low"),
         ([1, 0] * 20, "adaptive covered less than its 90% at 1w (50%)."),
     ],

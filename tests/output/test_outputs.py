@@ -145,7 +145,7 @@ def test_a_cost_names_its_currency(cli, market):
 
 def test_the_report_warns_of_a_method_that_covers_too_little(cli, files):
     cli("interval", files.prices, "--method", "clt", "--report", "r.html", "--quiet")
-    assert "Warning: Known to cover too little" in Path("r.html").read_text()
+    assert "Warning: This far ahead, the intervals of" in Path("r.html").read_text()
 
 
 def test_an_unknown_placeholder_is_refused(cli, files):

@@ -42,7 +42,7 @@ def test_weather_that_the_fit_dropped_has_no_effect_and_that_is_said(daily):
     prices, wind, dew = daily
     assert "o effect" not in heard(aggfc.interval, prices, wind, **QUICK)[1]
     without, said = heard(aggfc.interval, prices, dew, **QUICK)
-    assert "No effect on clt, whose fit left out the weather" in said
+    assert "The fit of clt found no use for the weather" in said
     model = aggfc.fit(prices, dew, method="clt", penalty_rule="1se")
     table, said = heard(aggfc.interval, model=model, future_weather=ahead("dew"), **QUICK)
     assert "warning: --future-weather has no effect on clt" in said

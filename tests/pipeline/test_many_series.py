@@ -55,7 +55,7 @@ def test_one_bad_series_is_named_and_does_not_lose_the_others(cli, zones, comman
 def test_a_series_that_stopped_is_warned_of_or_with_max_age_lost(cli, zones):
     zones.to_csv("zones.csv")
     command = ["interval", "zones.csv", "--all-columns", "--horizon", "1w"]
-    assert "before the others, and start from there: zone2" in cli(*command).stderr
+    assert "before the others: zone2" in cli(*command).stderr
     result = cli(*command, "--as-of", "2024-05-20", "--max-age", "1d", "--format", "csv", code=1)
     assert "zone2" in result.stderr and "zone1" in result.stdout
 

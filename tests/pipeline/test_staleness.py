@@ -19,7 +19,10 @@ def test_newer_prices_in_the_fitted_file_are_refused(cli, prices):
     cli("interval", "p.csv", "--model", "m", *QUICK)
     prices.to_csv("p.csv")
     result = cli("interval", "p.csv", "--model", "m", *QUICK, code=1)
-    assert "prices up to 2024-02-26 00:00, but the model's end at 2024-02-12 00:00" in result.stderr
+    assert (
+        "prices up to 2024-02-26 00:00, but those of the model end at 2024-02-12 00:00"
+        in result.stderr
+    )
     assert "Run fit again" in result.stderr and not result.stdout
 
 
