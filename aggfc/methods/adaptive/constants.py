@@ -181,6 +181,9 @@ DRIVER_MEAN_WEEKS, DRIVER_CHANGE_WEEKS = 3, 8
 """A lasting move is the change in a mean of so many weeks, over so many weeks. Form."""
 DRIVER_HALF_LIFE = 104
 """Weeks after which a change counts half in the LASSO. Form."""
+DRIVER_HARMONICS, DRIVER_SEASONS_FROM = 2, (65, 91)
+"""The yearly cycle that is taken out of the changes, and the ramp of weeks over which it comes in.
+Within one year, a cycle cannot be told from a driver's move. Form."""
 DRIVER_FOLDS, DRIVER_PENALTIES = 5, 30
 """Contiguous blocks of weeks that are held out in turn, and the penalties tried on them. Cost."""
 DRIVER_EVIDENCE = (0.5, 1.5)

@@ -1,5 +1,7 @@
 """Each mechanism of the fit finds what was put into the prices. docs/formulas.md has them all."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -10,7 +12,7 @@ from aggfc.core.spans import DAY
 from aggfc.methods.adaptive.blocks import Blocks
 from aggfc.methods.adaptive.level.candidates import fit_level
 from aggfc.methods.adaptive.level.kalman import WALK
-from aggfc.methods.adaptive.level.shift import recent_shift
+from aggfc.methods.adaptive.level.shift import LevelShift, recent_shift
 from aggfc.methods.adaptive.seasonality import weekday_effects
 from aggfc.methods.adaptive.transform import AsinhTransform, fit_transform, side_of_zero
 from aggfc.methods.base import Future
@@ -144,6 +146,13 @@ def test_a_shift_is_likelier_and_lasts_longer_the_longer_it_has_lasted():
     assert (draws > 90).mean() > 0.15
 
 
+def test_a_jump_that_cannot_last_leaves_the_paths_alone():
+    fit = fitted(np.append(50 * np.exp(0.3 * noise(phi=0.98)[1:]), 50_000))
+    assert fit.shift.level > fit.transform.linear_beyond and fit.shift.probability == 0
+    without = replace(fit, shift=LevelShift())
+    np.testing.assert_array_equal(means_of(fit, 350, 700), means_of(without, 350, 700))
+
+
 @pytest.fixture(scope="module")
 def windy():
     """Wind that varies most half a year from the origin, and the prices that it moves."""
@@ -234,3 +243,11 @@ def test_weather_and_drivers_come_in_gradually(given, phi):
         middle = (low + high) / 2
         low, high = (low, middle) if found(middle) else (middle, high)
     assert low > 0 and 0 < found(high) < 0.15 * high
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_weak_driver_is_found_beside_a_strong_yearly_cycle(seed):
+    gas = 30 + np.cumsum(0.15 * noise(10 + seed, 0))
+    prices = daily(40 + 2 * gas + 25 * WINTER + 3 * noise(seed))
+    fit = aggfc.fit(prices, drivers=daily(gas, "gas")).fits[0].fit
+    assert fit.drivers.index.coefficients * fit.transform.scale == pytest.approx([2], rel=0.3)

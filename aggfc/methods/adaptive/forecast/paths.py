@@ -84,7 +84,7 @@ class Simulation:
         self.day_effects = calendar + weather
         self.expected_spikes = fit.spikes.expected(blocks) if fit.spikes else np.zeros(len(blocks))
         has_scenario = bool(self.drivers and (self.drivers.open_share < 1 - 1e-9).any())
-        self.transform = fit.transform.curved_up_to(fit.shift.level)
+        self.transform = fit.transform.curved_up_to(fit.shift.level if fit.shift.probability else 0)
         if self.drivers and has_scenario:
             self.transform = self.transform.curved_up_to(np.abs(self.drivers.fixed).max())
         self.quotes, self.without_scenario = None, None

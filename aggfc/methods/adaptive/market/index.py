@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aggfc.core.arrays import BoolArray, FloatArray
+from aggfc.core.arrays import BoolArray, FloatArray, IntArray
 from aggfc.core.dataset import Dataset
 from aggfc.core.messages import warn
 from aggfc.core.spans import listed
 from aggfc.covariates.anomalies import daily_means
+from aggfc.covariates.calendar import yearly_terms
 from aggfc.covariates.weather import group_means
 from aggfc.methods.adaptive import constants as tuned
 from aggfc.regression.design import Design
@@ -131,6 +132,7 @@ def _lasting_effects(
         return none
     changes = changes[rows] / np.sqrt(size[lag:] * size[:-lag])[rows, None]
     weights = half_life_weights(len(rows), tuned.DRIVER_HALF_LIFE)[rows]
+    changes -= _yearly_cycle(changes, np.flatnonzero(rows), weights)
     design = Design(changes[:, 1:], weights, tuned.DRIVER_FOLDS)
     tried = cross_validate(design, changes[:, 0], tuned.DRIVER_PENALTIES, shallow=True)
     # In logs, or the fold that holds a crisis would decide alone.
@@ -146,3 +148,10 @@ def _lasting_effects(
         kept = tried.path[np.argmax(given_up <= tolerance)] != 0
         fit[kept] = np.linalg.lstsq(standardised[:, kept], root * changes[:, 0], rcond=1e-3)[0]
     return trust * fits.mean(axis=0) * design.per_scale, float(-np.expm1(-given_up[0]))
+
+
+def _yearly_cycle(changes: FloatArray, weeks: IntArray, weights: FloatArray) -> FloatArray:
+    """The part of each column that returns every year. The price's would hide a weak driver."""
+    terms, root = yearly_terms(7 * weeks, tuned.DRIVER_HARMONICS), np.sqrt(weights)[:, None]
+    cycle = terms @ np.linalg.lstsq(root * terms, root * changes)[0]
+    return np.asarray(ramp(len(weeks), *tuned.DRIVER_SEASONS_FROM) * cycle)
