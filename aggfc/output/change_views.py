@@ -137,7 +137,7 @@ def change_views(
     parts = {
         name.capitalize(): rows[each] for each, name in CAUSE_NAMES.items() if rows[each].any()
     }
-    parts["In all"] = rows.expected - rows.previous
+    parts["Change"] = rows.expected - rows.previous
     show, scale = scaled_rounder([*pd.concat(parts), *rows.expected / 10])
     causes = {name: list(map(show, values)) for name, values in parts.items()}
     title = f"Change since {first.since:%Y-%m-%d %H:%M}"

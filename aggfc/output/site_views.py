@@ -6,13 +6,21 @@ import pandas as pd
 from aggfc.core.spans import listed
 from aggfc.evaluation.realised import kinds_of
 from aggfc.output.rounding import per_cent, ranges, rounder, scaled_rounder
-from aggfc.output.wording import View, cost_name, energy_unit, filled, view_of, window_names
+from aggfc.output.wording import (
+    View,
+    cost_name,
+    currency,
+    energy_unit,
+    filled,
+    view_of,
+    window_names,
+)
 from aggfc.pipeline.result import Result
 from aggfc.pipeline.tables import window_keys
 from aggfc.settings.sites import TOTAL
 
-_LEAST_NET_COST = 0.2
-"""Of the sites' gross costs. Shares of a smaller total would be huge, and say nothing."""
+_LEAST_NET = 0.2
+"""Of the sites' gross cost or volume. A ratio to a smaller total is huge, and says nothing."""
 _MOST_ROWS = 18
 """Beyond this, only the longest window is broken down by site. The table file has them all."""
 
@@ -40,25 +48,36 @@ def sites_view(result: Result, rows: pd.DataFrame) -> View:
     total = result.leading()
     series, is_total = total.table.series.iloc[0], rows.site == TOTAL
     show, scale = scaled_rounder([*total.table.lower, *total.table.upper, *rows.lower, *rows.upper])
+    energy = energy_unit(total, series)
     columns = {
         "Site": rows.site.tolist(),
-        energy_unit(total, series): list(map(rounder(rows.volume), rows.volume)),
+        energy: list(map(rounder(rows.volume), rows.volume)),
         "Expected": list(map(show, rows.expected)),
         f"{rows.level.max():g}% interval": ranges(rows.lower, rows.upper, show),
     }
     subtitle = f"{cost_name(total, series, scale)}."
+    per_unit = f"{currency(total, series)}/{energy}" if currency(total, series) else f"Per {energy}"
     if rows.statistic.iloc[0] == "sum":
         subtitle += " A negative cost is a revenue." * bool((rows.expected < 0).any())
+        if (prices := _unit_prices(rows)).notna().any():
+            columns[per_unit] = list(map(rounder(prices), prices))
     else:
         subtitle += " For a negative volume it is a revenue." * bool((rows.volume < 0).any())
     if not np.isclose(rows.volume[is_total].sum(), rows.volume[~is_total].sum()):
         subtitle += "\nThe total's volume is its load, without the generation."
     costs = rows.expected * (rows.volume if rows.statistic.iloc[0] == "mean" else 1)
-    if (whole := costs[is_total].sum()) > _LEAST_NET_COST * costs[~is_total].abs().sum():
+    if (whole := costs[is_total].sum()) > _LEAST_NET * costs[~is_total].abs().sum():
         columns["Cost share"] = list(map(per_cent, 100 * costs / whole))
     if filled(rows[~is_total], "risk_share"):
         columns["Risk share"] = list(map(per_cent, rows.risk_share))
-    return view_of(f"{window_names(rows)[0]}, by site", subtitle, columns)
+    return view_of(f"{window_names(rows)[0]}, by site", subtitle, columns, movable=(per_unit,))
+
+
+def _unit_prices(rows: pd.DataFrame) -> pd.Series:
+    """The expected cost of a unit of energy, to compare with a bill. NaN for a netted volume."""
+    is_total, gross = rows.site == TOTAL, rows.volume[rows.site != TOTAL].abs().sum()
+    is_netted = is_total & (rows.volume.abs() < _LEAST_NET * gross)
+    return rows.expected / rows.volume.where((rows.volume != 0) & ~is_netted)
 
 
 def rates_in_words(result: Result) -> str:

@@ -30,6 +30,10 @@ _CLOCK_SLACK = DAY // 2
 """Local weeks can be an hour longer or shorter."""
 _LATE_AFTER = WEEK
 """Exchanges close for up to five days, and weather archives lag by as many."""
+_RECENT, _FAR_AHEAD = 4 * WEEK, YEAR // 2
+_UNUSUAL_RATIO = 1.4
+"""Of the recent prices to last year's, or the reverse. The seasons alone rarely make as much."""
+_CALENDAR_UNITS = {"M": "month", "Q": "quarter", "Y": "year"}
 
 
 def on_hours(settings: Settings, data: Inputs) -> None:
@@ -214,6 +218,39 @@ def on_intervals(table: pd.DataFrame, data: Inputs, settings: Settings) -> None:
     reaches_on = data.weather and data.weather.end > origin + DAY
     if reaches_on and not (settings.as_of or data.future_weather):
         note("Weather after the origin is not used. If it is a forecast, add --future-weather.")
+    _on_skipped_period(table, origin, timeline.zone)
+    if instants(table.end).max() - origin > _FAR_AHEAD and not data.forwards:
+        _on_unusual_level(data.prices, origin)
+
+
+def _on_skipped_period(table: pd.DataFrame, origin: int, zone: str) -> None:
+    """With prices up to 31 December, the coming year is `Y+0`, which few people expect."""
+    asked = set(table.horizon)
+    for unit, word in _CALENDAR_UNITS.items():
+        if f"{unit}+1" in asked and f"{unit}+0" not in asked:
+            begun, following = periods((f"{unit}+0", f"{unit}+1"), origin, zone)
+            if begun.start == origin:
+                note(
+                    f"The forecast starts on the first day of {begun.name}, so {unit}+1 is "
+                    f"{following.name}. For the {word} {begun.name}, ask for {unit}+0."
+                )
+
+
+def _on_unusual_level(prices: Dataset, origin: int) -> None:
+    """Someone who budgets from last year's bill should know why this figure is far from it."""
+    stop, step = prices.timeline.position(origin), prices.timeline.step
+    if len(prices.names) > 1 or stop < YEAR // step:
+        return
+    recent, year = (
+        pd.Series(prices.values[stop - span // step : stop, 0]).mean() for span in (_RECENT, YEAR)
+    )
+    if min(recent, year) > 0 and max(recent / year, year / recent) > _UNUSUAL_RATIO:
+        note(
+            f"The price averaged {f'{recent:.4g} {prices.units[0]}'.strip()} in the last four "
+            f"weeks, against {year:.4g} in the last 12 months. Without quotes, the forecast leans "
+            "on the recent prices, and it can move much from week to week. To steady it, give the "
+            "exchange's quotes with --quote or --forwards."
+        )
 
 
 def _unused_options(settings: Settings, data: Inputs) -> list[str]:

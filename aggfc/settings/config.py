@@ -241,6 +241,8 @@ def _beside(config: Path, name: str) -> str:
 def _remedy(name: str, known: Iterable[str]) -> str:
     if name == _RATE:
         return " It belongs in the table of a site, such as [site.works]."
+    if name == "scale":
+        return ' It is a reading option: write load-read or generation-read = "scale=0.5".'
     if name in OPTIONS and _RATE in known:
         return " It holds for all sites, so write it at the top, above the first site."
     close = difflib.get_close_matches(name, {*known, "site"} - {name}, n=1)

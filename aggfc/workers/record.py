@@ -114,7 +114,7 @@ def describe_failures(failures: Sequence[Failure], zone: str) -> list[str]:
     for subject, method, origin, error in failures:
         count = counts[subject, method]
         if origin is None:
-            what = "could not be read"
+            what = "is left out" if isinstance(error, StaleDataError) else "could not be read"
         else:
             times = f"{count} origins, first at " if count > 1 else ""
             what = f"has no {method} forecast at {times}{clock.show(origin, zone)}"

@@ -69,8 +69,8 @@ def test_a_stopped_feed_exits_with_3_before_anything_is_written(cli, files, mark
 
 def test_a_paper_method_gets_a_note_that_quiet_silences(cli, files):
     command = ["interval", files.prices, "--method", "clt"]
-    assert "cover too little" in cli(*command).stderr
-    assert "cover too little" not in cli(*command, "--horizon", "1d").stderr
+    assert "known to be too narrow" in cli(*command).stderr
+    assert "known to be too narrow" not in cli(*command, "--horizon", "1d").stderr
     assert cli(*command, "--quiet").stderr == ""
 
 

@@ -60,3 +60,23 @@ def test_a_method_without_drivers_says_so_and_its_rows_carry_no_scenario(daily):
     table, said = heard(aggfc.interval, daily[0], horizon="1w", **options)
     assert "naive cannot use --drivers" in said and "has no effect on naive" in said
     assert set(table.scenario) == {""}
+
+
+@pytest.mark.parametrize(
+    ("days", "period", "is_said"),
+    [(731, "Y+1", True), (730, "Y+1", False), (731, "Y+0,Y+1", False)],
+)
+def test_a_relative_period_that_skips_the_coming_one_is_pointed_out(daily, days, period, is_said):
+    said = heard(aggfc.interval, daily[0][:days], period=period, draws=200)[1]
+    assert ("so Y+1 is 2027. For the year 2026, ask for Y+0." in said) == is_said
+
+
+def test_recent_prices_far_from_last_years_are_pointed_out_unless_there_are_quotes():
+    values = np.append(np.full(703, 50.0), np.full(28, 100.0)) + np.tile([-1, 1], 366)[:731]
+    prices, asked = series(values, step="D", name="price [EUR/MWh]"), {"draws": 200}
+    said = heard(aggfc.interval, prices, period="2026", **asked)[1]
+    year = values[-365:].mean()
+    assert f"averaged 100 EUR/MWh in the last four weeks, against {year:.4g} in the last" in said
+    for quiet in ({"period": "2026-01"}, {"period": "2026", "quote": "2026=70"}):
+        assert "four weeks" not in heard(aggfc.interval, prices, **quiet, **asked)[1]
+    assert "four weeks" not in heard(aggfc.interval, prices[:700], period="2026", **asked)[1]

@@ -58,6 +58,7 @@ def test_a_top_level_without_prices_is_no_other_market(tmp_path):
             '[site.works]\nlaod = "a"',
             'unknown key "laod" for the site "works". Did you mean "load"',
         ),
+        ("[site.works]\nscale = 0.3", 'generation-read = "scale='),
         ('[site.works]\nperiod = "Y+1"', 'for the site "works". It holds for all sites'),
         ("[site.works]\nexchange-rate = 0", '"exchange-rate" in .* for the site "works" must be'),
         ('[site.works]\nfloor = "low"', 'for the site "works" must be a number'),
@@ -68,7 +69,7 @@ def test_a_top_level_without_prices_is_no_other_market(tmp_path):
         ('[sites.works]\nload = "a"', 'Did you mean "site"'),
         ("".join(f"[site.s{n}]\n" for n in range(limits.SITES + 1)), "the limit is 200"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_wrong_table_is_named(tmp_path, text, said):
     with pytest.raises(UsageError, match=said):

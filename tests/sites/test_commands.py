@@ -155,3 +155,15 @@ def test_several_meters_given_as_one_load_point_to_sites(cli, company):
     meter(3).to_csv("annex.csv")
     said = cli("interval", "de.csv", "--load", "works.csv", "--load", "annex.csv", code=1).stderr
     assert "[site." in said
+
+
+def test_the_sites_table_gives_the_cost_of_a_unit(cli, company):
+    printed = cli("interval", *company, "--period", "Q+1", "-o", "t.csv").stdout
+    works = pd.read_csv("t.csv").iloc[0]
+    shown = re.search(r"\nworks .* to +\S+ +(\S+) +\S+% +\S+%", printed)
+    assert float(shown[1]) == pytest.approx(works.expected / works.volume, abs=0.051)
+
+
+def test_old_prices_are_not_called_unreadable(cli, company):
+    said = cli("interval", *company, "--as-of", "2030-01-01", "--max-age", "3d", code=3).stderr
+    assert '"works" is left out: the prices end at' in said

@@ -1,31 +1,24 @@
 """Charts of a result. Figures are made without pyplot, so they need no screen and keep no state."""
 
 import io
-import logging
 import math
 import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import matplotlib
 import pandas as pd
+from matplotlib.figure import Figure
 
 from aggfc.core.messages import note
 from aggfc.evaluation.realised import kinds_of
 from aggfc.output.change_views import compared_windows
-from aggfc.output.charts import waterfall
+from aggfc.output.charts import forecasts, hedging, scores, waterfall
+from aggfc.output.charts.drawing import legend, shorten_ticks
 from aggfc.output.wording import as_revenue, printable
 from aggfc.pipeline.result import Result
 from aggfc.pipeline.tables import window_keys
-
-# Without a home folder matplotlib falls back on a temporary one, and would say so under --quiet.
-logging.getLogger("matplotlib").setLevel(logging.ERROR)
-
-import matplotlib  # noqa: E402
-from matplotlib.figure import Figure  # noqa: E402
-
-from aggfc.output.charts import forecasts, hedging, scores  # noqa: E402
-from aggfc.output.charts.drawing import legend, shorten_ticks  # noqa: E402
 
 _MOST_PANELS = 12
 _STYLE: dict[Any, Any] = {

@@ -69,6 +69,8 @@ def read_meter(
         warn(problem)
     if prices and meter.timeline.step > prices.timeline.step:
         note(f"The {option} counts as even within its steps of {in_words(meter.timeline.step)}.")
+    if options.scale != 1:
+        note(f"The readings of the {option} are multiplied by {options.scale:g}.")
 
     def as_power(readings: Volumes) -> Dataset:
         scaled = replace(readings, values=readings.values * options.scale)

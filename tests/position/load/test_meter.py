@@ -4,6 +4,7 @@ import pytest
 
 import aggfc
 from tests.position.positions import cold_market
+from tests.support import heard
 
 MARKET = cold_market(140)
 ZONE = "Europe/Berlin"
@@ -104,7 +105,8 @@ def test_two_meters_in_one_file_are_told_apart_by_their_number(volume):
 
 def test_inspect_gives_the_energy_of_each_step_and_of_a_year():
     kilowatts = pd.Series(400.0, pd.date_range("2025-01-01", periods=96, freq="15min", tz="UTC"))
-    table = aggfc.inspect(load=kilowatts, load_unit="kW", load_read="scale=0.5")
+    table, said = heard(aggfc.inspect, load=kilowatts, load_unit="kW", load_read="scale=0.5")
+    assert "The readings of the load are multiplied by 0.5." in said
     assert list(table) == ["timestamp", "mwh"]
     np.testing.assert_allclose(table.mwh, 0.05)
     assert "1,752 MWh a year" in table.attrs["found"]["Energy"]
