@@ -26,7 +26,7 @@ def said(*parts):
 
 def test_too_few_windows_lead_with_cannot_tell_and_vouch_for_nothing():
     lines = said(scored([1] * 14 + [0] * 12, weeks=52))
-    assert lines[0].startswith("Cannot tell") and "at 52w" in lines[0]
+    assert lines[0].startswith("Cannot tell") and "for 52w" in lines[0]
     assert "52w (54%)" in lines[1] and "no clear shortfall" not in " ".join(lines)
 
 

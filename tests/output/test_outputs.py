@@ -21,7 +21,9 @@ def test_the_three_formats_hold_the_same_full_precision(cli, files):
         cli("interval", files.prices, *QUICK, "--tz", "America/New_York", "-o", f"t.{suffix}")
     exact, rows = pd.read_parquet("t.parquet"), json.loads(Path("t.json").read_text())
     assert pd.DataFrame(rows)[BOUNDS].equals(exact[BOUNDS])
-    assert pd.read_csv("t.csv", float_precision="round_trip")[BOUNDS].equals(exact[BOUNDS])
+    assert pd.read_csv("t.csv", converters=dict.fromkeys(BOUNDS, float))[BOUNDS].equals(
+        exact[BOUNDS]
+    )
     assert (rows[-1]["start"], rows[-1]["end"]) == (
         "2025-02-23T19:00:00-05:00",
         "2025-03-09T19:00:00-04:00",

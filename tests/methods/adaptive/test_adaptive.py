@@ -34,7 +34,8 @@ def test_coverage_where_the_truth_is_known(process, lag):
     rng = np.random.default_rng(0)
     paths = pd.DataFrame({f"s{n}": series(process(rng), step="D") for n in range(250)})
     origin = str(paths.index[PAST].date())
-    options = {"horizon": "1w,8w", "level": "60,90", "draws": 400, "all_columns": True}
+    # All series share their random numbers, so the noise of a few draws would not average out.
+    options = {"horizon": "1w,8w", "level": "60,90", "draws": 10_000, "all_columns": True}
     table = aggfc.backtest(paths, start=origin, end=origin, **options)
     coverage = 100 * table.groupby(["level", "horizon"]).covered.mean()
     assert coverage[90].between(85 - lag, 98).all() and coverage[60].between(52 - lag, 75).all()
