@@ -101,9 +101,14 @@ def _prices(found: Deliveries, index: int) -> FloatArray:
 
 
 def _refuse_subheadings(found: Deliveries, unpriced: BoolArray) -> None:
-    """A row such as `Peak load` or `Prices in ct/kWh` has no price, but speaks for other rows."""
+    """A row such as `Peak load` or `Prices in ct/kWh` has no price, but speaks for other rows.
+
+    A row with a delivery of its own is none, because that is a contract that was not priced.
+    """
     texts, codes = distinct(found.table.column(found.columns.name or 0))
-    for code in np.unique(codes[unpriced]).tolist():
+    rows = found.rows
+    lacks_delivery = np.array([bool(own.fault) for own in rows.different])[rows.codes]
+    for code in np.unique(codes[unpriced & lacks_delivery]).tolist():
         text = texts[code]
         if (having(in_prose(text), "hours", "fuel") or price_in(text)) and not names_period(text):
             raise DataError(
