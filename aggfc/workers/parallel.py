@@ -10,10 +10,12 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from contextvars import ContextVar
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from aggfc.errors import DataError
-from aggfc.settings.options import OutputSettings
+
+if TYPE_CHECKING:  # `aggfc --help` loads this file, and needs no options.
+    from aggfc.settings.options import OutputSettings
 
 Shared = TypeVar("Shared")
 Task = TypeVar("Task")
@@ -34,7 +36,7 @@ def run_tasks(
     function: Callable[[Shared, Task], Result],
     shared: Shared,
     tasks: Sequence[Task],
-    settings: OutputSettings,
+    settings: "OutputSettings",
 ) -> Iterator[Result]:
     """`function(shared, task)` for each task, in order. Each worker gets `shared` once."""
     if settings.cluster:
