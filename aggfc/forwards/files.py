@@ -13,7 +13,7 @@ from aggfc.errors import DataError
 from aggfc.forwards.history import Listing, undated_quotes, warn_of_bygone, without_repeats
 from aggfc.forwards.quotes import NO_QUOTES, Forwards
 from aggfc.reading.deliveries import amounts, leftovers
-from aggfc.reading.deliveries.columns import Kind
+from aggfc.reading.deliveries.columns import Kind, is_part_of_year
 from aggfc.reading.deliveries.files import read_deliveries
 from aggfc.reading.deliveries.grammar.names import NO_POWER_BLOCK, names_period
 from aggfc.reading.deliveries.grammar.words import having, in_prose
@@ -103,18 +103,29 @@ def _prices(found: Deliveries, index: int) -> FloatArray:
 def _refuse_subheadings(found: Deliveries, unpriced: BoolArray) -> None:
     """A row such as `Peak load` or `Prices in ct/kWh` has no price, but speaks for other rows.
 
-    A row with a delivery of its own is none, because that is a contract that was not priced.
+    A row with a delivery of its own is none, because that is a contract that was not priced. A
+    year beside the text does not count as one, unless a row with a price has the same text.
     """
-    texts, codes = distinct(found.table.column(found.columns.name or 0))
-    rows = found.rows
+    rows, columns = found.rows, found.columns
     lacks_delivery = np.array([bool(own.fault) for own in rows.different])[rows.codes]
-    for code in np.unique(codes[unpriced & lacks_delivery]).tolist():
-        text = texts[code]
-        if (having(in_prose(text), "hours", "fuel") or price_in(text)) and not names_period(text):
-            raise DataError(
-                f"{found.table.at(int((codes == code).argmax()))}: {quoted(text)} has no price, "
-                "and seems to describe other rows. Put that into a column or a header instead."
-            )
+    for index in (columns.name or 0, *columns.parts):
+        texts, codes = distinct(found.table.column(index))
+        suspect = unpriced & lacks_delivery
+        if index in columns.parts:
+            suspect = ~np.isin(codes, codes[~unpriced])
+        for code in np.unique(codes[suspect]).tolist():
+            if _describes_prices(text := texts[code]):
+                raise DataError(
+                    f"{found.table.at(int((codes == code).argmax()))}: {quoted(text)} has no "
+                    "price, and seems to describe other rows. Put that into a column or a header "
+                    "instead."
+                )
+
+
+def _describes_prices(text: str) -> bool:
+    """Whether it gives hours, a fuel or a unit, and no period."""
+    describes = having(in_prose(text), "hours", "fuel") or price_in(text)
+    return bool(describes) and not (names_period(text) or is_part_of_year(text))
 
 
 def _sound_rows(found: Deliveries) -> np.ndarray:

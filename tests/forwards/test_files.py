@@ -250,6 +250,9 @@ def test_a_prefix_picks_one_of_two_markets(read):
         ("date,contract,price,unit|@,Cal-27,70,EUR/MWh|@,Q1-27,80,GBP/MWh", "GBP"),
         ("date,contract,price|@,Cal-27,seventy|@,Q1-27,80", "line 2"),
         ("period,price|Baseload,|Jan-27,99|Peakload,|Feb-27,135", "describe other rows"),
+        ("contract,year,price|Peak load,,|Q1,2027,120|Q2,2027,100", "describe other rows"),
+        ("contract,year,price|Peak load,2027,|Q1,2027,120|Q2,2027,100", "describe other rows"),
+        ("contract,year,price|In ct/kWh,2027,|Q1,2027,12|Q2,2027,10", "describe other rows"),
         ("date,contract,price|@,Jan-27/Feb-27,2.5", "names no|not understood"),
         ("date,contract,price|@,Foo,70", "names no"),
         ("date,contract,price|@,Cal-27,", "no rows with a number"),
@@ -312,3 +315,11 @@ def test_an_unknown_word_beside_a_quotes_period_is_reported(read):
     assert read("date,contract,price|@,UPL Cal-27,90", means=("UPL=peak-gb",))[0] == {
         (DAY, "2027", "peak-gb", 90)
     }
+
+
+def test_a_contract_without_a_price_beside_a_year_is_no_subheading(read):
+    rows = "@,Q1,2027,120|@,Q1 Peak,2027,|@,Peak,2027,130|@,Peak,2028,"
+    assert read(f"date,contract,year,price|{rows}") == (
+        {(DAY, "2027-Q1", "base", 120), (DAY, "2027", "peak", 130)},
+        "",
+    )
